@@ -1,0 +1,80 @@
+"""Reading text as people save it, and writing files so that no reader sees half of one."""
+
+import codecs
+import os
+import uuid
+from pathlib import Path
+
+import platformdirs
+
+from diagnostics._errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with `\\n` for every line end."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("this is not a regular file. Name a file.", path)
+        with path.open("rb") as stream:
+            data = stream.read(most_bytes + 1)
+    except FileNotFoundError:
+        raise InputError("no such file. Check the path.", path) from None
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.", path) from None
+    if len(data) > most_bytes:
+        raise InputError(f"larger than the limit of {most_bytes / 1e6:g} MB. Split it.", path)
+    text = _decode(data, path).replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError("this is not a text file. Save it as UTF-8 text.", path)
+    return text
+
+
+def _decode(data: bytes, path: Path) -> str:
+    for encoding in _encodings(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = data[: error.start].count(b"\n") + 1
+    raise InputError("the encoding is unknown or the file is damaged. Save it as UTF-8.", path, line)
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:400]
+    if head.count(0) > len(head) // 4:
+        return ("utf-16-be",) if head[::2].count(0) > head[1::2].count(0) else ("utf-16-le",)
+    return ("utf-8", "cp1252")
+
+
+def write_whole(contents: dict[Path, bytes]) -> None:
+    """Write every file, replacing none until all of them are safely on disk."""
+    drafts = {path: path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp") for path in contents}
+    try:
+        for path, draft in drafts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("wb") as stream:
+                stream.write(contents[path])
+                stream.flush()
+                os.fsync(stream.fileno())
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()
+
+
+def cache_folder() -> Path:
+    """Where results and drawn figures are kept between audits."""
+    return Path(os.environ.get("CHAOS_AUDIT_CACHE") or platformdirs.user_cache_dir("chaos-audit"))

@@ -1,0 +1,47 @@
+"""Bytes kept on disk under a content key. Any fault of the disk or of an entry only costs time."""
+
+import contextlib
+import hashlib
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+_SEAL_BYTES = hashlib.sha256().digest_size
+
+
+def digest(*parts: object) -> str:
+    """A key for values whose `repr` says everything about them."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Store:
+    """A folder of sealed entries. With no folder, nothing is kept."""
+
+    folder: Path | None
+
+    def get(self, key: str) -> bytes | None:
+        if self.folder is None:
+            return None
+        try:
+            entry = (self.folder / key).read_bytes()
+        except OSError:
+            return None
+        data = entry[_SEAL_BYTES:]
+        return data if entry[:_SEAL_BYTES] == _seal(key, data) else None
+
+    def put(self, key: str, data: bytes) -> None:
+        if self.folder is None:
+            return
+        draft = self.folder / f"{uuid.uuid4().hex}.tmp"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            draft.write_bytes(_seal(key, data) + data)
+            draft.replace(self.folder / key)
+        except OSError:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _seal(key: str, data: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + data).digest()

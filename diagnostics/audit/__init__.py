@@ -1,0 +1,1 @@
+"""Plan the runs, execute and grade them, and keep the record."""

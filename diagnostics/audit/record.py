@@ -1,0 +1,204 @@
+"""The results record: everything that an audit found, as stored in results.json."""
+
+import json
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
+
+from diagnostics._errors import InputError
+from diagnostics._files import read_text
+from diagnostics.measures.figure import Figure
+
+FORMAT = 1
+# The whole shipped corpus makes a record of about a fiftieth of this.
+_MOST_BYTES = 1_000_000_000
+
+# `measured` is the verdict of a claim that expects nothing.
+Verdict = Literal["confirmed", "imprecise", "refuted", "artifact", "undecided", "error", "measured"]
+# Values by quantity. A list quantity has a list in every such table, element for element.
+Table = dict[str, JsonValue]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Failure(_Part):
+    """One orbit that broke down. `at` holds its swept parameters, if it is part of a sweep."""
+
+    status: str
+    time: float | None = None
+    place: dict[str, float | None] = {}
+    at: dict[str, float] = {}
+    detail: str = ""
+
+
+class Run(_Part):
+    """One computation of a claim's measure. `holds` is null when the run cannot tell.
+
+    `differs` is true when it answers otherwise than the references, or breaks down where they do
+    not. `failures` lists the first of the `failed` orbits. `vary` is set on a run that tries one of
+    the claim's `vary` choices, with the reference solver.
+    """
+
+    solver: str
+    rtol: float | None = None
+    atol: float | None = None
+    status: str = "ok"
+    holds: bool | None = None
+    differs: bool = False
+    measured: Table = {}
+    errors: Table = {}
+    steps: int = 0
+    failed: int = 0
+    failures: list[Failure] = []
+    vary: Table | None = None
+
+
+class SystemRecord(_Part):
+    """The system of one claim. `latex` has one equation an entry, helpers last."""
+
+    kind: Literal["flow", "map", "data"]
+    equations: dict[str, str] = {}
+    where: dict[str, str] = {}
+    latex: list[str] = []
+    parameters: dict[str, float] = {}
+    start: dict[str, float] = {}
+    domain: list[str] = []
+    data: str = ""
+
+
+class Opinion(_Part):
+    """The largest exponent as nolds estimates it from a simulated series. It decides nothing."""
+
+    largest: float | None = None
+    says: str
+    settings: Table = {}
+
+
+class ClaimRecord(_Part):
+    """One graded claim.
+
+    `reason` is the verdict in a sentence. `expect` is as typed, and `bands` gives each numeric
+    expectation as [low, high]. `errors` are standard errors; `intervals` are the [low, high] that
+    the grader compared with the bands. A null end is unbounded. `defaults` names the settings that
+    the claim left to us. `agree_from` is the loosest rtol from which every solver agrees with the
+    references. `no_grid` says why there is no solver grid. `hash` changes when the question does.
+    """
+
+    case: str
+    id: str
+    verdict: Verdict
+    known: Verdict = "confirmed"
+    reason: str = ""
+    sensitive: bool = False
+    sensitive_to: list[str] = []
+    agree_from: float | None = None
+    says: str = ""
+    at: str = ""
+    note: str = ""
+    tags: list[str] = []
+    expect: dict[str, str] = {}
+    bands: Table = {}
+    measured: Table = {}
+    errors: Table = {}
+    intervals: Table = {}
+    measure: str = ""
+    settings: Table = {}
+    defaults: list[str] = []
+    sweep: Table | None = None
+    seed: int | None = None
+    system: SystemRecord | None = None
+    references: list[Run] = []
+    runs: list[Run] = []
+    no_grid: str = ""
+    second_opinion: Opinion | None = None
+    figures: list[Figure] = []
+    file: str = ""
+    line: int = 0
+    yaml: str = ""
+    rerun: str = ""
+    hash: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.case}/{self.id}"
+
+    @property
+    def as_known(self) -> bool:
+        return self.verdict == self.known
+
+    @property
+    def grid(self) -> list[Run]:
+        """The solver × tolerance runs, without the `vary` choices."""
+        return [run for run in self.runs if run.vary is None]
+
+    @property
+    def shown(self) -> list[str]:
+        """The quantities to lead with: the expected ones, or all if nothing is expected."""
+        return list(self.expect or self.measured)
+
+
+class CaseRecord(_Part):
+    """One case file. A calibration case tests the instruments, not a paper."""
+
+    name: str
+    title: str = ""
+    source: dict[str, str] = {}
+    note: str = ""
+    calibration: bool = False
+
+
+class Cost(_Part):
+    """Processor time that one grid cell took over all claims, whenever it was computed."""
+
+    solver: str
+    rtol: float
+    seconds: float
+
+
+class Record(_Part):
+    """One audit. Only `created`, `seconds` and `costs` differ between two identical audits."""
+
+    format: Literal[1] = 1
+    created: str = ""
+    profile: str = ""
+    seconds: float = 0.0
+    versions: dict[str, str] = {}
+    platform: dict[str, str] = {}
+    references: list[str] = []
+    notes: list[str] = []
+    costs: list[Cost] = []
+    cases: list[CaseRecord] = []
+    claims: list[ClaimRecord]
+
+    def to_json(self) -> bytes:
+        return self.model_dump_json().encode()
+
+
+def read_record(path: Path) -> Record:
+    """Read a results.json, or the one in a folder."""
+    path = path / "results.json" if path.is_dir() else path
+    remedy = "Use a results.json that `chaos-audit run` wrote, or run the audit again."
+    try:
+        data = json.loads(read_text(path, _MOST_BYTES))
+    except json.JSONDecodeError as error:
+        cause = f"this is not complete JSON; it may be cut short. {remedy}"
+        raise InputError(cause, path, error.lineno) from None
+    except (RecursionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"this is not a results record. {remedy}", path) from None
+    version = data.get("format") if isinstance(data, dict) else None
+    if not isinstance(version, int):
+        raise InputError(f"this is not a results record: it has no format number. {remedy}", path)
+    if version > FORMAT:
+        cause = f"format {version} is newer than this release reads. Upgrade chaos-diagnostics."
+        raise InputError(cause, path)
+    try:
+        return Record.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(f"the record is damaged at {place}: {first['msg']}. {remedy}", path) from None

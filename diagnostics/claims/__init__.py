@@ -1,0 +1,1 @@
+"""Case files: reading, schema and expectations."""

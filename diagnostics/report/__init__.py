@@ -1,0 +1,1 @@
+"""A results record as HTML, terminal text, CSV or Markdown."""

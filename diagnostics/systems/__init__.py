@@ -1,0 +1,1 @@
+"""Equations as text, checked symbolically and compiled."""
