@@ -57,12 +57,11 @@ class Run(_Part):
 
 
 class SystemRecord(_Part):
-    """The system of one claim. `latex` has one equation an entry, helpers last."""
+    """The system of one claim, with its overrides applied."""
 
     kind: Literal["flow", "map", "data"]
     equations: dict[str, str] = {}
     where: dict[str, str] = {}
-    latex: list[str] = []
     parameters: dict[str, float] = {}
     start: dict[str, float] = {}
     domain: list[str] = []

@@ -1,0 +1,147 @@
+"""The contract between measures and back ends."""
+
+import ctypes
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from diagnostics.systems.chart import Chart, chart, logarithmic
+from diagnostics.systems.jit import Array
+from diagnostics.systems.native import Function
+from diagnostics.systems.system import System
+
+# Steps in a piece: enough to hide the cost of Python, few enough to stay in the processor's cache.
+PIECE_STEPS = 4096
+# A stepper's call spans a handful of steps, so one that takes this many has broken down.
+SEGMENT_STEPS = 100_000
+NO_SERIES = np.empty((0, 0, 0))
+
+
+class Status(StrEnum):
+    """How a run ended."""
+
+    OK = "ok"
+    LEFT_DOMAIN = "left_domain"
+    BLEW_UP = "blew_up"
+    OUT_OF_STEPS = "out_of_steps"
+    STALLED = "stalled"
+    CRASHED = "crashed"
+
+
+MEANINGS = {
+    Status.OK: "reached the end",
+    Status.LEFT_DOMAIN: "left the domain",
+    Status.BLEW_UP: "grew without bound",
+    Status.OUT_OF_STEPS: "ran out of steps (raise `max_steps` or shorten `time`)",
+    Status.STALLED: "stalled where the equations are singular or undefined",
+    Status.CRASHED: "crashed",
+}
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Go from `state` at `begin` to `end` in at most `budget` steps; with series if `dense`."""
+
+    parameters: Array
+    begin: float
+    state: Array
+    end: float
+    budget: int
+    dense: bool = False
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Consecutive steps: k + 1 times and states, starting where the last piece ended.
+
+    For a dense leg of a flow, `series[i, v]` holds the coefficients of variable v over step i, in
+    rising powers of the time since `times[i]`. `stuck` says that the solver cannot go on. The
+    arrays may be overwritten by the next piece.
+    """
+
+    times: Array
+    states: Array
+    series: Array
+    stuck: bool = False
+
+
+@dataclass(frozen=True)
+class Stepper:
+    """`intp advance(double *context, double begin, double end, double *state)` at `address`.
+
+    It moves the state in place and returns the steps taken, or -1 if it cannot. `keep` holds what
+    the addresses point into.
+    """
+
+    address: int
+    context: Array
+    keep: object = None
+
+    def __call__(self, begin: float, end: float, state: Array) -> int:
+        return int(_ADVANCE(self.address)(self.context.ctypes.data, begin, end, state.ctypes.data))
+
+
+ADVANCE = "intp(CPointer(float64), float64, float64, CPointer(float64))"
+_ADVANCE = ctypes.CFUNCTYPE(
+    ctypes.c_ssize_t, ctypes.c_void_p, ctypes.c_double, ctypes.c_double, ctypes.c_void_p
+)
+Sink = Callable[[Piece], bool]
+
+
+@dataclass(frozen=True)
+class Solver(ABC):
+    """A method and its tolerances. It holds no state, so threads and processes can share it.
+
+    A back end implements `pieces`, and may override `stepper` and `drive` with faster forms.
+    Numerical failure is `Piece.stuck`, never an exception.
+
+    A `reference` solver holds positive variables as logarithms. The `twin` is the second of the
+    two references: measures that need no integration vary their own method for it.
+    """
+
+    name: str
+    rtol: float
+    atol: float
+    reference: bool = False
+    twin: bool = False
+
+    @abstractmethod
+    def pieces(self, field: Function, leg: Leg) -> Iterator[Piece]:
+        """The leg in pieces of bounded size, until its end, its budget, or a stuck piece."""
+
+    def drive(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
+        """Feed each leg's pieces to its sink, for as long as the sink returns true."""
+        for leg, sink in zip(legs, sinks, strict=True):
+            for piece in self.pieces(field, leg):
+                if not sink(piece):
+                    break
+
+    def stepper(self, field: Function, parameters: Array) -> Stepper:
+        """A way for compiled code to advance a state over many short spans."""
+
+        def advance(_: int, begin: float, end: float, address: int) -> int:
+            doubles = ctypes.cast(address, ctypes.POINTER(ctypes.c_double))
+            state = np.ctypeslib.as_array(doubles, (len(field.state),))
+            steps, reached = 0, begin
+            for piece in self.pieces(field, Leg(parameters, begin, state.copy(), end, SEGMENT_STEPS)):
+                steps, reached, state[:] = steps + len(piece.times) - 1, *_last(piece)
+            return steps if reached == end else -1
+
+        callback = _ADVANCE(advance)
+        return Stepper(ctypes.cast(callback, ctypes.c_void_p).value or 0, np.zeros(1), callback)
+
+    def chart(self, system: System) -> Chart:
+        if self.reference:
+            return logarithmic(system.model, system.start, system.vector)
+        return chart(system.model)
+
+    def noise(self, size: float) -> float:
+        """The size of this solver's error in one step, for a quantity of that size."""
+        return self.atol + self.rtol * abs(size)
+
+
+def _last(piece: Piece) -> tuple[float, Array]:
+    return piece.times[-1], piece.states[-1]

@@ -1,0 +1,104 @@
+"""Iteration of maps. Its twin rounds differently, which shows what is only rounding noise."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from diagnostics.solvers.base import ADVANCE, NO_SERIES, PIECE_STEPS, Leg, Piece, Solver, Stepper
+from diagnostics.systems.jit import Array, call_void, entry, kernel
+from diagnostics.systems.native import Function
+
+# A number whose last bits are all zero came from exact arithmetic, and is left exact.
+_LAST_BITS = 2**20 - 1
+_GOLDEN = 0x9E3779B97F4A7C15 >> 1
+
+
+@dataclass(frozen=True)
+class Iterate(Solver):
+    def pieces(self, field: Function, leg: Leg) -> Iterator[Piece]:
+        now, state, size = leg.begin, leg.state, 128
+        end = min(leg.end, leg.begin + leg.budget)
+        while now < end:
+            times = np.arange(now, min(now + size, end) + 1)
+            states = np.empty((len(times), len(state)))
+            states[0] = state
+            _march(field.address, leg.parameters, now, states, self.twin)
+            yield Piece(times, states, NO_SERIES)
+            now, state, size = times[-1], states[-1], min(8 * size, 16 * PIECE_STEPS)
+
+    def stepper(self, field: Function, parameters: Array) -> Stepper:
+        values = np.append(parameters, 0.0)
+        context = np.array([field.address, len(field.state), values.ctypes.data, self.twin], float)
+        return Stepper(_advance_entry().address, context, (field, values))
+
+
+@kernel
+def _nudge(state: Any, size: int) -> None:
+    """Move about half of the inexact numbers one place towards zero."""
+    for i in range(size):
+        bits = np.float64(state[i]).view(np.int64)
+        if bits & _LAST_BITS:
+            state[i] = np.int64(bits - (bits * _GOLDEN < 0)).view(np.float64)
+
+
+@kernel
+def _march(address: int, parameters: Array, begin: float, states: Array, twin: bool) -> None:
+    for k in range(len(states) - 1):
+        call_void(address, (states[k + 1], begin + k, states[k], parameters))
+        if twin:
+            _nudge(states[k + 1], states.shape[1])
+
+
+@kernel
+def first_met(
+    field: int, condition: int, outside: int, parameters: Array, starts: Array, time: int, twin: bool
+) -> Array:
+    """For each start, the iteration at which the condition first holds.
+
+    Infinity if it never does; minus infinity if the orbit blows up first; NaN if it first leaves
+    the domain, where `outside` is positive.
+    """
+    found = np.empty(len(starts))
+    state, margin = np.empty(starts.shape[1]), np.empty(1)
+    for row in range(len(starts)):
+        for i in range(len(state)):
+            state[i] = starts[row, i]
+        found[row] = np.inf
+        for n in range(time + 1):
+            call_void(condition, (margin, float(n), state, parameters))
+            if margin[0] > 0:
+                found[row] = n
+                break
+            if outside != condition:
+                call_void(outside, (margin, float(n), state, parameters))
+            total = 0.0
+            for i in range(len(state)):
+                total += state[i]
+            if margin[0] > 0 or not np.isfinite(total):
+                found[row] = np.nan if margin[0] > 0 else -np.inf
+                break
+            call_void(field, (state, float(n), state, parameters))
+            if twin:
+                _nudge(state, len(state))
+    return found
+
+
+def _advance(context: Any, begin: float, end: float, state: Any) -> int:
+    address, size, parameters = int(context[0]), int(context[1]), int(context[2])
+    steps = int(end - begin)
+    for k in range(steps):
+        call_void(address, (state, begin + k, state, parameters))
+        if context[3]:
+            _nudge(state, size)
+    for i in range(size):
+        if not np.isfinite(state[i]):
+            return -1
+    return steps
+
+
+@functools.cache
+def _advance_entry() -> Any:
+    return entry(_advance, ADVANCE)

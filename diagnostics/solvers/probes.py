@@ -1,0 +1,116 @@
+"""Probes: what to look for along an orbit, found piece by piece."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from diagnostics.solvers import scan
+from diagnostics.solvers.base import Piece
+from diagnostics.systems.chart import Chart, chart
+from diagnostics.systems.jit import Array
+from diagnostics.systems.native import Function
+
+
+class Probe(Protocol):
+    def find(self, piece: Piece) -> Array:
+        """A row of (time, new sign, state in the chart) for each sign change in the piece."""
+
+    @property
+    def unresolved(self) -> bool:
+        """Whether some step held more sign changes than could be told apart."""
+
+
+def turning(within: Chart, text: str, parameters: Array, time: float, state: Array) -> Probe:
+    """The maxima (sign -1) and minima (sign +1) of an expression."""
+    if within.model.kind == "map":
+        return _MapTurning(within.observer(text), parameters)
+    probe = _FlowProbe(within.slope(text), parameters)
+    if text in within.model.variables:
+        probe.memory[[scan.VARIABLE, scan.OF_SLOPE]] = within.model.variables.index(text), 1
+    return probe.starting(within.slope(text)(time, within.enter(state), parameters)[0])
+
+
+def crossing(within: Chart, text: str, parameters: Array, time: float, state: Array) -> Probe:
+    """The crossings of a surface by a flow."""
+    plain = chart(within.model).surface(text)
+    probe = _FlowProbe(within.surface(text), parameters).on_plane(within, plain)
+    probe.memory[scan.SKIP_JUMPS] = 1
+    return probe.starting(plain(time, state, parameters)[0])
+
+
+def meeting(
+    within: Chart, margin: Function, plain: Function, parameters: Array, time: float, state: Array
+) -> Probe:
+    """The first time that a margin turns positive. `plain` is the margin without logarithms."""
+    if within.model.kind == "map":
+        return _MapMeeting(margin, parameters)
+    probe = _FlowProbe(margin, parameters, capacity=1).on_plane(within, plain)
+    probe.starting(min(plain(time, state, parameters)[0], 0.0))
+    probe.memory[[scan.IS_CONDITION, scan.SIGN]] = 1, -1
+    return probe
+
+
+class _FlowProbe:
+    def __init__(self, function: Function, parameters: Array, capacity: int = 1024) -> None:
+        self.function, self.parameters, self.capacity = function, parameters, capacity
+        self.memory = np.zeros(scan.FIELDS)
+        self.memory[scan.VARIABLE] = -1
+
+    @property
+    def unresolved(self) -> bool:
+        return bool(self.memory[scan.UNRESOLVED])
+
+    def on_plane(self, within: Chart, plain: Function) -> "_FlowProbe":
+        """Where the function is zero at one level of one variable, watch that variable alone."""
+        if plane := chart(within.model).plane(plain):
+            index, line = plane
+            offset, slope = line(0.0, np.zeros(len(line.state)), self.parameters)
+            level = -offset / slope if slope else math.nan
+            if index in within.logged:
+                level = np.log(level) if level > 0 else math.nan
+            if math.isfinite(level):
+                self.memory[[scan.VARIABLE, scan.LEVEL, scan.SCALE]] = index, level, np.sign(slope)
+        return self
+
+    def starting(self, value: float) -> "_FlowProbe":
+        self.memory[[scan.SIGN, scan.VALUE]] = np.sign(value), value
+        if self.memory[scan.VARIABLE] < 0:
+            self.memory[scan.ADDRESS] = self.function.address
+        return self
+
+    def find(self, piece: Piece) -> Array:
+        while True:
+            memory, found = self.memory.copy(), np.empty((self.capacity, 2 + piece.states.shape[1]))
+            count = scan.scan(memory, self.parameters, piece.times, piece.states, piece.series, found)
+            if count < self.capacity or memory[scan.IS_CONDITION]:
+                self.memory = memory
+                return found[:count].copy()
+            self.capacity *= 8
+
+
+class _MapMeeting:
+    unresolved = False
+
+    def __init__(self, margin: Function, parameters: Array) -> None:
+        self.margin, self.parameters = margin, parameters
+
+    def find(self, piece: Piece) -> Array:
+        first = np.flatnonzero(self.margin.rows(piece.times, piece.states, self.parameters) > 0)[:1]
+        return np.column_stack([piece.times[first], np.ones(len(first)), piece.states[first]])
+
+
+class _MapTurning:
+    unresolved = False
+
+    def __init__(self, observer: Function, parameters: Array) -> None:
+        self.observer, self.parameters, self.sign = observer, parameters, 0.0
+
+    def find(self, piece: Piece) -> Array:
+        values = self.observer.rows(piece.times, piece.states, self.parameters)[:, 0]
+        with np.errstate(invalid="ignore"):
+            signs = np.sign(np.diff(values))
+        moving = np.flatnonzero(signs)
+        turns = moving[signs[moving] != np.append(self.sign, signs[moving][:-1])]
+        self.sign = signs[moving[-1]] if moving.size else self.sign
+        return np.column_stack([piece.times[turns], signs[turns], piece.states[turns]])

@@ -1,0 +1,111 @@
+"""Have heyoka compile a Taylor step, and link that step so that our kernels can call it.
+
+heyoka's own dense output compiles a function on every call and its events call back into Python.
+The step's signature is not public API: the version is bounded, and a test compares it with heyoka.
+"""
+
+import ctypes
+import functools
+import importlib.util
+import re
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba.core.compiler_lock import global_compiler_lock
+
+from diagnostics.systems import native
+from diagnostics.systems.functions import Expr
+from diagnostics.systems.native import Function
+from diagnostics.systems.symbolic import ARITHMETIC, translate
+
+# Unrolled code runs twice as fast, but past this many parts it takes seconds to compile.
+_MOST_UNROLLED_PARTS = 60
+_BUILDING = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Step:
+    """`void step(state, parameters, time, size, series, tape)` on arrays with `lanes` columns.
+
+    `size` enters as the longest step allowed and leaves as the step taken. `tape` is scratch space
+    of that many doubles, aligned to 64 bytes.
+    """
+
+    address: int
+    order: int
+    lanes: int
+    tape: int
+    engine: object
+
+
+def available() -> bool:
+    return importlib.util.find_spec("heyoka") is not None
+
+
+def widest() -> int:
+    """How many orbits this processor can step at once."""
+    import heyoka
+
+    return int(heyoka.recommended_simd_size())
+
+
+def step(field: Function, tolerance: float, lanes: int) -> Step:
+    with _BUILDING:
+        return _step(field, tolerance, lanes)
+
+
+@functools.lru_cache(maxsize=256)
+def _step(field: Function, tolerance: float, lanes: int) -> Step:
+    import heyoka
+
+    try:
+        built = integrator(field, tolerance, lanes)
+    except (RuntimeError, OSError, ValueError):
+        # Its disk cache may be damaged or read-only.
+        heyoka.llvm_state.set_diskcache_enabled(False)
+        built = integrator(field, tolerance, lanes)
+    code = built.llvm_state.object_code
+    engine = _linked([code] if isinstance(code, bytes) else code)
+    tape = len(built.decomposition) * (built.order + 1) * lanes
+    return Step(engine.get_function_address("step"), built.order, lanes, tape, engine)
+
+
+def integrator(field: Function, tolerance: float, lanes: int) -> Any:
+    """heyoka's integrator for the field."""
+    import heyoka
+
+    heyoka.set_logger_level_critical()
+    variables = [heyoka.expression(f"v{index}") for index in range(len(field.state))]
+    done = {field.time: heyoka.time} | dict(zip(field.state, variables, strict=True))
+    done |= {symbol: heyoka.par[index] for index, symbol in enumerate(field.parameters)}
+
+    def apply(name: str, *values: Expr) -> Expr:
+        if name in ("log10", "log2"):
+            return heyoka.log(values[0]) / float(np.log(int(name[3:])))
+        return (ARITHMETIC.get(name) or getattr(heyoka, name))(*values)
+
+    sides = [translate(side, done, heyoka.expression, apply) for side in field.outputs]
+    system = list(zip(variables, sides, strict=True))
+    compact = len(native.parts(field.outputs)) > _MOST_UNROLLED_PARTS
+    if lanes == 1:
+        return heyoka.taylor_adaptive(system, np.ones(len(sides)), tol=tolerance, compact_mode=compact)
+    start = np.ones((len(sides), lanes))
+    return heyoka.taylor_adaptive_batch(system, start, tol=tolerance, compact_mode=compact)
+
+
+def _linked(objects: list[bytes]) -> Any:
+    from heyoka import _core
+
+    # The vector mathematics that the step calls lives in a library that heyoka has loaded.
+    library = ctypes.CDLL(_core.__file__)
+    with global_compiler_lock:
+        for name in {found.decode() for code in objects for found in re.findall(rb"Sleef_\w+", code)}:
+            binding.add_symbol(name, ctypes.cast(library[name], ctypes.c_void_p).value)
+        engine = native.engine(ir.Module())
+        for code in objects:
+            engine.add_object_file(binding.ObjectFileRef.from_data(code))
+        engine.finalize_object()
+        return engine

@@ -1,0 +1,241 @@
+"""Follow orbits with any solver, keeping only what was asked for and naming how each run ended."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from diagnostics.solvers import probes
+from diagnostics.solvers.base import Leg, Piece, Solver, Status
+from diagnostics.solvers.interpolation import states_at
+from diagnostics.systems.chart import Chart, chart
+from diagnostics.systems.jit import Array, kernel
+from diagnostics.systems.system import System
+
+# Seconds of work for a compiled solver, and hundreds of times what the shipped claims need.
+STEP_BUDGET = 10_000_000
+# The square of a larger number overflows.
+_HUGE = 1e150
+# A run gives up once this many steps show that it would need many times its budget.
+_PACE_STEPS, _HOPELESS = 200_000, 20
+# A run that ends this much larger and faster than it began has blown up, not merely stalled.
+_LARGER, _FASTER = 10.0, 1e8
+
+
+@dataclass(frozen=True)
+class Watch:
+    """What to record over `time`, after `transient`.
+
+    Events are the turning points of the expression `turns`, or else the crossings of `surface`.
+    `thin` may drop events as they come. `samples` are evenly spaced and include both ends. The run
+    stops when `until` holds, and, if `confined`, when it leaves the domain.
+    """
+
+    time: float
+    transient: float = 0.0
+    turns: str | None = None
+    surface: str | None = None
+    thin: Callable[[Array], Array] | None = None
+    samples: int = 0
+    until: str | None = None
+    confined: bool = True
+    budget: int | None = None
+    begin: float = 0.0
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One run. `time` and `state` are where it ended, and `first` where the transient did.
+
+    `events` has a row of (time, new sign, state) each, and `samples` a row of (time, state).
+    """
+
+    status: Status
+    time: float
+    state: Array
+    steps: int
+    met: bool
+    first: Array
+    events: Array
+    samples: Array
+    unresolved: bool = False
+
+    @property
+    def ok(self) -> bool:
+        return self.status == Status.OK
+
+
+def trace(system: System, solver: Solver, watch: Watch) -> Trace:
+    return traces([system], solver, watch)[0]
+
+
+def traces(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trace]:
+    """Many runs, which a solver may step together."""
+    tracers = [_Tracer(system, solver.chart(system), watch) for system in systems]
+    groups = defaultdict(list)
+    for tracer in tracers:
+        groups[tracer.chart].append(tracer)
+    settled = watch.begin + watch.transient
+    for within, group in groups.items():
+        for end, watching in ((settled, False), (settled + watch.time, True)):
+            legs = {each: leg for each in group if (leg := each.leg(end, watching))}
+            solver.drive(within.field(), list(legs.values()), [each.feed for each in legs])
+    return [tracer.result() for tracer in tracers]
+
+
+def budget(system: System, span: float, given: int | None) -> int:
+    """The steps that a run may take. A map needs exactly its span."""
+    return given or (int(span) + 1 if system.is_map else STEP_BUDGET)
+
+
+def breakdown(system: System, time: float, state: Array) -> Status:
+    """Name the failure of a solver that could not leave this state."""
+    field, size = chart(system.model).field(), np.abs(state).max()
+    speeds = [np.abs(field(*at, system.vector)).max() for at in ((0, system.start), (time, state))]
+    grown = size > _LARGER * max(np.abs(system.start).max(), 1.0)
+    return Status.BLEW_UP if grown and not speeds[1] < _FASTER * speeds[0] else Status.STALLED
+
+
+@kernel
+def _first_unsound(states: Array, lowest: Array, highest: Array) -> int:
+    for row in range(len(states)):
+        for v in range(states.shape[1]):
+            if not lowest[v] <= states[row, v] <= highest[v]:
+                return row
+    return len(states)
+
+
+class _Tracer:
+    def __init__(self, system: System, within: Chart, watch: Watch) -> None:
+        self.system, self.chart, self.watch = system, within, watch
+        self.parameters, self.first = system.vector, np.array(system.start)
+        self.time, self.held = watch.begin, within.enter(self.first)
+        self.status, self.met, self.steps, self.end = Status.OK, False, 0, watch.begin
+        self.budget = budget(system, watch.transient + watch.time, watch.budget)
+        size = len(self.first)
+        self.events, self.samples = [np.empty((0, size + 2))], [np.empty((0, size + 1))]
+        self.wanted = np.empty(0)
+        self.probe: probes.Probe | None = None
+        walls, fences = within.bounds() if watch.confined else ((), ())
+        self.lowest, self.highest = np.full(size, -_HUGE), np.full(size, _HUGE)
+        self.lowest[list(walls)], self.highest[list(within.logged)] = 0.0, np.log(_HUGE)
+        self.stops = self._stops(fences)
+
+    def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, Status]]:
+        plain, until, stops = chart(self.system.model), self.watch.until, []
+        at = (self.parameters, self.time, self.first)
+        if not np.isfinite(self.first).all():
+            self.status = Status.BLEW_UP
+        elif until and plain.condition(until)(self.time, self.first, self.parameters)[0] > 0:
+            self.met = True
+        elif self.watch.confined and (domain := plain.model.domain):
+            if plain.outside(domain)(self.time, self.first, self.parameters)[0] > 0:
+                self.status = Status.LEFT_DOMAIN
+        if until:
+            margins = self.chart.condition(until), plain.condition(until)
+            stops.append((probes.meeting(self.chart, *margins, *at), Status.OK))
+        for group in [fences] if self.system.is_map and fences else [(text,) for text in fences]:
+            margins = self.chart.outside(group), plain.outside(group)
+            stops.append((probes.meeting(self.chart, *margins, *at), Status.LEFT_DOMAIN))
+        return stops
+
+    @property
+    def running(self) -> bool:
+        return self.status == Status.OK and not self.met
+
+    def leg(self, end: float, watching: bool) -> Leg | None:
+        if not self.running:
+            return None
+        self.end = end
+        if watching:
+            self._begin_watching()
+        if self.time >= end:
+            return None
+        dense = bool(self.stops or self.probe or self.wanted.size)
+        return Leg(self.parameters, self.time, self.held, end, self.budget - self.steps, dense)
+
+    def _begin_watching(self) -> None:
+        watch = self.watch
+        self.first = self.chart.leave(self.held) if self.steps else self.first
+        at = (self.parameters, self.time, self.first)
+        if watch.turns:
+            self.probe = probes.turning(self.chart, watch.turns, *at)
+        elif watch.surface:
+            self.probe = probes.crossing(self.chart, watch.surface, *at)
+        self.wanted = np.linspace(self.time, self.end, watch.samples)
+        if self.system.is_map:
+            self.wanted = np.unique(np.round(self.wanted))
+
+    def feed(self, piece: Piece) -> bool:
+        sound = max(_first_unsound(piece.states, self.lowest, self.highest), 1)
+        # The step that crosses a wall is still a solution; an overflowed one of a flow is not.
+        usable = sound < len(piece.times) and np.abs(piece.states[sound]).max() < _HUGE
+        rows = sound + (usable or self.system.is_map)
+        whole = Piece(piece.times[:rows], piece.states[:rows], piece.series[: rows - 1])
+        self.steps += len(whole.times) - 1
+        self.time, self.held = float(piece.times[sound - 1]), piece.states[sound - 1].copy()
+        if sound < len(piece.times):
+            self._break(piece.times[sound], piece.states[sound])
+        elif piece.stuck:
+            self.status = breakdown(self.system, self.time, self.chart.leave(self.held))
+        self._stop(whole)
+        self._record(whole)
+        if self.running and self.time < self.end and self._spent():
+            self.status = Status.OUT_OF_STEPS
+        return self.running
+
+    def _break(self, time: float, state: Array) -> None:
+        if np.isnan(state).any():
+            self.status = breakdown(self.system, self.time, self.chart.leave(self.held))
+        elif ((state > self.highest) | (state < -_HUGE)).any():
+            self.status = Status.BLEW_UP
+            if self.system.is_map:
+                self.time, self.held = float(time), state.copy()
+        else:
+            below = state < self.lowest
+            share = (self.held[below] / (self.held[below] - state[below])).min()
+            self.time += float(share * (time - self.time))
+            self.status, self.held = Status.LEFT_DOMAIN, state.copy()
+
+    def _stop(self, piece: Piece) -> None:
+        for probe, status in self.stops:
+            found = probe.find(piece)
+            if len(found) and (found[0, 0] < self.time or (found[0, 0] == self.time and not self.met)):
+                self.time, self.held = float(found[0, 0]), found[0, 2:]
+                self.status, self.met = status, status == Status.OK
+
+    def _record(self, piece: Piece) -> None:
+        if self.probe:
+            found = self.probe.find(piece)
+            found = found[found[:, 0] <= self.time]
+            found[:, 2:] = self.chart.leave(found[:, 2:])
+            self.events.append(found)
+            if self.watch.thin:
+                self.events = [self.watch.thin(np.concatenate(self.events))]
+        if self.wanted.size and len(piece.times) > 1:
+            times, self.wanted = np.split(self.wanted, [self.wanted.searchsorted(self.time, "right")])
+            if self.system.is_map:
+                held = piece.states[(times - piece.times[0]).astype(int)]
+            else:
+                held = states_at(piece.times, piece.series, times)
+            self.samples.append(np.column_stack([times, self.chart.leave(held)]))
+
+    def _spent(self) -> bool:
+        done = (self.time - self.watch.begin) / (self.watch.transient + self.watch.time)
+        hopeless = self.steps > max(_PACE_STEPS, _HOPELESS * self.budget * done)
+        return self.steps >= self.budget or (hopeless and not self.watch.until)
+
+    def result(self) -> Trace:
+        watched = [probe for probe, _ in self.stops] + ([self.probe] if self.probe else [])
+        return Trace(
+            self.status if self.met or self.time >= self.end or not self.running else Status.OUT_OF_STEPS,
+            self.time,
+            self.chart.leave(self.held) if self.steps else np.array(self.system.start),
+            self.steps,
+            self.met,
+            self.first,
+            np.concatenate(self.events),
+            np.concatenate(self.samples),
+            any(probe.unresolved for probe in watched),
+        )

@@ -1,0 +1,246 @@
+"""A model in the coordinates that a solver works in, and the functions compiled for them."""
+
+import functools
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import sympy
+
+from diagnostics.systems import symbolic
+from diagnostics.systems.factors import rates
+from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.jit import Array
+from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.native import Function, parts
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _kept(method: _Method) -> _Method:
+    """Remember a method's results for as long as its chart lives."""
+
+    @functools.wraps(method)
+    def remembered(self: Any, *arguments: Any) -> Any:
+        memory = self.__dict__.setdefault("_memory", {})
+        key = (method.__name__, *arguments)
+        if key not in memory:
+            memory.setdefault(key, method(self, *arguments))
+        return memory[key]
+
+    return cast(_Method, remembered)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The variables whose index is in `logged` are held as their logarithms."""
+
+    model: Model
+    logged: tuple[int, ...]
+
+    def enter(self, states: Array) -> Array:
+        held = np.array(states, dtype=float)
+        if self.logged:
+            held[..., self.logged] = np.log(held[..., self.logged])
+        return held
+
+    def leave(self, held: Array) -> Array:
+        states = np.array(held, dtype=float)
+        if self.logged:
+            with np.errstate(over="ignore"):
+                states[..., self.logged] = np.exp(states[..., self.logged])
+        return states
+
+    def compile(self, outputs: Iterable[Expr], extra: Iterable[Expr] = ()) -> Function:
+        """Compile expressions that are already in this chart's coordinates."""
+        parameters = tuple(map(sympy.Symbol, self.model.parameters))
+        return Function(tuple(outputs), TIME, (*self.model.state, *extra), parameters)
+
+    def rewritten(self, value: Expr) -> Expr:
+        """An expression of the model's variables, in this chart's coordinates."""
+        logged = [self.model.state[index] for index in self.logged]
+        rules = {variable: call("exp", variable) for variable in logged}
+        # A power of an exponential that has underflowed would be undefined.
+        for part in parts([value]):
+            if part.is_Pow and part.base in logged and not part.exp.has(*logged):
+                rules[part] = call("exp", part.exp * part.base)
+        return value.xreplace(rules)
+
+    @_kept
+    def field(self) -> Function:
+        """The right-hand side."""
+        sides = [
+            rates(self.model)[index] if index in self.logged else side
+            for index, side in enumerate(self.model.sides)
+        ]
+        return self.compile(map(self.rewritten, sides))
+
+    @_kept
+    def observer(self, text: str) -> Function:
+        return self.compile([self.rewritten(self.model.expression(text))])
+
+    @_kept
+    def condition(self, text: str) -> Function:
+        """Positive where the condition holds."""
+        return self.compile([self.rewritten(self.model.margin(text))])
+
+    @_kept
+    def surface(self, text: str) -> Function:
+        return self.compile([self.rewritten(symbolic.surface(text, self.model.names))])
+
+    @_kept
+    def slope(self, text: str) -> Function:
+        """The rate of change of an expression along the flow."""
+        value = self.observer(text).outputs[0]
+        pairs = zip(self.model.state, self.field().outputs, strict=True)
+        terms = (derivative(value, variable) * side for variable, side in pairs)
+        return self.compile([sympy.Add(derivative(value, TIME), *terms)])
+
+    @_kept
+    def outside(self, conditions: tuple[str, ...]) -> Function:
+        """Positive where any of the conditions fails; with no conditions, negative."""
+        margins = [self.model.margin(text, negated=True) for text in conditions] or [-sympy.S.One]
+        return self.compile([self.rewritten(symbolic.fold("max", margins))])
+
+    @_kept
+    def plane(self, function: Function) -> tuple[int, Function] | None:
+        """For a function a + b·x of one variable x: the index of x, and a function giving a, b."""
+        value = _opened(function.outputs[0])
+        used = [x for x in (*self.model.state, TIME) if value.has(x)]
+        if len(used) != 1 or used[0] == TIME:
+            return None
+        slope = derivative(value, used[0])
+        if slope.has(used[0]) or not self.compile([value]).smooth:
+            return None
+        return self.model.state.index(used[0]), self.compile([value, slope])
+
+    @_kept
+    def linearised(self, parameter: str | None) -> Function:
+        """The right-hand side, then its Jacobian row by row, with a last column for `parameter`."""
+        sides = self.field().outputs
+        by = [*self.model.state, *([sympy.Symbol(parameter)] if parameter else [])]
+        return self.compile([*sides, *(derivative(side, each) for side in sides for each in by)])
+
+    @_kept
+    def tangent(self, count: int) -> Function:
+        """The orbit, `count` tangent vectors, and the running integral of the divergence.
+
+        The vectors are in the model's own coordinates: in logarithms, a species on its way to
+        extinction would give an exponent of zero in place of its rate of decline.
+        """
+        model = self.model
+        jacobian = [
+            [self.rewritten(derivative(side, each)) for each in model.state] for side in model.sides
+        ]
+        vectors = _vectors(count, len(jacobian))
+        carried = [row for vector in vectors for row in _applied(jacobian, vector)]
+        trace = sympy.Add(*(row[index] for index, row in enumerate(jacobian)))
+        volume = [sympy.Symbol("#volume")] if model.kind == "flow" else []
+        outputs = [*self.field().outputs, *carried, *([trace] if volume else [])]
+        return self.compile(outputs, [*(entry for vector in vectors for entry in vector), *volume])
+
+    @_kept
+    def variational(self, parameter: str | None) -> Function:
+        """The orbit, then its derivatives by each starting coordinate and by `parameter`."""
+        sides, state = self.field().outputs, self.model.state
+        jacobian = [[derivative(side, each) for each in state] for side in sides]
+        vectors = _vectors(len(state) + 1, len(state))
+        carried = [_applied(jacobian, vector) for vector in vectors]
+        if parameter:
+            pushes = (derivative(side, sympy.Symbol(parameter)) for side in sides)
+            carried[-1] = [row + push for row, push in zip(carried[-1], pushes, strict=True)]
+        outputs = [*sides, *(row for vector in carried for row in vector)]
+        return self.compile(outputs, [entry for vector in vectors for entry in vector])
+
+    @_kept
+    def directional(self, order: int) -> Function:
+        """The right-hand side's derivative of that order along as many vectors, given after it."""
+        vectors = _vectors(order, len(self.model.state))
+        sides = list(self.field().outputs)
+        for vector in vectors:
+            rows = [[derivative(side, each) for each in self.model.state] for side in sides]
+            sides = _applied(rows, vector)
+        return self.compile(sides, [entry for vector in vectors for entry in vector])
+
+    @_kept
+    def own_rates(self) -> Function:
+        """Each variable's own rate; NaN for a variable that is no factor of its equation."""
+        return self.compile(sympy.nan if rate is None else rate for rate in rates(self.model))
+
+    @_kept
+    def bounds(self) -> tuple[tuple[int, ...], tuple[str, ...]]:
+        """The domain, split into walls (by variable) and fences (by condition).
+
+        A wall is `x >= 0` for a variable that is a factor of its own equation: only a solver's
+        error can cross it, and in logarithms nothing can. The true orbit can cross a fence.
+        """
+        model = self.model
+        if model.kind == "map":
+            return (), model.domain
+        factors = [x for x, rate in zip(model.state, rates(model), strict=True) if rate is not None]
+        walls, fences = [], []
+        for text in model.domain:
+            bare = _opened(model.margin(text))
+            if bare not in factors:
+                fences.append(text)
+            elif model.state.index(bare) not in self.logged:
+                walls.append(model.state.index(bare))
+        return tuple(walls), tuple(fences)
+
+
+@functools.lru_cache(maxsize=256)
+def chart(model: Model, logged: tuple[int, ...] = ()) -> Chart:
+    return Chart(model, logged)
+
+
+def logarithmic(model: Model, start: tuple[float, ...], parameters: Array) -> Chart:
+    """The chart that holds as logarithms the variables which start positive and must stay so."""
+    if model.kind == "map":
+        return chart(model)
+    factors = [i for i, rate in enumerate(rates(model)) if rate is not None and start[i] > 0]
+    own = chart(model).own_rates() if factors else None
+    logged = []
+    for index in factors:
+        # With a rate that is infinite at zero, as in x' = -x^a for a < 1, zero can be reached.
+        state = (*start[:index], 0.0, *start[index + 1 :])
+        if own and np.isfinite(own(0.0, state, parameters)[index]):
+            logged.append(index)
+    return chart(model, tuple(logged))
+
+
+@functools.lru_cache(maxsize=65536)
+def derivative(value: Expr, by: Expr) -> Expr:
+    """The exact derivative. Unlike SymPy's own, it visits a shared part only once."""
+    if value.is_Atom:
+        return sympy.S.One if value == by else sympy.S.Zero
+    terms = []
+    for index, argument in enumerate(value.args):
+        if (inner := derivative(argument, by)) != 0:
+            terms.append(_partial(value, index) * inner)
+    return sympy.Add(*terms)
+
+
+def _partial(value: Expr, index: int) -> Expr:
+    if value.is_Add:
+        return sympy.S.One
+    if value.is_Mul:
+        return sympy.Mul(*value.args[:index], *value.args[index + 1 :])
+    if not value.is_Pow:
+        return value.fdiff(index + 1)
+    base, exponent = value.args
+    # At a base of zero the power vanishes faster than its logarithm grows.
+    safe = base if base.is_Number or index == 0 else call("closed", base)
+    return exponent * base ** (exponent - 1) if index == 0 else value * call("log", safe)
+
+
+def _opened(margin: Expr) -> Expr:
+    return margin.args[0] if getattr(margin, "builtin", "") == "closed" else margin
+
+
+def _vectors(count: int, size: int) -> list[list[Expr]]:
+    return [[sympy.Symbol(f"#{k}.{i}") for i in range(size)] for k in range(count)]
+
+
+def _applied(matrix: list[list[Expr]], vector: list[Expr]) -> list[Expr]:
+    return [sympy.Add(*(a * b for a, b in zip(row, vector, strict=True) if a != 0)) for row in matrix]

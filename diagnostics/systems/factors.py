@@ -1,0 +1,30 @@
+"""Find the variables that are a factor of their own equation, and so can never change sign."""
+
+import functools
+
+import sympy
+
+from diagnostics.systems.functions import Expr
+from diagnostics.systems.model import Model
+
+
+@functools.lru_cache(maxsize=512)
+def rates(model: Model) -> tuple[Expr | None, ...]:
+    """For each variable x with x' = x·g, the rate g; None for the others."""
+    pairs = zip(model.sides, model.state, strict=True)
+    return tuple(None if side == 0 else _quotient(side, variable) for side, variable in pairs)
+
+
+def _quotient(side: Expr, variable: Expr) -> Expr | None:
+    if side == variable:
+        return sympy.S.One
+    if side.is_Add:
+        terms = [_quotient(term, variable) for term in side.args]
+        return None if None in terms else sympy.Add(*terms)
+    if side.is_Pow and (not side.exp.is_Number or side.exp >= 1):
+        inner = _quotient(side.base, variable)
+        return None if inner is None else inner * side.base ** (side.exp - 1)
+    for index, factor in enumerate(side.args if side.is_Mul else ()):
+        if (inner := _quotient(factor, variable)) is not None:
+            return sympy.Mul(*side.args[:index], inner, *side.args[index + 1 :])
+    return None
