@@ -75,3 +75,9 @@ def successor(failed: Solver, status: str) -> Solver | None:
         # A root or a real power has no series at zero, though the orbit may be sound.
         return flow_references(smooth=False)[0]
     return None
+
+
+def yardstick(system: System, judged: Solver) -> Solver:
+    """The reference to hold a solver against: the first, or for that one, the second."""
+    first, second = references(system)
+    return second if judged.reference and not judged.twin else first

@@ -12,8 +12,9 @@ from diagnostics.systems.jit import Array, call_void, entry, kernel
 from diagnostics.systems.native import Function
 
 # A number whose last bits are all zero came from exact arithmetic, and is left exact.
-_LAST_BITS = 2**20 - 1
-_GOLDEN = 0x9E3779B97F4A7C15 >> 1
+_LAST_BITS = np.uint64(2**20 - 1)
+# Multiplying by this scrambles a number's bits, and the top one serves as a coin.
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,9 @@ class Iterate(Solver):
 def _nudge(state: Any, size: int) -> None:
     """Move about half of the inexact numbers one place towards zero."""
     for i in range(size):
-        bits = np.float64(state[i]).view(np.int64)
+        bits = np.float64(state[i]).view(np.uint64)
         if bits & _LAST_BITS:
-            state[i] = np.int64(bits - (bits * _GOLDEN < 0)).view(np.float64)
+            state[i] = np.uint64(bits - (bits * _GOLDEN >> np.uint64(63))).view(np.float64)
 
 
 @kernel
@@ -54,12 +55,12 @@ def _march(address: int, parameters: Array, begin: float, states: Array, twin: b
 
 @kernel
 def first_met(
-    field: int, condition: int, outside: int, parameters: Array, starts: Array, time: int, twin: bool
+    field: int, condition: int, outside: int, parameters: Array, starts: Array, time: int, twin: bool, overflow_counts: bool
 ) -> Array:
     """For each start, the iteration at which the condition first holds.
 
-    Infinity if it never does; minus infinity if the orbit blows up first; NaN if it first leaves
-    the domain, where `outside` is positive.
+    It is infinite if the orbit first leaves the domain, where `outside` is positive, or if it
+    overflows and that does not count as meeting the condition.
     """
     found = np.empty(len(starts))
     state, margin = np.empty(starts.shape[1]), np.empty(1)
@@ -78,7 +79,7 @@ def first_met(
             for i in range(len(state)):
                 total += state[i]
             if margin[0] > 0 or not np.isfinite(total):
-                found[row] = np.nan if margin[0] > 0 else -np.inf
+                found[row] = n if overflow_counts else np.inf
                 break
             call_void(field, (state, float(n), state, parameters))
             if twin:

@@ -7,7 +7,7 @@ The step's signature is not public API: the version is bounded, and a test compa
 import ctypes
 import functools
 import importlib.util
-import re
+import struct
 import threading
 from dataclasses import dataclass
 from typing import Any
@@ -99,13 +99,29 @@ def integrator(field: Function, tolerance: float, lanes: int) -> Any:
 def _linked(objects: list[bytes]) -> Any:
     from heyoka import _core
 
-    # The vector mathematics that the step calls lives in a library that heyoka has loaded.
+    # The mathematics that the step calls lives in heyoka and in the libraries that it has loaded.
     library = ctypes.CDLL(_core.__file__)
+    symbols = [symbol for code in objects for symbol in _symbols(code)]
+    needed = {name for name, _ in symbols} - {name for name, defined in symbols if defined}
     with global_compiler_lock:
-        for name in {found.decode() for code in objects for found in re.findall(rb"Sleef_\w+", code)}:
-            binding.add_symbol(name, ctypes.cast(library[name], ctypes.c_void_p).value)
         engine = native.engine(ir.Module())
+        for name in needed - {"", "_GLOBAL_OFFSET_TABLE_"}:
+            if not binding.address_of_symbol(name):
+                binding.add_symbol(name, ctypes.cast(library[name], ctypes.c_void_p).value)
         for code in objects:
             engine.add_object_file(binding.ObjectFileRef.from_data(code))
         engine.finalize_object()
         return engine
+
+
+def _symbols(code: bytes) -> list[tuple[str, bool]]:
+    """Each name in a 64-bit ELF object, and whether the object defines it.
+
+    LLVM would link a name that it cannot find to address zero, and say nothing.
+    """
+    sections = {each.name(): each.data() for each in binding.ObjectFileRef.from_data(code).sections()}
+    names = sections[b".strtab"]
+    return [
+        (names[start : names.index(b"\0", start)].decode(), section != 0)
+        for start, section in struct.iter_unpack("=I2xH16x", sections[b".symtab"])
+    ]

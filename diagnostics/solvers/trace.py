@@ -1,7 +1,9 @@
 """Follow orbits with any solver, keeping only what was asked for and naming how each run ended."""
 
+import contextlib
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +23,9 @@ _HUGE = 1e150
 _PACE_STEPS, _HOPELESS = 200_000, 20
 # A run that ends this much larger and faster than it began has blown up, not merely stalled.
 _LARGER, _FASTER = 10.0, 1e8
+# Numbers in the runs that are kept for sharing: 8 MB, or the last 5000 plain runs.
+_MOST_SHARED = 1_000_000
+_SHARED: ContextVar["dict[object, list[Trace]] | None"] = ContextVar("shared", default=None)
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,29 @@ def trace(system: System, solver: Solver, watch: Watch) -> Trace:
 
 def traces(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trace]:
     """Many runs, which a solver may step together."""
+    shared, key = _SHARED.get(), (tuple(systems), solver, watch)
+    if shared is None:
+        return _follow(systems, solver, watch)
+    if key not in shared:
+        shared[key] = _follow(systems, solver, watch)
+        while sum(run.events.size + run.samples.size + 200 for runs in shared.values() for run in runs) > _MOST_SHARED:
+            if (oldest := next(iter(shared))) == key:
+                return shared.pop(key)
+            del shared[oldest]
+    return shared[key]
+
+
+@contextlib.contextmanager
+def sharing(memory: dict[object, list[Trace]]) -> Iterator[None]:
+    """Keep recent runs in `memory`, so that measurements of the same orbit compute it once."""
+    token = _SHARED.set(memory)
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
+
+
+def _follow(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trace]:
     tracers = [_Tracer(system, solver.chart(system), watch) for system in systems]
     groups = defaultdict(list)
     for tracer in tracers:

@@ -15,6 +15,8 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.model import TIME, Model
 from diagnostics.systems.native import Function, parts
 
+# A variable held as its logarithm is positive even where its value would underflow.
+_LEAST = float(np.finfo(float).tiny)
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -49,7 +51,7 @@ class Chart:
         states = np.array(held, dtype=float)
         if self.logged:
             with np.errstate(over="ignore"):
-                states[..., self.logged] = np.exp(states[..., self.logged])
+                states[..., self.logged] = np.maximum(np.exp(states[..., self.logged]), _LEAST)
         return states
 
     def compile(self, outputs: Iterable[Expr], extra: Iterable[Expr] = ()) -> Function:
@@ -89,10 +91,13 @@ class Chart:
     def surface(self, text: str) -> Function:
         return self.compile([self.rewritten(symbolic.surface(text, self.model.names))])
 
-    @_kept
     def slope(self, text: str) -> Function:
-        """The rate of change of an expression along the flow."""
-        value = self.observer(text).outputs[0]
+        return self.rate(self.observer(text))
+
+    @_kept
+    def rate(self, function: Function) -> Function:
+        """The rate of change of a function along the flow."""
+        value = function.outputs[0]
         pairs = zip(self.model.state, self.field().outputs, strict=True)
         terms = (derivative(value, variable) * side for variable, side in pairs)
         return self.compile([sympy.Add(derivative(value, TIME), *terms)])
@@ -124,7 +129,7 @@ class Chart:
 
     @_kept
     def tangent(self, count: int) -> Function:
-        """The orbit, `count` tangent vectors, and the running integral of the divergence.
+        """The orbit, `count` tangent vectors, and for a flow the integral of the divergence.
 
         The vectors are in the model's own coordinates: in logarithms, a species on its way to
         extinction would give an exponent of zero in place of its rate of decline.
@@ -136,9 +141,11 @@ class Chart:
         vectors = _vectors(count, len(jacobian))
         carried = [row for vector in vectors for row in _applied(jacobian, vector)]
         trace = sympy.Add(*(row[index] for index, row in enumerate(jacobian)))
-        volume = [sympy.Symbol("#volume")] if model.kind == "flow" else []
-        outputs = [*self.field().outputs, *carried, *([trace] if volume else [])]
-        return self.compile(outputs, [*(entry for vector in vectors for entry in vector), *volume])
+        entries = [entry for vector in vectors for entry in vector]
+        if model.kind == "map":
+            return self.compile([*self.field().outputs, *carried], entries)
+        outputs = [*self.field().outputs, *carried, trace]
+        return self.compile(outputs, [*entries, sympy.Symbol("#volume")])
 
     @_kept
     def variational(self, parameter: str | None) -> Function:

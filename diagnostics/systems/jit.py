@@ -33,7 +33,10 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            found = super().load_overload(signature, context)
+            # Two processes that save at once can leave one signature's code under another's key.
+            wanted = tuple(getattr(signature, "args", signature))
+            return found if found and tuple(found.signature.args) == wanted else None
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()

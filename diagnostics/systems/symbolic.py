@@ -68,7 +68,7 @@ def _margin(tree: Node, names: Names, text: str, negated: bool) -> Expr:
         margins = [_compared(*pair, sign) for pair, sign in zip(sides, signs, strict=True)]
     else:
         raise InputError(f"{quoted(text)} is not a condition. Write one such as z < 1e-6.")
-    return _bounded(fold("max" if (tree.kind == "or") != negated else "min", margins), text)
+    return bounded(fold("max" if (tree.kind == "or") != negated else "min", margins), text)
 
 
 def fold(name: str, parts: list[Expr]) -> Expr:
@@ -95,10 +95,10 @@ def _value(tree: Node, names: Names, text: str) -> Expr:
     if tree.kind == "negate":
         return -parts[0]
     if tree.kind == "power":
-        return _bounded(_power(parts[0], parts[1], text), text)
+        return bounded(_power(parts[0], parts[1], text), text)
     if tree.kind == "call":
-        return _bounded(_called(tree.text, parts, text), text)
-    return _bounded(_chained(tree, parts, text), text)
+        return bounded(_called(tree.text, parts, text), text)
+    return bounded(_chained(tree, parts, text), text)
 
 
 def _chained(tree: Node, parts: list[Expr], text: str) -> Expr:
@@ -156,7 +156,8 @@ def _constant(function: Callable[..., float], *arguments: object, text: str) -> 
     return sympy.Integer(int(value)) if whole else sympy.Float(value)
 
 
-def _bounded(value: Expr, text: str) -> Expr:
+def bounded(value: Expr, text: str) -> Expr:
+    """The expression, if it is finite and within the limits. `text` is what it was made from."""
     terms, levels, sound = _size(value)
     if not sound:
         raise InputError(f"{quoted(text)} has a part that is not finite or too large. Check it.")
@@ -199,8 +200,8 @@ def translate(
         return functools.reduce(functools.partial(apply, name), map(visit, parts))
 
     def build(part: Expr) -> Expr:
-        if part.is_Number:
-            return constant(float(part))
+        if part.is_Atom:
+            return constant(float(part) if part.is_Number else math.nan)
         if part.is_Add:
             return joined("add", part.args)
         if part.is_Mul or _is_reciprocal(part):

@@ -88,7 +88,7 @@ def define(
     start: Entries | None = None,
     domain: Sequence[str] = (),
 ) -> System:
-    """Check a definition and make a system of it. A variable without a start begins at zero."""
+    """Check a definition and make a system of it. With no start at all, it starts at zero."""
     tables = _tables({kind: equations, "where": where or {}, "parameters": parameters or {}})
     if not 0 < len(equations) <= MOST_VARIABLES:
         raise PartError(f"a system needs 1 to {MOST_VARIABLES} equations, one a variable.", kind)
@@ -186,4 +186,6 @@ def _start(model: Model, start: Entries) -> tuple[dict[str, float], Pairs]:
                 rules.append((name, text))
             else:
                 numbers[name] = number(text)
+    if start and (missing := set(model.variables) - set(numbers) - set(dict(rules))):
+        raise PartError(f"there is no start for {', '.join(sorted(missing))}. Give one.", "start")
     return numbers, tuple(rules)

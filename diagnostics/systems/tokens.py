@@ -48,6 +48,8 @@ def plain(text: str) -> str:
         raise InputError(
             f"{quoted(point[0])} is ambiguous. Write {'.'.join(pair)} or {'*'.join(pair)}."
         )
+    if dash := re.search(r"(?<![\w.^])[0-9.]+–[0-9.]+$", text.strip()):
+        raise InputError(f"{quoted(dash[0])} may be a range or a difference. Write `..` or `-`.")
     text = _SUPERSCRIPT.sub(lambda power: f"^({power[0].translate(_RAISED)})", text)
     return text.translate(_LOOKALIKES).strip()
 

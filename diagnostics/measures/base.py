@@ -1,0 +1,84 @@
+"""What a measure declares: its settings, its quantities and the function that computes them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+from diagnostics.measures.reading import Reading, reading
+from diagnostics.measures.settings import Settings
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Trace, Watch, traces
+from diagnostics.systems.system import System
+
+S = TypeVar("S", bound=Settings)
+Kinds = tuple[Literal["flow", "map", "data"], ...]
+
+
+@dataclass(frozen=True)
+class Yields:
+    """One quantity of a measure. A `listed` one is a list of that kind; a word is one of `words`."""
+
+    kind: Literal["number", "count", "share", "flag", "word"]
+    says: str
+    listed: bool = False
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Measure(Generic[S]):
+    """A diagnostic. `run(system, solver, settings)` returns a `Reading`.
+
+    In a quantity's name, `<variable>` stands for each variable in turn; `extra` can declare more
+    from the settings. The first quantity is the one that a sweep draws unless told otherwise.
+    `integrates` is false when no orbit is followed, so that there is no solver grid. `many` may
+    measure several systems faster than `run` can one by one.
+    """
+
+    name: str
+    says: str
+    settings: type[S]
+    yields: Mapping[str, Yields]
+    run: Callable[[Any, Solver, S], Reading]
+    accepts: Kinds = ("flow", "map")
+    integrates: bool | Callable[[S], bool] = True
+    many: Callable[[Sequence[System], Solver, S], list[Reading]] | None = None
+    extra: Callable[[S], Mapping[str, Yields]] | None = None
+
+    def quantities(self, variables: Sequence[str], settings: S) -> dict[str, Yields]:
+        found = dict(self.extra(settings)) if self.extra else {}
+        for name, yields in self.yields.items():
+            each = variables if "<variable>" in name else [""]
+            found |= {name.replace("<variable>", variable): yields for variable in each}
+        return found
+
+    def needs_solver(self, settings: S) -> bool:
+        return self.integrates(settings) if callable(self.integrates) else self.integrates
+
+
+def traced(
+    name: str,
+    says: str,
+    settings: type[S],
+    yields: Mapping[str, Yields],
+    watch: Callable[[System, S], Watch],
+    read: Callable[[System, Solver, S, Trace], Reading],
+    *,
+    accepts: Kinds = ("flow", "map"),
+    reads_failures: bool = False,
+) -> Measure[S]:
+    """A measure that reads one trace, so that a solver can step a whole sweep together.
+
+    `watch` must not depend on the system's parameters or start.
+    """
+
+    def many(systems: Sequence[System], solver: Solver, chosen: S) -> list[Reading]:
+        runs = traces(systems, solver, watch(systems[0], chosen))
+        return [
+            read(system, solver, chosen, run) if run.ok or reads_failures else reading(system, run, {})
+            for system, run in zip(systems, runs, strict=True)
+        ]
+
+    def one(system: System, solver: Solver, chosen: S) -> Reading:
+        return many([system], solver, chosen)[0]
+
+    return Measure(name, says, settings, yields, one, accepts, many=many)

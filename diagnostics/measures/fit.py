@@ -1,0 +1,88 @@
+"""The least-squares fit of one curve to another."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Self
+
+import numpy as np
+import sympy
+from pydantic import ValidationInfo, model_validator
+
+from diagnostics._errors import InputError
+from diagnostics.measures import settings
+from diagnostics.measures.base import Measure, Yields
+from diagnostics.measures.figure import Figure, Panel, layer
+from diagnostics.measures.reading import Reading
+from diagnostics.solvers.base import Solver
+from diagnostics.systems import symbolic
+from diagnostics.systems.chart import chart, derivative
+from diagnostics.systems.jit import Array
+from diagnostics.systems.native import Function
+from diagnostics.systems.system import System
+from diagnostics.systems.tokens import canonical
+
+# Beyond this, some combination of the unknowns makes no difference to the curve.
+_WORST_CONDITION = 1e8
+
+
+class Settings(settings.Settings):
+    target: settings.Expression = settings.setting(..., "the curve to be matched")
+    form: settings.Formula = settings.setting(..., "the curve to fit, with the unknowns in it")
+    guess: dict[str, settings.Number] = settings.setting(..., "each unknown, with a first guess")
+    of: settings.Variable = settings.of("the variable that both curves depend on")
+    between: settings.Between = settings.setting(..., "its range")
+    points: Annotated[int, *settings.whole(3, 1_000_000)] = settings.setting(201, "evenly spaced")
+
+    @model_validator(mode="after")
+    def _readable(self, info: ValidationInfo) -> Self:
+        if not 0 < len(self.guess) < self.points:
+            raise InputError("`guess` needs at least one unknown, and fewer than `points`.")
+        _function(settings.system_of(info), self)
+        return self
+
+
+def _function(system: System, chosen: Settings) -> Function:
+    """The form and its derivatives, taking the unknowns after the state."""
+    unknowns = {canonical(name): sympy.Symbol(f"#{name}") for name in chosen.guess}
+    form = symbolic.expression(chosen.form, {**system.model.names, **unknowns})
+    slopes = [derivative(form, each) for each in unknowns.values()]
+    return chart(system.model).compile([form, *slopes], unknowns.values())
+
+
+def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
+    from scipy.optimize import least_squares
+
+    along, function = np.linspace(*chosen.between, chosen.points), _function(system, chosen)
+    states = np.tile(system.start, (chosen.points, 1))
+    states[:, system.variables.index(chosen.of)] = along
+    target = system.along(chosen.target, np.zeros(1), states)
+
+    def rows(unknowns: Array) -> Array:
+        return function.rows(0.0, np.hstack([states, np.tile(unknowns, (len(states), 1))]), system.vector)
+
+    guess = np.array(list(chosen.guess.values()))
+    if not (np.isfinite(rows(guess)).all() and np.isfinite(target).all()):
+        return Reading({}, doubt="a curve is undefined somewhere in the range")
+    slopes: Callable[[Array], Array] = lambda unknowns: rows(unknowns)[:, 1:]  # noqa: E731
+    options: dict[str, Any] = {"method": "lm" if solver.twin else "trf", "xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15}
+    best = least_squares(lambda unknowns: rows(unknowns)[:, 0] - target, guess, slopes, **options)
+    columns = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
+    if not (best.success and np.linalg.cond(columns) < _WORST_CONDITION):
+        return Reading({}, doubt="the fit did not settle on one answer; try another `guess`")
+
+    def draw() -> list[Figure]:
+        curves = (layer("line", along, target, label="target"), layer("line", along, target + best.fun, label="best fit"))
+        panels = (Panel(chosen.of, "value", curves), Panel(chosen.of, "fit - target", (layer("line", along, best.fun),)))
+        return [Figure("The target with its best fit, and what is left between them.", panels)]
+
+    return Reading(dict(zip(chosen.guess, best.x, strict=True)) | {"rms": np.sqrt(np.mean(best.fun**2))}, draw=draw)
+
+
+MEASURE = Measure(
+    "fit",
+    "The least-squares fit of a form to a curve. Each unknown is a quantity under its own name.",
+    Settings,
+    {"rms": Yields("number", "the root mean square of what is left")},
+    fit,
+    integrates=False,
+    extra=lambda chosen: {name: Yields("number", "a fitted value") for name in chosen.guess},
+)

@@ -1,0 +1,46 @@
+"""The measures by name: ours, and those that other packages add through an entry point."""
+
+import functools
+import importlib
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any
+
+from diagnostics._errors import InputError, unknown
+from diagnostics.measures.base import Measure
+
+ENTRY_POINT = "chaos_diagnostics.measures"
+# Each is a module of this folder that defines MEASURE.
+BUILT_IN = (
+    *("state", "range", "average", "lyapunov", "regime", "fft_peaks", "maxima", "crossings"),
+    *("escape_time", "basin", "survival", "invasion", "onset", "hysteresis"),
+    *("divergence_time", "horizon", "shape", "solver_failures"),
+    *("equilibria", "bifurcation", "cycle", "branch"),
+    *("closed_form", "change_of_variables", "fit", "series"),
+)
+
+
+@functools.cache
+def plugged_in() -> Mapping[str, metadata.EntryPoint]:
+    points = metadata.entry_points(group=ENTRY_POINT)
+    return {point.name: point for point in points if point.name not in BUILT_IN}
+
+
+def names() -> list[str]:
+    return [*BUILT_IN, *sorted(plugged_in())]
+
+
+@functools.cache
+def find(name: str) -> Measure[Any]:
+    if name in BUILT_IN:
+        found = importlib.import_module(f"diagnostics.measures.{name}").MEASURE
+    elif name in plugged_in():
+        try:
+            found = plugged_in()[name].load()
+        except Exception as error:
+            raise InputError(f"the measure '{name}' does not load ({error}). Reinstall it.") from None
+    else:
+        raise InputError(unknown("measure", name, names()))
+    if not isinstance(found, Measure):
+        raise InputError(f"the entry point '{name}' is no diagnostics.Measure. Point it at one.")
+    return found

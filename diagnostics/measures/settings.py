@@ -1,0 +1,180 @@
+"""The types that measures build their settings from. Each checks itself against the system."""
+
+import re
+from typing import Annotated, Any, ClassVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
+
+from diagnostics._errors import InputError, quoted, unknown
+from diagnostics.systems import symbolic
+from diagnostics.systems.system import System
+from diagnostics.systems.tokens import canonical
+
+# Hours of work for one run.
+_LONGEST = 1e10
+
+
+def system_of(info: ValidationInfo) -> System:
+    system: System = (info.context or {})["system"]
+    return system
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise InputError("this must be a number. Write one such as 0.5, 1e-9 or 8/3.")
+    return symbolic.number(value) if isinstance(value, str) else value
+
+
+def _text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float) else value
+
+
+def _expression(text: str, info: ValidationInfo) -> str:
+    system = system_of(info)
+    system.model.expression(text)
+    return canonical(text) if canonical(text) in system.variables else text
+
+
+def _condition(text: str, info: ValidationInfo) -> str:
+    system_of(info).model.margin(text)
+    return text
+
+
+def _surface(text: str, info: ValidationInfo) -> str:
+    symbolic.surface(text, system_of(info).model.names)
+    return text
+
+
+def _variable(name: str, info: ValidationInfo) -> str:
+    return _known("variable", name, system_of(info).variables)
+
+
+def _parameter(name: str, info: ValidationInfo) -> str:
+    return _known("parameter", name, system_of(info).model.parameters)
+
+
+def _known(kind: str, name: str, valid: tuple[str, ...]) -> str:
+    if canonical(name) not in valid:
+        raise InputError(unknown(kind, name, valid))
+    return canonical(name)
+
+
+def _pair(value: Any) -> Any:
+    ends = re.split(r"\.\.+|…", value) if isinstance(value, str) else value
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise InputError(f"{quoted(value)} is not a range. Write two numbers, as in [0, 1.5].")
+    return ends
+
+
+def _apart(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] == ends[1]:
+        raise InputError("the range is empty. Give two different numbers.")
+    return ends
+
+
+def _rising(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] > ends[1]:
+        raise InputError("the range is empty. Put the lower number first.")
+    return ends
+
+
+_SCALAR = WithJsonSchema({"type": ["number", "string"]})
+_PAIR = WithJsonSchema({"type": ["array", "string"], "minItems": 2, "maxItems": 2})
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_number), _SCALAR]
+Whole = Annotated[int, BeforeValidator(_number), _SCALAR]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_number), _SCALAR]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number), _SCALAR]
+Span = Annotated[float, Field(gt=0, le=_LONGEST), BeforeValidator(_number), _SCALAR]
+Wait = Annotated[float, Field(ge=0, le=_LONGEST), BeforeValidator(_number), _SCALAR]
+Formula = Annotated[str, BeforeValidator(_text), _SCALAR]
+Expression = Annotated[Formula, AfterValidator(_expression)]
+Condition = Annotated[str, AfterValidator(_condition)]
+Surface = Annotated[str, AfterValidator(_surface)]
+Variable = Annotated[str, AfterValidator(_variable)]
+Parameter = Annotated[str, AfterValidator(_parameter)]
+Between = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_apart), _PAIR]
+Range = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_rising), _PAIR]
+Box = dict[Variable, Range]
+
+
+def whole(least: int, most: int) -> Any:
+    """Metadata for a whole number within limits: `Annotated[int, *whole(1, 10)]`."""
+    return Field(ge=least, le=most), BeforeValidator(_number), _SCALAR
+
+
+Seed = Annotated[int, *whole(0, 2**32)]
+FIRST_VARIABLE = "the first variable"
+
+
+def setting(default: Any, says: str, *, for_maps: Any = None) -> Any:
+    """A field with its description. `...` makes it required."""
+    extra = None if for_maps is None else {"default_for_maps": for_maps}
+    return Field(default, description=says, json_schema_extra=extra)
+
+
+def transient(flows: float = 1000, maps: int = 1000) -> Any:
+    return setting(flows, "time discarded before measuring", for_maps=maps)
+
+
+def time(flows: float = 1000, maps: int = 10_000) -> Any:
+    return setting(flows, "time measured, after any transient", for_maps=maps)
+
+
+def of(says: str = "the variable or expression to follow") -> Any:
+    return setting(FIRST_VARIABLE, says)
+
+
+class Settings(BaseModel):
+    """The base of every measure's settings. It is validated with the system as its context."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
+    # Settings that count iterations when the system is a map.
+    _spans: ClassVar[tuple[str, ...]] = ("time", "transient", "period")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_for_the_system(cls, given: Any, info: ValidationInfo) -> Any:
+        system = (info.context or {}).get("system")
+        if not isinstance(system, System) or not isinstance(given, dict):
+            return given
+        found: dict[str, Any] = {}
+        for name, field in cls.model_fields.items():
+            if field.default == FIRST_VARIABLE:
+                found[name] = system.variables[0]
+            elif system.is_map and isinstance(field.json_schema_extra, dict):
+                found[name] = field.json_schema_extra["default_for_maps"]
+        return found | given
+
+    @field_validator("*")
+    @classmethod
+    def _whole_iterations(cls, value: Any, info: ValidationInfo) -> Any:
+        system = (info.context or {}).get("system")
+        is_map = isinstance(system, System) and system.is_map
+        if is_map and info.field_name in cls._spans and isinstance(value, float) and value % 1:
+            raise InputError("a map counts whole iterations. Give a whole number.")
+        return value
+
+    @property
+    def work(self) -> float:
+        """Roughly the time units or iterations that one measurement follows."""
+        span = getattr(self, "transient", 0) + getattr(self, "time", 1)
+        return float(span * getattr(self, "samples", 1) * getattr(self, "points", 1))
+
+
+class Running(Settings):
+    """The base for measures that follow an orbit."""
+
+    max_steps: Annotated[int, *whole(1, 10**10)] | None = setting(
+        None, "step budget of one run; 10 million for a flow"
+    )

@@ -1,0 +1,35 @@
+"""The state at a given time."""
+
+from diagnostics.measures import settings, views
+from diagnostics.measures.base import Yields, traced
+from diagnostics.measures.figure import Figure
+from diagnostics.measures.reading import Reading, reading
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Trace, Watch
+from diagnostics.systems.system import System
+
+
+class Settings(settings.Running):
+    time: settings.Wait = settings.setting(..., "when to read the state")
+
+
+def _watch(_: System, chosen: Settings) -> Watch:
+    return Watch(chosen.time, budget=chosen.max_steps)
+
+
+def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
+    def draw() -> list[Figure]:
+        panels = views.each_variable(system, *views.orbit(system, solver, 0, chosen.time))
+        return [Figure("Each variable up to the time asked. Its last value is graded.", panels)]
+
+    return reading(system, run, dict(zip(system.variables, run.state, strict=True)), draw=draw)
+
+
+MEASURE = traced(
+    "state",
+    "The state at a given time.",
+    Settings,
+    {"<variable>": Yields("number", "each variable's value")},
+    _watch,
+    _read,
+)

@@ -1,0 +1,103 @@
+"""Take any measure over one or two parameters."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from diagnostics.measures import threads
+from diagnostics.measures.base import Measure
+from diagnostics.measures.reading import Reading
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.catalogue import successor
+from diagnostics.systems.system import System
+
+# A followed orbit that has settled exactly on a point or a plane would never leave it when it
+# turns unstable, so each run starts this share of the way back towards the system's own start.
+_NUDGE = 1e-6
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The values of each parameter. An attractor is followed along the last of them."""
+
+    axes: tuple[tuple[str, tuple[float, ...]], ...]
+    follow: Literal["fresh", "up", "down"] = "fresh"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for name, _ in self.axes)
+
+    @property
+    def size(self) -> int:
+        return math.prod(len(values) for _, values in self.axes)
+
+    def points(self) -> list[dict[str, float]]:
+        every = itertools.product(*(values for _, values in self.axes))
+        return [dict(zip(self.names, values, strict=True)) for values in every]
+
+    def batches(self) -> list[range]:
+        """Runs of points that do not depend on each other."""
+        size = threads.BATCH if self.follow == "fresh" else len(self.axes[-1][1])
+        return threads.batches(range(self.size), size)
+
+
+def measured(measure: Measure[Any], system: Any, solver: Solver, chosen: Any) -> tuple[Reading, Solver]:
+    """One reading, and the solver that gave it: a reference that cannot cope hands over."""
+    return _coped(measure, system, solver, chosen, measure.run(system, solver, chosen))
+
+
+def _coped(
+    measure: Measure[Any], system: Any, solver: Solver, chosen: Any, found: Reading
+) -> tuple[Reading, Solver]:
+    following = successor(solver, found.status)
+    if following is None or getattr(chosen, "max_steps", None):
+        return found, solver
+    return measured(measure, system, following, chosen)
+
+
+def batch(
+    measure: Measure[Any],
+    system: System,
+    solver: Solver,
+    chosen: Any,
+    points: Sequence[dict[str, float]],
+    follow: str,
+) -> list[Reading]:
+    """The readings at some points of a sweep, without their figures."""
+    systems = [system.changed(point) for point in points]
+    if follow != "fresh":
+        order = sorted(range(len(points)), key=lambda i: [*points[i].values()][-1], reverse=follow == "down")
+        found = _followed(measure, systems, order, solver, chosen)
+    elif measure.many:
+        pairs = zip(systems, measure.many(systems, solver, chosen), strict=True)
+        found = [_coped(measure, each, solver, chosen, first)[0] for each, first in pairs]
+    else:
+        found = [measured(measure, each, solver, chosen)[0] for each in systems]
+    return [dataclasses.replace(each, draw=None) for each in found]
+
+
+def _followed(
+    measure: Measure[Any], systems: list[System], order: list[int], solver: Solver, chosen: Any
+) -> list[Reading]:
+    found: dict[int, Reading] = {}
+    end: tuple[float, ...] = ()
+    for index in order:
+        system = systems[index]
+        if end:
+            pairs = zip(end, system.start, strict=True)
+            system = system.starting([last + _NUDGE * (own - last) for last, own in pairs])
+        found[index] = measured(measure, system, solver, chosen)[0]
+        end = () if found[index].failures else found[index].end
+    return [found[index] for index in range(len(systems))]
+
+
+def swept(measure: Measure[Any], system: System, solver: Solver, chosen: Any, sweep: Sweep) -> list[Reading]:
+    points = sweep.points()
+
+    def work(part: range) -> list[Reading]:
+        return batch(measure, system, solver, chosen, points[part.start : part.stop], sweep.follow)
+
+    return [each for part in threads.spread(work, sweep.batches()) for each in part]

@@ -1,0 +1,1 @@
+"""Estimates from a series alone, without its equations."""
