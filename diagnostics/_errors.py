@@ -1,7 +1,8 @@
 """The one error that bad input raises, and help in wording it."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 # More names than this make a list that nobody reads.
 _MOST_LISTED = 30
@@ -14,6 +15,25 @@ class InputError(ValueError):
         place = "" if file is None else f"{file}: " if line is None else f"{file}:{line}: "
         super().__init__(place + cause)
         self.cause = cause
+
+
+class PartError(InputError):
+    """Bad input in one entry of a definition; `path` holds the keys that lead to it."""
+
+    def __init__(self, cause: str, *path: str | int) -> None:
+        super().__init__(cause)
+        self.path = path
+
+
+@contextlib.contextmanager
+def under(*path: str | int) -> Iterator[None]:
+    """Place any error below that key."""
+    try:
+        yield
+    except PartError as error:
+        raise PartError(error.cause, *path, *error.path) from None
+    except InputError as error:
+        raise PartError(error.cause, *path) from None
 
 
 def unknown(kind: str, word: str, valid: Iterable[str]) -> str:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
 
 from diagnostics._errors import InputError
 from diagnostics._files import read_text
+from diagnostics._wording import digits, shown, tolerance
 from diagnostics.measures.figure import Figure
 
 FORMAT = 1
@@ -50,10 +51,16 @@ class Run(_Part):
     differs: bool = False
     measured: Table = {}
     errors: Table = {}
+    doubt: str = ""
     steps: int = 0
     failed: int = 0
     failures: list[Failure] = []
     vary: Table | None = None
+
+    @property
+    def label(self) -> str:
+        at = f" at {tolerance(self.rtol)}" if self.rtol else ""
+        return shown(self.vary) if self.vary else self.solver + at
 
 
 class SystemRecord(_Part):
@@ -81,7 +88,8 @@ class ClaimRecord(_Part):
 
     `reason` is the verdict in a sentence. `expect` is as typed, and `bands` gives each numeric
     expectation as [low, high]. `errors` are standard errors; `intervals` are the [low, high] that
-    the grader compared with the bands. A null end is unbounded. `defaults` names the settings that
+    the grader compared with the bands. A null end is unbounded. `doubts` say why a measured
+    value cannot be trusted. `defaults` names the settings that
     the claim left to us. `agree_from` is the loosest rtol from which every solver agrees with the
     references. `no_grid` says why there is no solver grid. `hash` changes when the question does.
     """
@@ -103,6 +111,7 @@ class ClaimRecord(_Part):
     measured: Table = {}
     errors: Table = {}
     intervals: Table = {}
+    doubts: dict[str, str] = {}
     measure: str = ""
     settings: Table = {}
     defaults: list[str] = []
@@ -138,6 +147,15 @@ class ClaimRecord(_Part):
         """The quantities to lead with: the expected ones, or all if nothing is expected."""
         return list(self.expect or self.measured)
 
+    def stated(self, name: str, fewest: int = 6, run: Run | None = None) -> str:
+        """A quantity of the references or of one run, with the digits that its expectation needs."""
+        source, ends = run or self, self.intervals.get(name)
+        if name not in source.measured:
+            return "no value"
+        if source.measured[name] is None and not run and isinstance(ends, list):
+            return f"beyond {shown(ends[0])}"
+        return shown(source.measured[name], source.errors.get(name), max(fewest, digits(self.expect.get(name, ""))))
+
 
 class CaseRecord(_Part):
     """One case file. A calibration case tests the instruments, not a paper."""
@@ -158,12 +176,16 @@ class Cost(_Part):
 
 
 class Record(_Part):
-    """One audit. Only `created`, `seconds` and `costs` differ between two identical audits."""
+    """One audit. `computed` counts the runs that were not in the cache.
+
+    Only that, `created`, `seconds` and `costs` differ between two audits of the same claims.
+    """
 
     format: Literal[1] = 1
     created: str = ""
     profile: str = ""
     seconds: float = 0.0
+    computed: int = 0
     versions: dict[str, str] = {}
     platform: dict[str, str] = {}
     references: list[str] = []

@@ -1,7 +1,6 @@
 """Spread a sweep or an ensemble over threads, in batches that do not depend on how many."""
 
 import contextlib
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
@@ -11,11 +10,6 @@ _Result = TypeVar("_Result")
 # Orbits in a batch: a few fillings of the Taylor solver's vector lanes.
 BATCH = 32
 _THREADS = ContextVar("threads", default=1)
-
-
-def cores() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
 
 
 @contextlib.contextmanager

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _PACE_STEPS, _HOPELESS = 200_000, 20
 _LARGER, _FASTER = 10.0, 1e8
 # Numbers in the runs that are kept for sharing: 8 MB, or the last 5000 plain runs.
 _MOST_SHARED = 1_000_000
-_SHARED: ContextVar["dict[object, list[Trace]] | None"] = ContextVar("shared", default=None)
+_SHARED: ContextVar["dict[Any, list[Trace]] | None"] = ContextVar("shared", default=None)
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def traces(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trac
 
 
 @contextlib.contextmanager
-def sharing(memory: dict[object, list[Trace]]) -> Iterator[None]:
+def sharing(memory: dict[Any, list[Trace]]) -> Iterator[None]:
     """Keep recent runs in `memory`, so that measurements of the same orbit compute it once."""
     token = _SHARED.set(memory)
     try:

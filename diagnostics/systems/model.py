@@ -7,21 +7,13 @@ from typing import Literal
 
 import sympy
 
-from diagnostics._errors import InputError
+from diagnostics._errors import InputError, PartError
 from diagnostics.systems import symbolic
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.syntax import parse
 
 TIME = sympy.Symbol("t")
 Pairs = tuple[tuple[str, str], ...]
-
-
-class PartError(InputError):
-    """Bad input in one entry of a definition; `path` holds the keys that lead to it."""
-
-    def __init__(self, cause: str, *path: str | int) -> None:
-        super().__init__(cause)
-        self.path = path
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,19 @@
 """A system: a model with values for its parameters and its start."""
 
-import contextlib
 import dataclasses
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from diagnostics._errors import InputError, quoted, unknown
+from diagnostics._errors import InputError, PartError, quoted, under, unknown
 from diagnostics.systems.chart import chart
-from diagnostics.systems.functions import CONSTANTS, FUNCTIONS
+from diagnostics.systems.functions import BUILTINS, CONSTANTS, FUNCTIONS, Expr
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model, Pairs, PartError
-from diagnostics.systems.symbolic import number
+from diagnostics.systems.model import TIME, Model, Pairs
+from diagnostics.systems.symbolic import ARITHMETIC, number, translate
 from diagnostics.systems.syntax import parse
 from diagnostics.systems.tokens import canonical, is_name
 
@@ -58,7 +57,7 @@ class System:
         rules = tuple(rule for rule in self.rules if rule[0] not in values)
         system = System(self.model, merged, self.start, rules)
         start = dict(zip(self.variables, self.start, strict=True))
-        start |= {name: float(system.evaluate(text)) for name, text in rules}
+        start |= {name: system.evaluate(text) for name, text in rules}
         chosen = tuple(float(values.get(name, value)) for name, value in start.items())
         return dataclasses.replace(system, start=chosen)
 
@@ -67,7 +66,20 @@ class System:
 
     def evaluate(self, text: str) -> float:
         """An expression's value at the start."""
-        return float(chart(self.model).observer(text)(0.0, self.start, self.vector)[0])
+        return self._at_start(self.model.expression(text))
+
+    def starts_within(self, condition: str) -> bool:
+        return self._at_start(self.model.margin(condition)) > 0
+
+    def first_change(self) -> list[float]:
+        """The right-hand side at the start."""
+        return [self._at_start(side) for side in self.model.sides]
+
+    def _at_start(self, value: Expr) -> float:
+        # Interpreted, so that checking a file compiles nothing.
+        known = {"t": 0.0, **self.parameters, **dict(zip(self.variables, self.start, strict=True))}
+        done = {self.model.names[name]: number for name, number in known.items()}
+        return float(translate(value, done, float, _applied))
 
     def along(self, text: str, times: Array, states: Array) -> Array:
         """An expression's value at each of the states."""
@@ -106,14 +118,12 @@ def define(
     return system
 
 
-@contextlib.contextmanager
-def _part(*path: str | int) -> Iterator[None]:
+def _applied(name: str, *values: float) -> float:
     try:
-        yield
-    except PartError:
-        raise
-    except InputError as error:
-        raise PartError(error.cause, *path) from None
+        result = (ARITHMETIC.get(name) or BUILTINS[name].value)(*values)
+    except (ArithmeticError, ValueError):
+        return math.nan
+    return math.nan if isinstance(result, complex) else float(result)
 
 
 def _tables(sections: Mapping[str, Entries]) -> dict[str, dict[str, str]]:
@@ -147,7 +157,7 @@ def _parameters(table: Mapping[str, str]) -> tuple[dict[str, float], dict[str, s
     """The free parameters, and those that are formulas of others."""
     values, derived = {}, {}
     for name, text in table.items():
-        with _part("parameters", name):
+        with under("parameters", name):
             if _is_formula(text):
                 derived[name] = text
             else:
@@ -165,7 +175,7 @@ def _check(model: Model, derived: Mapping[str, str]) -> None:
     for name in derived:
         _require_constant(model, name, "parameters", name)
     for index, condition in enumerate(model.domain):
-        with _part("domain", index):
+        with under("domain", index):
             model.margin(condition)
 
 
@@ -178,7 +188,7 @@ def _start(model: Model, start: Entries) -> tuple[dict[str, float], Pairs]:
     numbers, rules = {}, []
     for written, value in start.items():
         name, text = canonical(written), str(value)
-        with _part("start", written):
+        with under("start", written):
             if name not in model.variables:
                 raise InputError(unknown("variable", name, model.variables))
             if _is_formula(text):

@@ -1,0 +1,46 @@
+"""Values as a reader wants to see them."""
+
+import math
+import re
+from typing import Any
+
+_MOST_ELEMENTS = 8
+# Control characters, and those that reorder text, could rewrite a terminal or disguise a label.
+_UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def shown(value: Any, error: Any = None, digits: int = 6) -> str:
+    """A value, with its standard error if that reaches the digits shown."""
+    if isinstance(value, list | tuple):
+        errors = error if isinstance(error, list) else [None] * len(value)
+        parts = [shown(*pair, digits) for pair in zip(value[:_MOST_ELEMENTS], errors, strict=False)]
+        more = f", ... ({len(value)} in all)" if len(value) > _MOST_ELEMENTS else ""
+        return f"[{', '.join(parts)}{more}]"
+    if isinstance(value, dict):
+        return ", ".join(f"{name} = {shown(each, None, digits)}" for name, each in value.items())
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, float):
+        return str(value)
+    if not isinstance(error, float) or not error > abs(value) * 10.0**-digits:
+        return f"{value:.{digits}g}"
+    rounded = round(value, 1 - math.floor(math.log10(error)))
+    return f"{rounded + 0.0:.{digits + 2}g} ± {float(f'{error:.2g}'):g}"
+
+
+def tolerance(rtol: float | None) -> str:
+    return "" if rtol is None else re.sub(r"\.?0*e-0?", "e-", f"{rtol:.2e}")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def digits(expected: str) -> int:
+    """Two more digits than the longest number in an expectation has."""
+    runs = "".join(c if c.isdigit() else "" if c == "." else " " for c in expected).split()
+    return min(15, max([4, *(len(run.lstrip("0")) for run in runs)]) + 2)

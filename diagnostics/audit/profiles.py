@@ -1,0 +1,46 @@
+"""The solver × tolerance grids."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from diagnostics._errors import InputError, unknown
+from diagnostics.solvers import catalogue, taylor_link
+from diagnostics.solvers.base import Solver
+
+_STANDARD = (("Tsit5", "RK45", "DOP853", "LSODA", "BDF"), (1e-3, 1e-6, 1e-9))
+GRIDS: dict[str, tuple[tuple[str, ...], tuple[float, ...]]] = {
+    "quick": (("Tsit5", "LSODA"), (1e-3,)),
+    "standard": _STANDARD,
+    "full": (tuple(catalogue.SOLVERS), (1e-3, 1e-6, 1e-9, 1e-12)),
+}
+# Time units over a claim's sweep and samples, beyond which the full profile leaves out the solvers
+# that take a Python call, or a fixed tiny step, for each of them.
+_SLOW, SHORT_CLAIM = ("SciPy", "RK4"), 3000
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`fallback` is run on a claim that fails everywhere in `grid`, to tell refuted from artifact."""
+
+    name: str
+    grid: tuple[Solver, ...]
+    fallback: tuple[Solver, ...] = ()
+    short_only: tuple[str, ...] = ()
+
+    def grid_for(self, work: float) -> list[Solver]:
+        return [each for each in self.grid if work <= SHORT_CLAIM or each.name not in self.short_only]
+
+
+def profile(name: str = "standard", solvers: Sequence[str] = (), rtols: Sequence[float] = ()) -> Profile:
+    """A profile, with its solvers or its tolerances replaced by any that are given."""
+    if name not in GRIDS:
+        raise InputError(unknown("profile", name, GRIDS))
+
+    def cells(names: Sequence[str], tolerances: Sequence[float]) -> tuple[Solver, ...]:
+        usable = solvers or [each for each in names if each != "Taylor" or taylor_link.available()]
+        loosest_first = sorted(rtols or tolerances, reverse=True)
+        return tuple(dict.fromkeys(catalogue.solver(each, rtol) for each in usable for rtol in loosest_first))
+
+    grid = cells(*GRIDS[name])
+    fallback = tuple(cell for cell in cells(*_STANDARD) if cell not in grid) if name == "quick" else ()
+    return Profile(name, grid, fallback, () if solvers else _SLOW)

@@ -1,0 +1,77 @@
+"""A whole audit: cases in, a record out."""
+
+import datetime
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+from diagnostics._files import cache_folder
+from diagnostics._store import Store
+from diagnostics.audit import environment, grading
+from diagnostics.audit.execution import Progress, Results
+from diagnostics.audit.plan import Plan, job, plan
+from diagnostics.audit.pool import Executor
+from diagnostics.audit.profiles import Profile
+from diagnostics.audit.record import CaseRecord, Cost, Record
+from diagnostics.audit.recording import answer, record_claim
+from diagnostics.claims.claim import Case
+from diagnostics.solvers import taylor_link
+from diagnostics.solvers.catalogue import flow_references
+
+# The quick profile runs the standard grid on a failing claim only if its second reference took
+# fewer steps than this: about five seconds for the grid.
+_QUICK_STEPS = 1_000_000
+
+
+def run_audit(
+    cases: Sequence[Case],
+    profile: Profile,
+    executor: Executor,
+    *,
+    cache: bool = True,
+    progress: Progress | None = None,
+) -> Record:
+    began = time.monotonic()
+    results = Results(executor, Store(cache_folder() / "results" if cache else None), progress)
+    plans = [plan(claim, profile) for case in cases for claim in case.claims]
+    results.obtain(task for each in plans for task in each.tasks())
+    if profile.fallback:
+        for each in plans:
+            _widen(each, profile, results)
+        results.obtain(task for each in plans for task in each.tasks())
+    claims = [record_claim(each, results) for each in plans]
+    alone = "heyoka is not installed, so the first reference is a second Runge-Kutta method, Vern8."
+    return Record(
+        created=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        profile=profile.name,
+        seconds=round(time.monotonic() - began, 2),
+        computed=results.computed,
+        versions=environment.versions(),
+        platform=environment.machine(),
+        references=[solver.name for solver in flow_references()],
+        notes=[] if taylor_link.available() else [alone],
+        costs=_costs(plans, results),
+        cases=[
+            CaseRecord(name=c.name, title=c.title, source=dict(c.source), note=c.note, calibration=c.calibration)
+            for c in cases
+        ],
+        claims=claims,
+    )
+
+
+def _widen(own: Plan, profile: Profile, results: Results) -> None:
+    """Never call a claim refuted on a grid that the standard one might contradict."""
+    claim = own.claim
+    pair, grid = ([answer(claim, each, results) for each in jobs] for jobs in (own.references, own.grid))
+    if own.no_grid or grading.grade(grading.agreed(*pair), grid)[0] != "refuted":
+        return
+    own.cut_short = sum(reading.steps for reading in pair[1].readings) > _QUICK_STEPS
+    if not own.cut_short:
+        own.grid += [job(claim, claim.question, solver) for solver in profile.fallback]
+
+
+def _costs(plans: Sequence[Plan], results: Results) -> list[Cost]:
+    seconds: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
+    for each in (each for own in plans for each in own.grid):
+        seconds[each.solver.name, each.solver.rtol] |= {task.key: results[task].seconds for task in each.tasks}
+    return [Cost(solver=name, rtol=rtol, seconds=round(sum(spent.values()), 3)) for (name, rtol), spent in seconds.items()]

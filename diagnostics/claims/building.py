@@ -1,0 +1,149 @@
+"""Check one claim against its system and its measure."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from diagnostics._errors import InputError, PartError, quoted, under, unknown
+from diagnostics.claims import sweeps
+from diagnostics.claims.claim import Claim, Expectations, Question
+from diagnostics.claims.document import Document, Where
+from diagnostics.claims.expectation import expectation
+from diagnostics.claims.schema import ClaimEntry, validated
+from diagnostics.claims.system_files import Definition
+from diagnostics.measures import registry
+from diagnostics.measures.base import Measure, Yields
+from diagnostics.measures.settings import Settings
+from diagnostics.measures.sweep import Sweep
+from diagnostics.systems.recorded import Recorded
+from diagnostics.systems.system import System
+from diagnostics.systems.tokens import canonical
+
+# Time units or iterations over a claim's sweep and samples: hours of work for each solver.
+MOST_WORK = 2e10
+MOST_CHOICES = 100
+
+
+def settings_for(measure: Measure[Any], system: System | Recorded, given: Any) -> Settings:
+    kind = "data" if isinstance(system, Recorded) else system.model.kind
+    if kind not in measure.accepts:
+        others = "`series`" if kind == "data" else "another measure"
+        raise InputError(f"`{measure.name}` needs a {' or a '.join(measure.accepts)} system, and this is {kind}. Use {others}.")
+    chosen: Settings = validated(measure.settings, given, {"system": system})
+    return chosen
+
+
+def build(case: str, entry: ClaimEntry, definition: Definition, document: Document, where: Where) -> Claim:
+    system = definition.changed(entry)
+    name, given = _named(entry.measure)
+    with under("measure", name):
+        measure = registry.find(name)
+        chosen = settings_for(measure, system, given)
+    own = measure.quantities(system.variables, chosen)
+    sweep, condition = _sweep(entry, system, own)
+    available = sweeps.sweep_quantities(own, counting=bool(condition)) if sweep else own
+    if sweep and not condition and (counting := set(entry.expect) & set(sweeps.COUNTING)):
+        raise PartError(f"`{min(counting)}` counts the values that meet a condition. Add `where` to the sweep.", "expect")
+    with under("expect"):
+        expect = _expectations(entry.expect, available)
+    if entry.known and not expect:
+        raise PartError("a claim without `expect` has no verdict. Add `expect`, or remove `known`.", "known")
+    question = Question(system, chosen)
+    variations = tuple(_variations(entry, definition, measure, given, sweep))
+    _check_work((question, *variations), sweep)
+    if isinstance(system, System) and measure.needs_solver(chosen):
+        _check_start(system, chosen, sweep, started=bool(definition.entry.start or entry.start))
+    defaults = tuple(key for key in measure.settings.model_fields if key not in given)
+    place = (document.path, document.line(where), document.excerpt(where))
+    return Claim(case, entry, name, measure, question, variations, expect, sweep, condition, defaults, *place)
+
+
+def _named(written: Any) -> tuple[str, Any]:
+    if isinstance(written, str):
+        return written, {}
+    if not isinstance(written, dict) or len(written) != 1:
+        cause = "`measure` takes one measure with its settings below it, as in `lyapunov: {time: 1000}`."
+        raise PartError(cause, "measure")
+    ((name, given),) = written.items()
+    return name, {} if given is None else given
+
+
+def _sweep(entry: ClaimEntry, system: System | Recorded, own: Mapping[str, Yields]) -> tuple[Sweep | None, Expectations]:
+    if entry.sweep is None:
+        return None, {}
+    if isinstance(system, Recorded):
+        raise PartError("a data series has no parameters to sweep. Remove `sweep`.", "sweep")
+    for name in entry.sweep.show:
+        if name not in own:
+            raise PartError(unknown("quantity", name, own), "sweep", "show")
+    with under("sweep"):
+        sweep = sweeps.read_sweep(entry.sweep, system)
+    with under("sweep", "where"):
+        return sweep, _expectations(entry.sweep.where, own)
+
+
+def _expectations(written: Mapping[str, Any], available: Mapping[str, Yields]) -> Expectations:
+    found = {}
+    for key, value in written.items():
+        with under(key):
+            if (name := key if key in available else canonical(key)) not in available:
+                raise InputError(unknown("quantity", key, available))
+            found[name] = expectation(value, available[name])
+            if found[name].kind == "any":
+                raise InputError("`any` cannot fail. Use it only inside a list, or remove the entry.")
+    return found
+
+
+def _variations(
+    entry: ClaimEntry, definition: Definition, measure: Measure[Any], given: Any, sweep: Sweep | None
+) -> Iterator[Question]:
+    if sum(map(len, entry.vary.values())) > MOST_CHOICES:
+        raise PartError(f"there are over {MOST_CHOICES} choices. Use a sweep.", "vary")
+    system = definition.changed(entry)
+    parameters = [canonical(name) for name in definition.entry.parameters]
+    for key, values in entry.vary.items():
+        with under("vary", key):
+            if not values or (sweep and canonical(key) in sweep.names):
+                raise InputError("give other values to try, of something that is not swept.")
+            for value in values:
+                if key in measure.settings.model_fields:
+                    yield Question(system, settings_for(measure, system, given | {key: value}), {key: value})
+                    continue
+                section, change = _change(key, value, parameters, system.variables, measure)
+                varied = validated(ClaimEntry, entry.model_dump() | {section: getattr(entry, section) | change})
+                changed = definition.changed(varied)
+                yield Question(changed, settings_for(measure, changed, given), {key: value})
+
+
+def _change(
+    key: str, value: Any, parameters: list[str], variables: tuple[str, ...], measure: Measure[Any]
+) -> tuple[str, dict[str, Any]]:
+    if key in ("start", "parameters"):
+        if not isinstance(value, dict):
+            raise InputError(f"{quoted(value)} changes nothing. Write each choice as {{x: 0.5}}.")
+        return key, value
+    if canonical(key) in (*parameters, *variables):
+        return "parameters" if canonical(key) in parameters else "start", {key: value}
+    raise InputError(unknown("choice", key, [*measure.settings.model_fields, *parameters, "start"]))
+
+
+def _check_work(questions: tuple[Question, ...], sweep: Sweep | None) -> None:
+    work = sum(question.settings.work for question in questions) * (sweep.size if sweep else 1)
+    if work > MOST_WORK:
+        cause = f"this asks for {work:.0e} units of time in all, and the limit is {MOST_WORK:.0e}."
+        raise PartError(f"{cause} Shorten `time`, or take fewer samples or values.", "measure")
+
+
+def _check_start(system: System, chosen: Settings, sweep: Sweep | None, *, started: bool) -> None:
+    moved = {*getattr(chosen, "axes", ()), *(sweep.names if sweep else ())}
+    if getattr(chosen, "origin", "") == "hopf" or moved >= set(system.variables):
+        return
+    if not started:
+        raise PartError("this measure follows an orbit, but there is no `start`. Add one.", "measure")
+    if moved or hasattr(chosen, "parameter"):
+        return
+    for condition in system.model.domain:
+        if not system.starts_within(condition):
+            raise PartError(f"the start is outside the domain: {quoted(condition)} fails. Move it.", "start")
+    if not all(map(math.isfinite, system.first_change())):
+        raise PartError("the equations have no finite value at the start. Move it, or check them.", "start")

@@ -1,0 +1,137 @@
+"""Find a claim's system, inline or in a shared file, and apply the claim's changes to it."""
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+
+from diagnostics._errors import InputError, PartError, unknown
+from diagnostics.claims.document import Document, Where, read_document
+from diagnostics.claims.schema import FORMAT, ClaimEntry, SystemEntry, validated
+from diagnostics.systems.jit import PACKAGE
+from diagnostics.systems.recorded import Recorded, read_series
+from diagnostics.systems.system import System, define
+from diagnostics.systems.tokens import canonical
+
+SUFFIXES = (".yaml", ".yml")
+_DATA_KEYS = {"data", "column", "time", "interval", "gaps", "decimal"}
+
+
+def shipped_cases() -> Path:
+    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    return PACKAGE / "cases" if (PACKAGE / "cases").is_dir() else PACKAGE.parent / "cases"
+
+
+def shipped_systems() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((shipped_cases() / "systems").glob("*.yaml"))}
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A system as written, and where."""
+
+    entry: SystemEntry
+    document: Document
+    where: Where
+
+    @functools.cached_property
+    def system(self) -> System | Recorded:
+        entry = self.entry
+        try:
+            if entry.data is None:
+                return _defined(entry)
+            path = self.document.path.parent / entry.data
+            if not _is_file(path):
+                raise PartError(f"there is no data file {path}. Give its path from this file's folder.", "data")
+            return read_series(path, entry.column, entry.time, entry.interval, entry.gaps, entry.decimal)
+        except PartError as error:
+            raise self.document.refuse((*self.where, *error.path), error.cause) from None
+
+    def changed(self, claim: ClaimEntry) -> System | Recorded:
+        """The system with the claim's helpers, parameters and start. Errors point into the claim."""
+        base, changes = self.system, {}
+        for key in ("where", "parameters", "start"):
+            own = {canonical(name): text for name, text in getattr(self.entry, key).items()}
+            for name, text in getattr(claim, key).items():
+                if isinstance(base, Recorded):
+                    raise PartError(f"a data series has no `{key}`. Remove it.", key)
+                if key == "parameters" and canonical(name) not in own:
+                    raise PartError(unknown("parameter", name, own), key, name)
+                changes[key] = own = own | {canonical(name): text}
+        return _defined(self.entry.model_copy(update=changes)) if changes else base
+
+
+def _defined(entry: SystemEntry) -> System:
+    return define(
+        "flow" if entry.map is None else "map",
+        entry.flow or entry.map or {},
+        where=entry.where,
+        parameters=entry.parameters,
+        start=entry.start,
+        domain=entry.domain,
+    )
+
+
+def definition(document: Document, where: Where, written: object) -> Definition:
+    """The system that stands at `where`, or in the file that is named there."""
+    if isinstance(written, str):
+        try:
+            path = system_file(written, document.path.parent)
+        except InputError as error:
+            raise document.refuse(where, error.cause) from None
+        return in_file(path)
+    try:
+        entry = validated(SystemEntry, written)
+        _check_kind(entry)
+    except PartError as error:
+        raise document.refuse((*where, *error.path), error.cause) from None
+    return Definition(entry, document, where)
+
+
+def in_file(path: Path) -> Definition:
+    document = read_document(path)
+    if not isinstance(document.data, dict):
+        raise document.refuse((), "this is not a system file. It needs `flow:` or `map:`.")
+    check_format(document, required=False)
+    if isinstance(document.data.get("system"), dict):
+        return definition(document, ("system",), document.data["system"])
+    return definition(document, (), {k: v for k, v in document.data.items() if k != "format"})
+
+
+def check_format(document: Document, *, required: bool) -> None:
+    version = document.data.get("format", None if required else str(FORMAT))
+    if isinstance(version, str) and version.isdecimal() and int(version[:9]) > FORMAT:
+        raise document.refuse(("format",), f"format {version} is newer than this release reads. Upgrade chaos-diagnostics.")
+    if version != str(FORMAT):
+        raise document.refuse(("format",), f"the file must say `format: {FORMAT}`. Put that on its first line.")
+
+
+def system_file(name: str, folder: Path) -> Path:
+    shared = (folder / "systems", folder.parent / "systems", shipped_cases() / "systems")
+    for place in (folder, *shared):
+        for path in (place / f"{name}{suffix}" for suffix in ("", *SUFFIXES)):
+            # A case is often named after its system, and must not be taken for it.
+            if _is_file(path) and not (place == folder and path.name != name and _has_claims(path)):
+                return path
+    names = (path.stem for place in shared for path in sorted(place.glob("*.y*ml")))
+    raise InputError(unknown("system or file", name, names))
+
+
+def _has_claims(path: Path) -> bool:
+    data = read_document(path).data
+    return isinstance(data, dict) and "claims" in data
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def _check_kind(entry: SystemEntry) -> None:
+    kinds = [key for key in ("flow", "map", "data") if getattr(entry, key) is not None]
+    if len(kinds) != 1:
+        raise PartError("a system needs exactly one of `flow`, `map` and `data`.", *kinds[-1:])
+    given = entry.model_fields_set - {"title"}
+    if stray := sorted(given - _DATA_KEYS if entry.data else given & _DATA_KEYS):
+        raise PartError(f"`{stray[0]}` does not go with `{kinds[0]}`. Remove it.", stray[0])
