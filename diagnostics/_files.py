@@ -44,7 +44,9 @@ def _decode(data: bytes, path: Path) -> str:
             return data.decode(encoding)
         except UnicodeDecodeError as error:
             line = data[: error.start].count(b"\n") + 1
-    raise InputError("the encoding is unknown or the file is damaged. Save it as UTF-8.", path, line)
+    raise InputError(
+        "the encoding is unknown or the file is damaged. Save it as UTF-8.", path, line
+    )
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:

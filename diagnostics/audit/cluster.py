@@ -30,11 +30,15 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError("--scheduler needs Dask. Install the extra: pip install 'chaos-diagnostics[cluster]'") from None
+            raise InputError(
+                "--scheduler needs Dask. Install the extra: pip install 'chaos-diagnostics[cluster]'"
+            ) from None
         self.dask: Any = distributed
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
-            self.client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self.client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
         except (OSError, ValueError, TypeError):
             raise InputError(
                 f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, or correct the address."
@@ -48,7 +52,9 @@ class Cluster:
 
     def run(self, groups: Groups) -> Iterator[tuple[Task, Result]]:
         tasks = [task for group in groups for task in group]
-        futures = self.client.map(_perform, tasks, software=_software(), pure=False) if tasks else []
+        futures = (
+            self.client.map(_perform, tasks, software=_software(), pure=False) if tasks else []
+        )
         asked, finished = dict(zip(futures, tasks, strict=True)), self.dask.as_completed(futures)
         del futures
         seen = time.monotonic()
@@ -60,7 +66,9 @@ class Cluster:
             if time.monotonic() - seen > 1 and self._has_workers():
                 seen = time.monotonic()
             elif time.monotonic() - seen > _NO_WORKER_SECONDS:
-                raise InputError(f"the scheduler has no workers. Start one with `dask worker {self.address}`.")
+                raise InputError(
+                    f"the scheduler has no workers. Start one with `dask worker {self.address}`."
+                )
 
     def _has_workers(self) -> bool:
         try:
@@ -69,7 +77,9 @@ class Cluster:
             raise self._lost() from None
 
     def _lost(self) -> InputError:
-        return InputError(f"the scheduler at {self.address} was lost. Start it again; finished runs are kept.")
+        return InputError(
+            f"the scheduler at {self.address} was lost. Start it again; finished runs are kept."
+        )
 
     def _result(self, task: Task, future: Any) -> Result:
         if future.cancelled():
@@ -81,5 +91,7 @@ class Cluster:
         except ImportError:
             result = None
         if result is None:
-            raise InputError("a Dask worker has other code or library versions than this process. Install the same on both.")
+            raise InputError(
+                "a Dask worker has other code or library versions than this process. Install the same on both."
+            )
         return result

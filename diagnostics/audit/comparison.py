@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from diagnostics._wording import tolerance
+from diagnostics._wording import counted, tolerance
 from diagnostics.audit.record import ClaimRecord, Record, Run
 
 # Two exact numbers are the same to this share of their size, or this near zero.
@@ -32,6 +32,15 @@ class Comparison:
     environment: list[Change] = field(default_factory=list)
 
     @property
+    def sentence(self) -> str:
+        changed = (
+            f"{counted(len(self.verdicts), 'verdict')} changed"
+            if self.verdicts
+            else "No verdict changed"
+        )
+        return f"{changed} among {counted(self.compared, 'comparable claim')}."
+
+    @property
     def sections(self) -> dict[str, list[Change]]:
         """The kinds of change that occurred, under their headings."""
         every = {
@@ -49,8 +58,12 @@ class Comparison:
 def compare(before: Record, after: Record) -> Comparison:
     old, new = ({claim.name: claim for claim in record.claims} for record in (before, after))
     found = Comparison(environment=_environment(before, after))
-    found.added = [Change(name, "", claim.verdict) for name, claim in new.items() if name not in old]
-    found.removed = [Change(name, claim.verdict, "") for name, claim in old.items() if name not in new]
+    found.added = [
+        Change(name, "", claim.verdict) for name, claim in new.items() if name not in old
+    ]
+    found.removed = [
+        Change(name, claim.verdict, "") for name, claim in old.items() if name not in new
+    ]
     for a, b in ((old[name], new[name]) for name in old if name in new):
         if a.hash != b.hash:
             found.edited.append(Change(a.name, a.verdict, b.verdict))
@@ -70,16 +83,24 @@ def _environment(*records: Record) -> list[Change]:
             "profile": record.profile,
             "references": ", ".join(record.references),
             "solvers": ", ".join(sorted({run.solver for run in runs})),
-            "tolerances": ", ".join(map(tolerance, sorted({run.rtol or 0.0 for run in runs}, reverse=True))),
+            "tolerances": ", ".join(
+                map(tolerance, sorted({run.rtol or 0.0 for run in runs}, reverse=True))
+            ),
         }
         facts.append(record.versions | record.platform | grid)
     a, b = facts
-    return [Change(key, a.get(key, ""), b.get(key, "")) for key in a | b if a.get(key) != b.get(key)]
+    return [
+        Change(key, a.get(key, ""), b.get(key, "")) for key in a | b if a.get(key) != b.get(key)
+    ]
 
 
 def _moved(a: ClaimRecord, b: ClaimRecord) -> list[Change]:
     # A value in doubt, such as a state past the horizon, has no uncertainty to be held to.
-    names = [name for name in a.shown if name in a.measured and name in b.measured and name not in a.doubts | b.doubts]
+    names = [
+        name
+        for name in a.shown
+        if name in a.measured and name in b.measured and name not in a.doubts | b.doubts
+    ]
     return [
         Change(a.name, a.stated(name, 10), b.stated(name, 10), name)
         for name in names
@@ -89,7 +110,10 @@ def _moved(a: ClaimRecord, b: ClaimRecord) -> list[Change]:
 
 def _apart(a: Any, around_a: Any, b: Any, around_b: Any) -> bool:
     if isinstance(a, list) and isinstance(b, list) and len(a) == len(b):
-        spans = [each if isinstance(each, list) and len(each) == len(a) else [None] * len(a) for each in (around_a, around_b)]
+        spans = [
+            each if isinstance(each, list) and len(each) == len(a) else [None] * len(a)
+            for each in (around_a, around_b)
+        ]
         return any(map(_apart, a, spans[0], b, spans[1]))
     if not all(isinstance(each, int | float) and not isinstance(each, bool) for each in (a, b)):
         return bool(a != b)
@@ -113,15 +137,24 @@ def _outcome(run: Run) -> str:
 
 
 def _cells(a: ClaimRecord, b: ClaimRecord) -> list[Change]:
-    old, new = ({(run.solver, run.rtol, repr(run.vary)): run for run in claim.runs} for claim in (a, b))
+    old, new = (
+        {(run.solver, run.rtol, repr(run.vary)): run for run in claim.runs} for claim in (a, b)
+    )
     pairs = [(old[key], new[key]) for key in old if key in new]
     # Two choices of solver share no cell, so set what only one has against what only the other has.
-    only = [[run for key, run in own.items() if key not in other] for own, other in ((old, new), (new, old))]
+    only = [
+        [run for key, run in own.items() if key not in other]
+        for own, other in ((old, new), (new, old))
+    ]
     for one in only[0]:
-        alike = [two for two in only[1] if two.rtol == one.rtol] or [two for two in only[1] if two.solver == one.solver]
+        alike = [two for two in only[1] if two.rtol == one.rtol] or [
+            two for two in only[1] if two.solver == one.solver
+        ]
         pairs += [(one, two) for two in alike or only[1] if one.vary is None and two.vary is None]
     return [
-        Change(a.name, _outcome(one), _outcome(two), " → ".join(dict.fromkeys((one.label, two.label))))
+        Change(
+            a.name, _outcome(one), _outcome(two), " → ".join(dict.fromkeys((one.label, two.label)))
+        )
         for one, two in pairs
         if _outcome(one) != _outcome(two)
     ]

@@ -20,20 +20,29 @@ def consensus(first: Reading, second: Reading) -> Reading:
         lacking = second if first.quantities else first
         why = lacking.doubt or "".join(f"it {failure}" for failure in lacking.failures[:1])
         found = first.quantities or second.quantities
-        return dataclasses.replace(first, quantities=found, doubt=f"one reference gave no answer ({why})")
+        return dataclasses.replace(
+            first, quantities=found, doubt=f"one reference gave no answer ({why})"
+        )
     parted = bool(first.end and second.end) and not np.allclose(
         first.end, second.end, _PARTED, _PARTED * np.abs(first.end).max()
     )
     lacked = unsure("one reference did not measure it")
-    merged = {name: _merged(own, second.quantities.get(name, lacked), parted) for name, own in first.quantities.items()}
-    return dataclasses.replace(first, quantities=merged, failures=failures, doubt=first.doubt or second.doubt)
+    merged = {
+        name: _merged(own, second.quantities.get(name, lacked), parted)
+        for name, own in first.quantities.items()
+    }
+    return dataclasses.replace(
+        first, quantities=merged, failures=failures, doubt=first.doubt or second.doubt
+    )
 
 
 def _merged(a: Quantity, b: Quantity, parted: bool) -> Quantity:
     if a.unsure or b.unsure:
         return dataclasses.replace(a, unsure=a.unsure or b.unsure)
     if isinstance(a.value, tuple) and isinstance(b.value, tuple) and len(a.value) == len(b.value):
-        return Quantity(tuple(_merged(*pair, parted) for pair in zip(a.value, b.value, strict=True)))
+        return Quantity(
+            tuple(_merged(*pair, parted) for pair in zip(a.value, b.value, strict=True))
+        )
     if a.interval is None or b.interval is None:
         return a if a.value == b.value else _disputed(a, b)
     low, high = min(a.interval[0], b.interval[0]), max(a.interval[1], b.interval[1])
@@ -45,11 +54,20 @@ def _merged(a: Quantity, b: Quantity, parted: bool) -> Quantity:
     scatter = max(a.scatter or 0.0, b.scatter or 0.0) if parted else 0.0
     margin = SIGMAS * scatter
     if isinstance(a.value, int):
-        return Quantity(a.value, scatter, (max(low - margin, 0) if a.value >= 0 else low - margin, high + margin))
+        return Quantity(
+            a.value,
+            scatter,
+            (max(low - margin, 0) if a.value >= 0 else low - margin, high + margin),
+        )
     # Where they differ by more than their own errors explain, the truth may lie beyond both.
-    margin += max(gap, 0.0) + (0.0 if a.value == b.value == round(a.value, 6) else _ROUNDING * abs(a.value))
+    margin += max(gap, 0.0) + (
+        0.0 if a.value == b.value == round(a.value, 6) else _ROUNDING * abs(a.value)
+    )
     return Quantity(a.value, max(a.error, scatter, gap / 2), (low - margin, high + margin))
 
 
 def _disputed(a: Quantity, b: Quantity) -> Quantity:
-    return unsure(f"the references disagree: {shown(a.plain, a.error)} against {shown(b.plain, b.error)}", a.value)
+    return unsure(
+        f"the references disagree: {shown(a.plain, a.error)} against {shown(b.plain, b.error)}",
+        a.value,
+    )

@@ -12,7 +12,18 @@ from diagnostics.measures import registry
 from diagnostics.solvers import taylor_link
 from diagnostics.systems.jit import PACKAGE
 
-_LIBRARIES = ("chaos-diagnostics", "CyRK", "heyoka", "llvmlite", "mpmath", "nolds", "numba", "numpy", "scipy", "sympy")
+_LIBRARIES = (
+    "chaos-diagnostics",
+    "CyRK",
+    "heyoka",
+    "llvmlite",
+    "mpmath",
+    "nolds",
+    "numba",
+    "numpy",
+    "scipy",
+    "sympy",
+)
 _COMPUTING = ("systems/**/*.py", "solvers/**/*.py", "measures/**/*.py", "audit/tasks.py")
 
 
@@ -31,7 +42,11 @@ def versions() -> dict[str, str]:
 def machine() -> dict[str, str]:
     from llvmlite import binding
 
-    return {"system": platform.system(), "machine": platform.machine(), "processor": binding.get_host_cpu_name()}
+    return {
+        "system": platform.system(),
+        "machine": platform.machine(),
+        "processor": binding.get_host_cpu_name(),
+    }
 
 
 @functools.cache

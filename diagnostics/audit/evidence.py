@@ -29,15 +29,22 @@ def sweep_figures(reference: Answer, grid: Sequence[Answer], sweep: Sweep) -> li
 
 def _values(answer: Answer, name: str) -> list[Any]:
     found = (quantity_at(reading, name) for reading in answer.readings)
-    return [each.plain if not each.unsure or _numeric([each.plain]) else "undecided" for each in found]
+    return [
+        each.plain if not each.unsure or _numeric([each.plain]) else "undecided" for each in found
+    ]
 
 
 def _numeric(values: Sequence[Any]) -> bool:
-    return any(is_number(v) or (isinstance(v, list) and _numeric(v[:1]) and not isinstance(v[0], list)) for v in values)
+    return any(
+        is_number(v) or (isinstance(v, list) and _numeric(v[:1]) and not isinstance(v[0], list))
+        for v in values
+    )
 
 
 def _number(value: Any, index: int = 0) -> float:
-    value = value[index] if isinstance(value, list) and index < len(value) else None if index else value
+    value = (
+        value[index] if isinstance(value, list) and index < len(value) else None if index else value
+    )
     return float(value) if is_number(value) else math.nan
 
 
@@ -75,14 +82,23 @@ def _line(reference: Answer, sweep: Sweep) -> Figure:
         for index in range(width):
             label = f"{quantity} {index + 1}" if own[quantity].listed else quantity
             y = [_number(value, index) for value in values]
-            lines[own[quantity].kind].append(layer("line" if len(x) > 12 else "points", x, y, label=label))
+            lines[own[quantity].kind].append(
+                layer("line" if len(x) > 12 else "points", x, y, label=label)
+            )
     for layers in lines.values():
         ylabel = layers[0].label if len(layers) == 1 else "value"
-        crosses = any(min(y) < 0 < max(y) for each in layers if (y := [v for v in each.y if v is not None]))
-        panels.append(Panel(name, ylabel, (*layers, *[layer("hline", y=[0], tone="guide")] * crosses)))
+        crosses = any(
+            min(y) < 0 < max(y) for each in layers if (y := [v for v in each.y if v is not None])
+        )
+        panels.append(
+            Panel(name, ylabel, (*layers, *[layer("hline", y=[0], tone="guide")] * crosses))
+        )
     caption = f"What the references measure at each {name}."
     if claim.where and lines:
-        told = [{True: "met", False: "not met", None: "undecided"}[t] for t in claim.truths(reference.readings)]
+        told = [
+            {True: "met", False: "not met", None: "undecided"}[t]
+            for t in claim.truths(reference.readings)
+        ]
         panels.append(Panel(name, "condition", (_words(x, [0], told),)))
         caption += f" The strip shows where {shown({key: want.text for key, want in claim.where.items()})} is met."
     return Figure(caption, tuple(panels))
@@ -95,7 +111,9 @@ def _plane(reference: Answer, sweep: Sweep) -> Figure:
         found = _values(reference, quantity)
         values = [found[i * len(y) + j] for j in range(len(y)) for i in range(len(x))]
         image = _words(x, y, values)
-        if any(isinstance(v, float) for v in values) or (_numeric(values) and "other" in image.names):
+        if any(isinstance(v, float) for v in values) or (
+            _numeric(values) and "other" in image.names
+        ):
             image = layer("image", x, y, [_number(value) for value in values], label=quantity)
         panels.append(Panel(across, up, (image,), title=quantity))
     caption = f"What the references find at each {across} and {up}. The borders are where the behaviour changes."
@@ -107,7 +125,9 @@ def _breakdowns(broken: Sequence[Answer], sweep: Sweep) -> Figure:
     layers = []
     for answer in sorted(broken, key=lambda each: -len(each.failures))[:_MOST_LINES]:
         pairs = zip(points, answer.readings, strict=True)
-        found = np.array([(p[name], f.time) for p, r in pairs for f in r.failures if f.time is not None])
+        found = np.array(
+            [(p[name], f.time) for p, r in pairs for f in r.failures if f.time is not None]
+        )
         layers.append(layer("points", *found.T, label=f"{answer.label} ({len(found)})"))
     caption = (
         "Runs on the grid that broke down, for the solvers that did so most often: each mark is one "

@@ -27,7 +27,9 @@ class Results:
             if task.key not in self.known and not self._recalled(task):
                 groups[task.orbits][task.key] = task
         # The longest first, so that no core is left alone with one at the end.
-        ordered = sorted((list(group.values()) for group in groups.values()), key=_effort, reverse=True)
+        ordered = sorted(
+            (list(group.values()) for group in groups.values()), key=_effort, reverse=True
+        )
         needed = self.computed + sum(map(len, ordered))
         for task, result in self.executor.run(ordered):
             self.known[task.key] = result
@@ -46,4 +48,7 @@ class Results:
 
 
 def _effort(group: list[Task]) -> float:
-    return sum(task.settings.work * len(task.points or [0]) * max(task.solver.rtol, 1e-9) ** -0.2 for task in group)
+    return sum(
+        task.settings.work * len(task.points or [0]) * max(task.solver.rtol, 1e-9) ** -0.2
+        for task in group
+    )

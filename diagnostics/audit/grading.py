@@ -41,7 +41,11 @@ class Answer:
 
     @property
     def label(self) -> str:
-        return shown(dict(self.choice)) if self.choice else f"{self.solver.name} at {tolerance(self.solver.rtol)}"
+        return (
+            shown(dict(self.choice))
+            if self.choice
+            else f"{self.solver.name} at {tolerance(self.solver.rtol)}"
+        )
 
     def differs(self, reference: "Answer") -> bool:
         """Whether it answers otherwise than the references, or breaks down where they do not."""
@@ -54,32 +58,60 @@ def agreed(first: Answer, second: Answer) -> Answer:
     return Answer(first.claim, first.solver, [consensus(*pair) for pair in pairs])
 
 
-def grade(reference: Answer, grid: Sequence[Answer], *, cut_short: bool = False) -> tuple[Verdict, str]:
+def grade(
+    reference: Answer, grid: Sequence[Answer], *, cut_short: bool = False
+) -> tuple[Verdict, str]:
     """The verdict, and the reason for it in a sentence."""
     claim, found = reference.claim, reference.quantities
     crashes = [failure for failure in reference.failures if failure.status == Status.CRASHED]
     if crashes or (reference.failures and not reference.measured):
-        return "error", f"Nothing could be measured: the reference run {(crashes or reference.failures)[0]}."
+        return (
+            "error",
+            f"Nothing could be measured: the reference run {(crashes or reference.failures)[0]}.",
+        )
     if not claim.expect:
         doubts = (each.unsure for each in found.values() if each.unsure)
-        doubt = reference.readings[0].doubt or (next(doubts, "") if all(q.unsure for q in found.values()) else "")
-        return "measured", f"Measured, but in doubt: {doubt}." if doubt else "Measured only: nothing is expected yet."
+        doubt = reference.readings[0].doubt or (
+            next(doubts, "") if all(q.unsure for q in found.values()) else ""
+        )
+        return (
+            "measured",
+            f"Measured, but in doubt: {doubt}."
+            if doubt
+            else "Measured only: nothing is expected yet.",
+        )
     if reference.holds:
-        return "confirmed", f"It holds in both references: {_compared(reference, lambda truth: True)}."
+        return (
+            "confirmed",
+            f"It holds in both references: {_compared(reference, lambda truth: True)}.",
+        )
     if reference.holds is None:
         return "undecided", f"The numerics cannot tell: {_unclear(reference)}."
     wrong = _compared(reference, lambda truth: truth is False)
     roughly = claim.holds(found, roughly=True)
     if roughly:
         return "imprecise", f"It is right to one part in 10,000 but not to its last digit: {wrong}."
-    if roughly is None and all(want.holds(found[name], roughly=True) is not False for name, want in claim.expect.items()):
+    if roughly is None and all(
+        want.holds(found[name], roughly=True) is not False for name, want in claim.expect.items()
+    ):
         return "undecided", f"It misses its last digit, but it is unclear by how much: {wrong}."
     if producing := [answer for answer in grid if answer.holds]:
-        others = f" and {counted(len(producing) - 1, 'other setting')}" if len(producing) > 1 else ""
-        return "artifact", f"It fails in both references ({wrong}), yet it comes out of {producing[0].label}{others}."
+        others = (
+            f" and {counted(len(producing) - 1, 'other setting')}" if len(producing) > 1 else ""
+        )
+        return (
+            "artifact",
+            f"It fails in both references ({wrong}), yet it comes out of {producing[0].label}{others}.",
+        )
     if cut_short:
-        return "undecided", f"It fails in both references ({wrong}); the standard profile can tell if a solver produces it."
-    return "refuted", f"It fails in both references{' and holds under no solver' if grid else ''}: {wrong}."
+        return (
+            "undecided",
+            f"It fails in both references ({wrong}); the standard profile can tell if a solver produces it.",
+        )
+    return (
+        "refuted",
+        f"It fails in both references{' and holds under no solver' if grid else ''}: {wrong}.",
+    )
 
 
 def stated(found: Quantity, want: Expectation | None = None) -> str:
@@ -96,7 +128,8 @@ def errors(found: Quantity) -> Any:
 def _compared(answer: Answer, wanted: Callable[[Truth], bool]) -> str:
     pairs = [(name, want, answer.quantities[name]) for name, want in answer.claim.expect.items()]
     return "; ".join(
-        f"{name} is {stated(found, want)}" + ("" if stated(found, want) == want.text else f" (expected {want.text})")
+        f"{name} is {stated(found, want)}"
+        + ("" if stated(found, want) == want.text else f" (expected {want.text})")
         for name, want, found in pairs
         if wanted(want.holds(found))
     )
@@ -107,8 +140,14 @@ def _unclear(answer: Answer) -> str:
     for name, want in answer.claim.expect.items():
         found = answer.quantities[name]
         if want.holds(found) is None:
-            span = f" lies in {shown(list(found.interval), None, digits(want.text))}" if found.interval and found.value is not None else f" is {stated(found, want)}"
-            reasons.append(_doubt(found) or f"{name}{span}, which straddles the edge of {want.text}")
+            span = (
+                f" lies in {shown(list(found.interval), None, digits(want.text))}"
+                if found.interval and found.value is not None
+                else f" is {stated(found, want)}"
+            )
+            reasons.append(
+                _doubt(found) or f"{name}{span}, which straddles the edge of {want.text}"
+            )
     return "; ".join(dict.fromkeys(reasons))
 
 
@@ -119,5 +158,9 @@ def _doubt(found: Quantity) -> str:
 
 def agreeing_from(reference: Answer, grid: Sequence[Answer]) -> float | None:
     """The loosest rtol at which, and below which, no solver differs from the references."""
-    tightest = min((answer.solver.rtol for answer in grid if answer.differs(reference)), default=1.0)
-    return max((answer.solver.rtol for answer in grid if answer.solver.rtol < tightest), default=None)
+    tightest = min(
+        (answer.solver.rtol for answer in grid if answer.differs(reference)), default=1.0
+    )
+    return max(
+        (answer.solver.rtol for answer in grid if answer.solver.rtol < tightest), default=None
+    )

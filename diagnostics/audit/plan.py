@@ -34,7 +34,9 @@ class Plan:
 
     def tasks(self) -> list[Task]:
         jobs = (*self.references, *self.grid, *self.variations)
-        return [task for job in jobs for task in job.tasks] + ([self.opinion] if self.opinion else [])
+        return [task for job in jobs for task in job.tasks] + (
+            [self.opinion] if self.opinion else []
+        )
 
 
 def job(claim: Claim, question: Question, solver: Solver, *, draw: bool = False) -> Job:
@@ -43,7 +45,9 @@ def job(claim: Claim, question: Question, solver: Solver, *, draw: bool = False)
         return Job(question, solver, (Task(*asked),))
     points = claim.sweep.points()
     batches = (tuple(points[part.start : part.stop]) for part in claim.sweep.batches())
-    return Job(question, solver, tuple(Task(*asked, batch, claim.sweep.follow) for batch in batches))
+    return Job(
+        question, solver, tuple(Task(*asked, batch, claim.sweep.follow) for batch in batches)
+    )
 
 
 def plan(claim: Claim, profile: Profile) -> Plan:
@@ -77,7 +81,9 @@ def _no_grid(claim: Claim) -> str:
 def _opinion(claim: Claim, solver: Solver) -> Task | None:
     """nolds is asked wherever a single orbit's chaos is in question."""
     said = claim.expect.get("regime")
-    chaos = claim.measure_name == "lyapunov" or (claim.measure_name == "regime" and said and said.value == "chaotic")
+    chaos = claim.measure_name == "lyapunov" or (
+        claim.measure_name == "regime" and said and said.value == "chaotic"
+    )
     if claim.sweep or not chaos:
         return None
     settings = opinion.Settings(transient=getattr(claim.question.settings, "transient", 0))

@@ -8,8 +8,9 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Protocol, Self
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from diagnostics.audit.worker import receive, send
 
@@ -30,6 +31,13 @@ def cores() -> int:
     return len(usable(0)) if usable else os.cpu_count() or 1
 
 
+@dataclass(frozen=True)
+class Died:
+    """In place of an answer: the worker's process ended with this status."""
+
+    status: int
+
+
 class _Worker:
     def __init__(self) -> None:
         self.process: subprocess.Popen[bytes] | None = None
@@ -47,19 +55,16 @@ class _Worker:
             )
         return self.process
 
-    def ask(self, task: "Task", threads: int) -> "Result":
-        from diagnostics.audit.tasks import crash
-
+    def ask(self, function: Callable[..., Any], *arguments: object) -> Any:
         process = self.start()
         assert process.stdin
         assert process.stdout
         try:
-            send(process.stdin, pickle.dumps((task, threads)))
-            result: Result = pickle.loads(receive(process.stdout))
+            send(process.stdin, pickle.dumps((function, *arguments)))
+            return pickle.loads(receive(process.stdout))
         except (EOFError, OSError, ValueError):
             self.stop()
-            return crash(task, f"the worker process died (exit status {process.returncode})")
-        return result
+            return Died(process.returncode)
 
     def stop(self) -> None:
         process, self.process = self.process, None
@@ -89,17 +94,31 @@ class Pool:
         self.workers[0].start()
 
     def run(self, groups: Groups) -> Iterator[tuple["Task", "Result"]]:
-        waiting, stopping = deque(groups), threading.Event()
-        done: queue.SimpleQueue[tuple[Task, Result] | BaseException] = queue.SimpleQueue()
+        from diagnostics.audit.tasks import crash, perform
+
         # With fewer groups than workers, each task may use the cores that would stand idle.
         threads = max(1, len(self.workers) // max(len(groups), 1))
+        for task, answer in self.calls(perform, groups, threads):
+            died = isinstance(answer, Died)
+            yield (
+                task,
+                crash(task, f"its process died with status {answer.status}") if died else answer,
+            )
+
+    def calls(
+        self, function: Callable[..., Any], groups: Sequence[Sequence[Any]], *more: object
+    ) -> Iterator[tuple[Any, Any]]:
+        """Each item with `function(item, *more)`, or with `Died`. A group stays on one worker."""
+        waiting, stopping = deque(groups), threading.Event()
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
         def serve(worker: _Worker) -> None:
             try:
-                while not stopping.is_set():
-                    for task in waiting.popleft():
-                        if not stopping.is_set():
-                            done.put((task, worker.ask(task, threads)))
+                while True:
+                    for item in waiting.popleft():
+                        if stopping.is_set():
+                            return
+                        done.put((item, worker.ask(function, item, *more)))
             except IndexError:
                 pass
             except BaseException as error:
@@ -116,7 +135,7 @@ class Pool:
             stopping.set()
 
 
-def _next(done: "queue.SimpleQueue[tuple[Task, Result] | BaseException]") -> "tuple[Task, Result] | BaseException":
+def _next(done: "queue.SimpleQueue[Any]") -> Any:
     # On Windows, Ctrl-C does not interrupt a wait that has no time limit.
     while True:
         with contextlib.suppress(queue.Empty):

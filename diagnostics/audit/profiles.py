@@ -28,10 +28,14 @@ class Profile:
     short_only: tuple[str, ...] = ()
 
     def grid_for(self, work: float) -> list[Solver]:
-        return [each for each in self.grid if work <= SHORT_CLAIM or each.name not in self.short_only]
+        return [
+            each for each in self.grid if work <= SHORT_CLAIM or each.name not in self.short_only
+        ]
 
 
-def profile(name: str = "standard", solvers: Sequence[str] = (), rtols: Sequence[float] = ()) -> Profile:
+def profile(
+    name: str = "standard", solvers: Sequence[str] = (), rtols: Sequence[float] = ()
+) -> Profile:
     """A profile, with its solvers or its tolerances replaced by any that are given."""
     if name not in GRIDS:
         raise InputError(unknown("profile", name, GRIDS))
@@ -39,8 +43,12 @@ def profile(name: str = "standard", solvers: Sequence[str] = (), rtols: Sequence
     def cells(names: Sequence[str], tolerances: Sequence[float]) -> tuple[Solver, ...]:
         usable = solvers or [each for each in names if each != "Taylor" or taylor_link.available()]
         loosest_first = sorted(rtols or tolerances, reverse=True)
-        return tuple(dict.fromkeys(catalogue.solver(each, rtol) for each in usable for rtol in loosest_first))
+        return tuple(
+            dict.fromkeys(catalogue.solver(each, rtol) for each in usable for rtol in loosest_first)
+        )
 
     grid = cells(*GRIDS[name])
-    fallback = tuple(cell for cell in cells(*_STANDARD) if cell not in grid) if name == "quick" else ()
+    fallback = (
+        tuple(cell for cell in cells(*_STANDARD) if cell not in grid) if name == "quick" else ()
+    )
     return Profile(name, grid, fallback, () if solvers else _SLOW)

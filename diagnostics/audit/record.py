@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
 
@@ -154,7 +154,19 @@ class ClaimRecord(_Part):
             return "no value"
         if source.measured[name] is None and not run and isinstance(ends, list):
             return f"beyond {shown(ends[0])}"
-        return shown(source.measured[name], source.errors.get(name), max(fewest, digits(self.expect.get(name, ""))))
+        return shown(
+            source.measured[name],
+            source.errors.get(name),
+            max(fewest, digits(self.expect.get(name, ""))),
+        )
+
+
+class Question(_Part):
+    """A reader's question, its answer, and the ids of the claims that show it."""
+
+    asks: str
+    answer: str
+    see: list[str] = []
 
 
 class CaseRecord(_Part):
@@ -165,6 +177,7 @@ class CaseRecord(_Part):
     source: dict[str, str] = {}
     note: str = ""
     calibration: bool = False
+    questions: list[Question] = []
 
 
 class Cost(_Part):
@@ -197,6 +210,20 @@ class Record(_Part):
     def to_json(self) -> bytes:
         return self.model_dump_json().encode()
 
+    def baseline(self) -> bytes:
+        """A small record for version control, a claim to a line, with all that `compare` reads."""
+        runs = {"__all__": {"solver", "rtol", "status", "holds", "differs", "vary"}}
+        kept = {"case", "id", "verdict", "known", "sensitive", "hash", "expect", "doubts"}
+        lines = []
+        for claim in self.claims:
+            tables = {key: set(claim.shown) for key in ("measured", "errors", "intervals")}
+            parts: Any = dict.fromkeys(kept, True) | tables | {"runs": runs}
+            lines.append(claim.model_dump_json(include=parts, exclude_defaults=True))
+        head = self.model_dump_json(
+            exclude={"claims": True, "costs": True, "cases": {"__all__": {"note", "questions"}}}
+        )
+        return (head[:-1] + ',"claims":[\n' + ",\n".join(lines) + "\n]}\n").encode()
+
 
 def read_record(path: Path) -> Record:
     """Read a results.json, or the one in a folder."""
@@ -222,4 +249,6 @@ def read_record(path: Path) -> Record:
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
-        raise InputError(f"the record is damaged at {place}: {first['msg']}. {remedy}", path) from None
+        raise InputError(
+            f"the record is damaged at {place}: {first['msg']}. {remedy}", path
+        ) from None

@@ -19,8 +19,8 @@ from diagnostics.claims.system_files import shipped_cases
 from diagnostics.measures.reading import Quantity, Reading
 from diagnostics.solvers.iterate import Iterate
 from diagnostics.systems.recorded import Recorded
-from diagnostics.systems.tokens import tokens
 from diagnostics.systems.system import System
+from diagnostics.systems.tokens import tokens
 
 _MOST_FAILURES = 200
 # A grid run keeps a longer list only if the claim is about it.
@@ -36,7 +36,8 @@ def answer(claim: Claim, job: Job, results: Results) -> Answer:
 def record_claim(plan: Plan, results: Results) -> ClaimRecord:
     claim, entry = plan.claim, plan.claim.entry
     pair, grid, varied = (
-        [answer(claim, job, results) for job in jobs] for jobs in (plan.references, plan.grid, plan.variations)
+        [answer(claim, job, results) for job in jobs]
+        for jobs in (plan.references, plan.grid, plan.variations)
     )
     reference = grading.agreed(*pair)
     verdict, reason = grading.grade(reference, grid, cut_short=plan.cut_short)
@@ -101,12 +102,22 @@ def _run(own: Answer, reference: Answer | None) -> Run:
     kept = {
         name: each
         for name, each in (own.quantities.items() if own.measured else ())
-        if name in claim.expect or not isinstance(each.value, tuple) or len(each.value) <= _LONGEST_LIST
+        if name in claim.expect
+        or not isinstance(each.value, tuple)
+        or len(each.value) <= _LONGEST_LIST
     }
     points = claim.sweep.points() if claim.sweep and own.failures else [{}]
-    broken = [(at, f) for at, reading in zip(points, own.readings, strict=False) for f in reading.failures]
+    broken = [
+        (at, f) for at, reading in zip(points, own.readings, strict=False) for f in reading.failures
+    ]
     failures = [
-        Failure(status=f.status.value, time=_finite(f.time), place={k: _finite(v) for k, v in f.place}, at=at, detail=f.detail)
+        Failure(
+            status=f.status.value,
+            time=_finite(f.time),
+            place={k: _finite(v) for k, v in f.place},
+            at=at,
+            detail=f.detail,
+        )
         for at, f in broken[:_MOST_FAILURES]
     ]
     return Run(
@@ -118,7 +129,10 @@ def _run(own: Answer, reference: Answer | None) -> Run:
         differs=bool(reference and own.differs(reference)),
         measured=_table(kept, lambda each: each.plain),
         errors={name: error for name, error in _table(kept, grading.errors).items() if error},
-        doubt=next((kept[name].unsure for name in claim.expect if name in kept and kept[name].unsure), own.readings[0].doubt),
+        doubt=next(
+            (kept[name].unsure for name in claim.expect if name in kept and kept[name].unsure),
+            own.readings[0].doubt,
+        ),
         steps=sum(reading.steps for reading in own.readings),
         failed=len(broken),
         failures=failures,
@@ -130,7 +144,12 @@ def _sweep(claim: Claim) -> dict[str, Any] | None:
     if not (claim.sweep and claim.entry.sweep):
         return None
     where = {name: want.text for name, want in claim.where.items()}
-    return {"over": claim.entry.sweep.over, "points": claim.sweep.size, "follow": claim.sweep.follow, "where": where}
+    return {
+        "over": claim.entry.sweep.over,
+        "points": claim.sweep.size,
+        "follow": claim.sweep.follow,
+        "where": where,
+    }
 
 
 def _system(system: System | Recorded) -> SystemRecord:
@@ -149,7 +168,11 @@ def _system(system: System | Recorded) -> SystemRecord:
 
 def _opinion(found: Reading) -> Opinion:
     if not found.quantities or found["largest"] is None:
-        why = found.doubt or "".join(f"it {failure}" for failure in found.failures) or "no number came of it"
+        why = (
+            found.doubt
+            or "".join(f"it {failure}" for failure in found.failures)
+            or "no number came of it"
+        )
         return Opinion(says=f"nolds gave no estimate: {why}.")
     parting = "part exponentially" if found["exponential"] else "do not clearly part exponentially"
     says = f"From a simulated series of {found['of']} alone, nolds puts the largest exponent at {found['largest']:.2g}; neighbours {parting}."
@@ -160,12 +183,20 @@ def _opinion(found: Reading) -> Opinion:
 def _relative(path: Path) -> str:
     """The path from here, or from the shipped cases, so that a record names no one's home folder."""
     bases: Sequence[Path] = (Path.cwd(), shipped_cases().parent)
-    inside = (path.resolve().relative_to(base.resolve()) for base in bases if path.resolve().is_relative_to(base.resolve()))
+    inside = (
+        path.resolve().relative_to(base.resolve())
+        for base in bases
+        if path.resolve().is_relative_to(base.resolve())
+    )
     return next(inside, path).as_posix()
 
 
 def _rerun(claim: Claim) -> str:
     file = _relative(claim.path)
+    if not claim.text:
+        return shlex.join(
+            ["chaos-audit", "series", file, "--column", claim.question.system.variables[0]]
+        )
     named = file if Path(file).exists() else claim.path.stem
     return shlex.join(["chaos-audit", "run", named, "-k", f"{claim.path.stem}/{claim.entry.id}"])
 
@@ -179,10 +210,32 @@ def _hash(claim: Claim) -> str:
     system = claim.question.system
     if isinstance(system, System):
         model = system.model
-        helpers, equations = ([(n, _spelled(text)) for n, text in pairs] for pairs in (model.helpers, model.equations))
-        subject: object = (model.kind, equations, sorted(helpers), sorted(system.parameters.items()), system.start, system.rules, [_spelled(text) for text in model.domain])
+        helpers, equations = (
+            [(n, _spelled(text)) for n, text in pairs] for pairs in (model.helpers, model.equations)
+        )
+        subject: object = (
+            model.kind,
+            equations,
+            sorted(helpers),
+            sorted(system.parameters.items()),
+            system.start,
+            system.rules,
+            [_spelled(text) for text in model.domain],
+        )
     else:
         subject = (system.fingerprint, system.interval)
-    settings = sorted((k, v) for k, v in claim.question.settings.model_dump(mode="json").items() if v is not None)
-    wanted = [sorted((name, want.meaning) for name, want in table.items()) for table in (claim.expect, claim.where)]
-    return digest(subject, claim.measure_name, settings, claim.sweep and (claim.sweep.axes, claim.sweep.follow), wanted, claim.entry.vary)[:16]
+    settings = sorted(
+        (k, v) for k, v in claim.question.settings.model_dump(mode="json").items() if v is not None
+    )
+    wanted = [
+        sorted((name, want.meaning) for name, want in table.items())
+        for table in (claim.expect, claim.where)
+    ]
+    return digest(
+        subject,
+        claim.measure_name,
+        settings,
+        claim.sweep and (claim.sweep.axes, claim.sweep.follow),
+        wanted,
+        claim.entry.vary,
+    )[:16]

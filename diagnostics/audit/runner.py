@@ -3,17 +3,20 @@
 import datetime
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 from diagnostics._files import cache_folder
 from diagnostics._store import Store
 from diagnostics.audit import environment, grading
+from diagnostics.audit.cluster import Cluster
 from diagnostics.audit.execution import Progress, Results
 from diagnostics.audit.plan import Plan, job, plan
-from diagnostics.audit.pool import Executor
+from diagnostics.audit.pool import Executor, Groups, Pool
 from diagnostics.audit.profiles import Profile
-from diagnostics.audit.record import CaseRecord, Cost, Record
+from diagnostics.audit.record import CaseRecord, Cost, Question, Record
 from diagnostics.audit.recording import answer, record_claim
+from diagnostics.audit.tasks import Result, Task, perform
 from diagnostics.claims.claim import Case
 from diagnostics.solvers import taylor_link
 from diagnostics.solvers.catalogue import flow_references
@@ -51,18 +54,42 @@ def run_audit(
         references=[solver.name for solver in flow_references()],
         notes=[] if taylor_link.available() else [alone],
         costs=_costs(plans, results),
-        cases=[
-            CaseRecord(name=c.name, title=c.title, source=dict(c.source), note=c.note, calibration=c.calibration)
-            for c in cases
-        ],
+        cases=[_case(case) for case in cases],
         claims=claims,
+    )
+
+
+def executor(pool: Pool, scheduler: str | None) -> AbstractContextManager[Executor]:
+    return Cluster(scheduler) if scheduler else nullcontext(pool)
+
+
+class _Here:
+    def run(self, groups: Groups) -> Iterator[tuple[Task, Result]]:
+        return ((task, perform(task)) for group in groups for task in group)
+
+
+def run_here(case: Case) -> Record:
+    """Audit a case that needs no solver in this process, without the cache."""
+    return run_audit([case], Profile("standard", ()), _Here(), cache=False)
+
+
+def _case(case: Case) -> CaseRecord:
+    return CaseRecord(
+        name=case.name,
+        title=case.title,
+        source=dict(case.source),
+        note=case.note,
+        calibration=case.calibration,
+        questions=[Question(**each.model_dump()) for each in case.questions],
     )
 
 
 def _widen(own: Plan, profile: Profile, results: Results) -> None:
     """Never call a claim refuted on a grid that the standard one might contradict."""
     claim = own.claim
-    pair, grid = ([answer(claim, each, results) for each in jobs] for jobs in (own.references, own.grid))
+    pair, grid = (
+        [answer(claim, each, results) for each in jobs] for jobs in (own.references, own.grid)
+    )
     if own.no_grid or grading.grade(grading.agreed(*pair), grid)[0] != "refuted":
         return
     own.cut_short = sum(reading.steps for reading in pair[1].readings) > _QUICK_STEPS
@@ -73,5 +100,10 @@ def _widen(own: Plan, profile: Profile, results: Results) -> None:
 def _costs(plans: Sequence[Plan], results: Results) -> list[Cost]:
     seconds: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
     for each in (each for own in plans for each in own.grid):
-        seconds[each.solver.name, each.solver.rtol] |= {task.key: results[task].seconds for task in each.tasks}
-    return [Cost(solver=name, rtol=rtol, seconds=round(sum(spent.values()), 3)) for (name, rtol), spent in seconds.items()]
+        seconds[each.solver.name, each.solver.rtol] |= {
+            task.key: results[task].seconds for task in each.tasks
+        }
+    return [
+        Cost(solver=name, rtol=rtol, seconds=round(sum(spent.values()), 3))
+        for (name, rtol), spent in seconds.items()
+    ]

@@ -45,7 +45,12 @@ class Task:
     def key(self) -> str:
         """Changes with anything that could change the result."""
         made_by = (environment.code(), environment.versions(), environment.machine())
-        asked = (self.measure, environment.measure_code(self.measure), self.settings.model_dump(), self.draw)
+        asked = (
+            self.measure,
+            environment.measure_code(self.measure),
+            self.settings.model_dump(),
+            self.draw,
+        )
         return digest(made_by, asked, self.orbits)
 
 
@@ -82,11 +87,17 @@ def perform(task: Task, spare_threads: int = 1) -> Result:
 def _computed(task: Task) -> Result:
     measure = opinion.MEASURE if task.measure == OPINION else registry.find(task.measure)
     if task.points and isinstance(task.system, System):
-        readings = sweep.batch(measure, task.system, task.solver, task.settings, task.points, task.follow)
+        readings = sweep.batch(
+            measure, task.system, task.solver, task.settings, task.points, task.follow
+        )
         slim = (each if task.draw else dataclasses.replace(each, dots=()) for each in readings)
         return Result(tuple(slim), task.solver)
     reading, solver = sweep.measured(measure, task.system, task.solver, task.settings)
-    return Result((dataclasses.replace(reading, draw=None, dots=()),), solver, _drawn(reading) if task.draw else ())
+    return Result(
+        (dataclasses.replace(reading, draw=None, dots=()),),
+        solver,
+        _drawn(reading) if task.draw else (),
+    )
 
 
 def _drawn(reading: Reading) -> tuple[Figure, ...]:

@@ -1,5 +1,6 @@
-"""A worker process: it answers each pickled task on its input with a pickled result."""
+"""A worker process: it answers each pickled call on its input with the pickled result."""
 
+import importlib
 import os
 import pickle
 import queue
@@ -41,10 +42,11 @@ def serve() -> None:
     os.dup2(2, 1)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     with importing():
-        from diagnostics.audit.tasks import perform
+        importlib.import_module("diagnostics.audit.tasks")
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     while True:
-        send(answers, pickle.dumps(perform(*pickle.loads(inbox.get()))))
+        function, *arguments = pickle.loads(inbox.get())
+        send(answers, pickle.dumps(function(*arguments)))
 
 
 if __name__ == "__main__":

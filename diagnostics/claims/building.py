@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from diagnostics._errors import InputError, PartError, quoted, under, unknown
 from diagnostics.claims import sweeps
-from diagnostics.claims.claim import Claim, Expectations, Question
+from diagnostics.claims.claim import Case, Claim, Expectations, Question
 from diagnostics.claims.document import Document, Where
 from diagnostics.claims.expectation import expectation
 from diagnostics.claims.schema import ClaimEntry, validated
@@ -28,12 +29,16 @@ def settings_for(measure: Measure[Any], system: System | Recorded, given: Any) -
     kind = "data" if isinstance(system, Recorded) else system.model.kind
     if kind not in measure.accepts:
         others = "`series`" if kind == "data" else "another measure"
-        raise InputError(f"`{measure.name}` needs a {' or a '.join(measure.accepts)} system, and this is {kind}. Use {others}.")
+        raise InputError(
+            f"`{measure.name}` needs a {' or a '.join(measure.accepts)} system, and this is {kind}. Use {others}."
+        )
     chosen: Settings = validated(measure.settings, given, {"system": system})
     return chosen
 
 
-def build(case: str, entry: ClaimEntry, definition: Definition, document: Document, where: Where) -> Claim:
+def build(
+    case: str, entry: ClaimEntry, definition: Definition, document: Document, where: Where
+) -> Claim:
     system = definition.changed(entry)
     name, given = _named(entry.measure)
     with under("measure", name):
@@ -43,11 +48,16 @@ def build(case: str, entry: ClaimEntry, definition: Definition, document: Docume
     sweep, condition = _sweep(entry, system, own)
     available = sweeps.sweep_quantities(own, counting=bool(condition)) if sweep else own
     if sweep and not condition and (counting := set(entry.expect) & set(sweeps.COUNTING)):
-        raise PartError(f"`{min(counting)}` counts the values that meet a condition. Add `where` to the sweep.", "expect")
+        raise PartError(
+            f"`{min(counting)}` counts the values that meet a condition. Add `where` to the sweep.",
+            "expect",
+        )
     with under("expect"):
         expect = _expectations(entry.expect, available)
     if entry.known and not expect:
-        raise PartError("a claim without `expect` has no verdict. Add `expect`, or remove `known`.", "known")
+        raise PartError(
+            "a claim without `expect` has no verdict. Add `expect`, or remove `known`.", "known"
+        )
     question = Question(system, chosen)
     variations = tuple(_variations(entry, definition, measure, given, sweep))
     _check_work((question, *variations), sweep)
@@ -55,7 +65,9 @@ def build(case: str, entry: ClaimEntry, definition: Definition, document: Docume
         _check_start(system, chosen, sweep, started=bool(definition.entry.start or entry.start))
     defaults = tuple(key for key in measure.settings.model_fields if key not in given)
     place = (document.path, document.line(where), document.excerpt(where))
-    return Claim(case, entry, name, measure, question, variations, expect, sweep, condition, defaults, *place)
+    return Claim(
+        case, entry, name, measure, question, variations, expect, sweep, condition, defaults, *place
+    )
 
 
 def _named(written: Any) -> tuple[str, Any]:
@@ -68,7 +80,9 @@ def _named(written: Any) -> tuple[str, Any]:
     return name, {} if given is None else given
 
 
-def _sweep(entry: ClaimEntry, system: System | Recorded, own: Mapping[str, Yields]) -> tuple[Sweep | None, Expectations]:
+def _sweep(
+    entry: ClaimEntry, system: System | Recorded, own: Mapping[str, Yields]
+) -> tuple[Sweep | None, Expectations]:
     if entry.sweep is None:
         return None, {}
     if isinstance(system, Recorded):
@@ -90,12 +104,18 @@ def _expectations(written: Mapping[str, Any], available: Mapping[str, Yields]) -
                 raise InputError(unknown("quantity", key, available))
             found[name] = expectation(value, available[name])
             if found[name].kind == "any":
-                raise InputError("`any` cannot fail. Use it only inside a list, or remove the entry.")
+                raise InputError(
+                    "`any` cannot fail. Use it only inside a list, or remove the entry."
+                )
     return found
 
 
 def _variations(
-    entry: ClaimEntry, definition: Definition, measure: Measure[Any], given: Any, sweep: Sweep | None
+    entry: ClaimEntry,
+    definition: Definition,
+    measure: Measure[Any],
+    given: Any,
+    sweep: Sweep | None,
 ) -> Iterator[Question]:
     if sum(map(len, entry.vary.values())) > MOST_CHOICES:
         raise PartError(f"there are over {MOST_CHOICES} choices. Use a sweep.", "vary")
@@ -107,10 +127,14 @@ def _variations(
                 raise InputError("give other values to try, of something that is not swept.")
             for value in values:
                 if key in measure.settings.model_fields:
-                    yield Question(system, settings_for(measure, system, given | {key: value}), {key: value})
+                    yield Question(
+                        system, settings_for(measure, system, given | {key: value}), {key: value}
+                    )
                     continue
                 section, change = _change(key, value, parameters, system.variables, measure)
-                varied = validated(ClaimEntry, entry.model_dump() | {section: getattr(entry, section) | change})
+                varied = validated(
+                    ClaimEntry, entry.model_dump() | {section: getattr(entry, section) | change}
+                )
                 changed = definition.changed(varied)
                 yield Question(changed, settings_for(measure, changed, given), {key: value})
 
@@ -139,11 +163,31 @@ def _check_start(system: System, chosen: Settings, sweep: Sweep | None, *, start
     if getattr(chosen, "origin", "") == "hopf" or moved >= set(system.variables):
         return
     if not started:
-        raise PartError("this measure follows an orbit, but there is no `start`. Add one.", "measure")
+        raise PartError(
+            "this measure follows an orbit, but there is no `start`. Add one.", "measure"
+        )
     if moved or hasattr(chosen, "parameter"):
         return
     for condition in system.model.domain:
         if not system.starts_within(condition):
-            raise PartError(f"the start is outside the domain: {quoted(condition)} fails. Move it.", "start")
+            raise PartError(
+                f"the start is outside the domain: {quoted(condition)} fails. Move it.", "start"
+            )
     if not all(map(math.isfinite, system.first_change())):
-        raise PartError("the equations have no finite value at the start. Move it, or check them.", "start")
+        raise PartError(
+            "the equations have no finite value at the start. Move it, or check them.", "start"
+        )
+
+
+def series_case(path: Path, data: Recorded, seed: int) -> Case:
+    """A case that only measures one recorded series."""
+    measure = registry.find("series")
+    question = Question(data, settings_for(measure, data, {"seed": seed}))
+    entry = ClaimEntry(
+        id="series", says=f"Is {data.name} chaotic, or only noisy?", measure="series"
+    )
+    defaults = tuple(key for key in measure.settings.model_fields if key != "seed")
+    claim = Claim(
+        path.stem, entry, "series", measure, question, (), {}, None, {}, defaults, path, 1, ""
+    )
+    return Case(path.stem, path.name, {}, "", False, (claim,), ())

@@ -7,7 +7,7 @@ from typing import Any
 
 from diagnostics.claims import sweeps
 from diagnostics.claims.expectation import Expectation, Truth, every
-from diagnostics.claims.schema import ClaimEntry
+from diagnostics.claims.schema import ClaimEntry, QuestionEntry
 from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Quantity, Reading
 from diagnostics.measures.settings import Settings
@@ -50,7 +50,10 @@ class Claim:
     def truths(self, readings: Sequence[Reading]) -> list[Truth]:
         """Whether each reading of the sweep meets its `where`."""
         pairs = self.where.items()
-        return [every([want.holds(sweeps.quantity_at(each, name)) for name, want in pairs]) for each in readings]
+        return [
+            every([want.holds(sweeps.quantity_at(each, name)) for name, want in pairs])
+            for each in readings
+        ]
 
     def quantities(self, readings: Sequence[Reading]) -> dict[str, Quantity]:
         """What the claim can speak of: the one reading's quantities, or the whole sweep's."""
@@ -64,7 +67,9 @@ class Claim:
         return found | {name: sweeps.gathered(name, readings) for name in wanted}
 
     def holds(self, quantities: Mapping[str, Quantity], *, roughly: bool = False) -> Truth:
-        return every([want.holds(quantities[name], roughly=roughly) for name, want in self.expect.items()])
+        return every(
+            [want.holds(quantities[name], roughly=roughly) for name, want in self.expect.items()]
+        )
 
     @property
     def shown(self) -> list[str]:
@@ -83,3 +88,4 @@ class Case:
     note: str
     calibration: bool
     claims: tuple[Claim, ...]
+    questions: Sequence[QuestionEntry]

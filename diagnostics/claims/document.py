@@ -24,7 +24,9 @@ MOST_BYTES = 1_000_000
 MOST_DEPTH = 30
 # Parts of a file once its aliases are written out.
 MOST_PARTS = 200_000
-_STANDARD_TAG = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|seq|map|merge|timestamp|value)")
+_STANDARD_TAG = re.compile(
+    r"tag:yaml.org,2002:(str|int|float|bool|null|seq|map|merge|timestamp|value)"
+)
 _QUOTE_IT = 'YAML reads a leading > as the start of a text block. Put it in quotes: "> 0".'
 _REMEDIES = (
     (r"^ *\t", "a tab is used to indent. Use spaces."),
@@ -84,15 +86,21 @@ def _composed(document: Document) -> Any:
 
 
 def _explained(document: Document, error: Exception) -> InputError:
-    marks = [mark for name in ("problem_mark", "context_mark") if (mark := getattr(error, name, None))]
-    numbers = [mark.line for mark in marks] or [document.text.count("\n", 0, getattr(error, "position", 0))]
+    marks = [
+        mark for name in ("problem_mark", "context_mark") if (mark := getattr(error, name, None))
+    ]
+    numbers = [mark.line for mark in marks] or [
+        document.text.count("\n", 0, getattr(error, "position", 0))
+    ]
     lines = [*document.text.split("\n"), ""]
     for number in numbers:
         for pattern, remedy in _REMEDIES:
             if re.search(pattern, lines[number][:1000]):
                 return InputError(remedy, document.path, number + 1)
     problem = getattr(error, "problem", None) or str(error).split("\n")[0]
-    begun = f" It concerns what begins on line {numbers[-1] + 1}." if numbers[-1] != numbers[0] else ""
+    begun = (
+        f" It concerns what begins on line {numbers[-1] + 1}." if numbers[-1] != numbers[0] else ""
+    )
     cause = f"this is not valid YAML: {problem}.{begun} Check the indentation, brackets and quotes."
     return InputError(cause, document.path, numbers[0] + 1)
 
@@ -109,9 +117,13 @@ class _Reader:
         self.characters += len(node.value)
         self.document.lines.setdefault(where, node.start_mark.line + 1)
         if depth > MOST_DEPTH:
-            raise self.refuse(node, f"nested more than {MOST_DEPTH} deep, or an alias of itself. Flatten it.")
+            raise self.refuse(
+                node, f"nested more than {MOST_DEPTH} deep, or an alias of itself. Flatten it."
+            )
         if self.parts > MOST_PARTS or self.characters > 10 * MOST_BYTES:
-            raise self.refuse(node, f"aliases expand to over {MOST_PARTS} parts or 10 MB. Use fewer.")
+            raise self.refuse(
+                node, f"aliases expand to over {MOST_PARTS} parts or 10 MB. Use fewer."
+            )
         if not _STANDARD_TAG.fullmatch(str(node.tag)):
             raise self.refuse(node, f"the tag {quoted(node.tag)} is not allowed. Remove it.")
         if isinstance(node, ScalarNode):
@@ -119,7 +131,9 @@ class _Reader:
         self._check_commas(node, where)
         if isinstance(node, MappingNode):
             return self._mapping(node, where, depth + 1)
-        return [self.read(item, (*where, index), depth + 1) for index, item in enumerate(node.value)]
+        return [
+            self.read(item, (*where, index), depth + 1) for index, item in enumerate(node.value)
+        ]
 
     def _scalar(self, node: Any) -> str | None:
         if node.style == ">" and not node.value.strip():
@@ -135,7 +149,9 @@ class _Reader:
                 raise self.refuse(key, "a key must be a plain word. Check the brackets.")
             if key.value in own:
                 first = self.document.line((*where, key.value))
-                raise self.refuse(key, f"the key {quoted(key.value)} is already on line {first}. Remove one.")
+                raise self.refuse(
+                    key, f"the key {quoted(key.value)} is already on line {first}. Remove one."
+                )
             if node.flow_style and value.value == "" and not getattr(value, "style", None):
                 cause = f"{quoted(key.value)} has no value. Inside {{}}, put a space after each colon, and quotes around any text with a comma."
                 raise self.refuse(key, cause)
@@ -144,7 +160,9 @@ class _Reader:
         merged = own.pop("<<", [])
         for other in merged if isinstance(merged, list) else [merged]:
             if not isinstance(other, dict):
-                raise self.document.refuse((*where, "<<"), "only a mapping can be merged. Check the alias.")
+                raise self.document.refuse(
+                    (*where, "<<"), "only a mapping can be merged. Check the alias."
+                )
             own = own | other | own if isinstance(merged, list) else other | own
         return own
 
@@ -164,7 +182,9 @@ class _Reader:
         ]
         if not tight:
             return
-        is_range = {"box", "between"} & set(where[-2:]) or (where[-2:-1] == ("over",) and "measure" in where)
+        is_range = {"box", "between"} & set(where[-2:]) or (
+            where[-2:-1] == ("over",) and "measure" in where
+        )
         spaced = re.search(r",\s", self.document.text[node.start_mark.index : node.end_mark.index])
         padded = any(re.match(r"0\d", b.value) for _, b in tight)
         if is_mapping or spaced or padded or (len(items) == 2 and not is_range):

@@ -76,7 +76,14 @@ class Expectation:
     @property
     def meaning(self) -> object:
         """The same for two ways of writing one expectation."""
-        return self.low, self.high, self.strict, self.printed, self.value, [i.meaning for i in self.items]
+        return (
+            self.low,
+            self.high,
+            self.strict,
+            self.printed,
+            self.value,
+            [i.meaning for i in self.items],
+        )
 
     @property
     def band(self) -> Any:
@@ -93,7 +100,9 @@ def every(truths: list[Truth]) -> Truth:
 
 def expectation(written: Any, yields: Yields) -> Expectation:
     if yields.listed and isinstance(written, str) and written.lower() != "any":
-        raise InputError(f"this quantity is a list. Write one entry for each element: [{written[:40]}, ...].")
+        raise InputError(
+            f"this quantity is a list. Write one entry for each element: [{written[:40]}, ...]."
+        )
     if isinstance(written, list) and not yields.listed:
         raise InputError("this quantity is one value, not a list. For a range write 7.5 .. 10.5.")
     return _parsed(written, yields)
@@ -126,7 +135,12 @@ def _parsed(written: Any, yields: Yields) -> Expectation:
 
 
 def _numeric(text: str, yields: Yields) -> Expectation:
-    body = re.sub(r"^(above|below|at least|at most)\b", lambda m: _EDGES[m[0].lower()], plain(text.replace("…", "..")), flags=re.I)
+    body = re.sub(
+        r"^(above|below|at least|at most)\b",
+        lambda m: _EDGES[m[0].lower()],
+        plain(text.replace("…", "..")),
+        flags=re.I,
+    )
     if edge := re.fullmatch(r"([<>])(=?)(.+)", body):
         limit = _value(edge[3], yields)
         low, high = (limit, math.inf) if edge[1] == ">" else (-math.inf, limit)
@@ -179,4 +193,8 @@ def _value(text: str, yields: Yields) -> float:
     try:
         return number(text)
     except InputError as error:
-        raise InputError(f"{error.cause} {_FORMS}" if "is not a number" not in error.cause else f"{quoted(text)} is not a number. {_FORMS}") from None
+        raise InputError(
+            f"{error.cause} {_FORMS}"
+            if "is not a number" not in error.cause
+            else f"{quoted(text)} is not a number. {_FORMS}"
+        ) from None

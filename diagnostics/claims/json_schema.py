@@ -14,15 +14,27 @@ def json_schema() -> dict[str, Any]:
     for name, measure in measures.items():
         own = measure.settings.model_json_schema()
         definitions |= own.pop("$defs", {})
-        settings[name] = own | {"title": name, "description": measure.says, "type": ["object", "null"]}
+        settings[name] = own | {
+            "title": name,
+            "description": measure.says,
+            "type": ["object", "null"],
+        }
         offered = {
-            key: {"description": yields.says} | ({"examples": list(yields.words)} if yields.words else {})
+            key: {"description": yields.says}
+            | ({"examples": list(yields.words)} if yields.words else {})
             for key, yields in measure.yields.items()
             if "<" not in key
         }
         uses = {"properties": {"measure": {"type": "object", "required": [name]}}}
         hints.append({"if": uses, "then": {"properties": {"expect": {"properties": offered}}}})
-    one = {"properties": settings, "additionalProperties": False, "minProperties": 1, "maxProperties": 1}
-    claim["properties"]["measure"] |= {"anyOf": [{"enum": list(measures)}, {"type": "object"} | one]}
+    one = {
+        "properties": settings,
+        "additionalProperties": False,
+        "minProperties": 1,
+        "maxProperties": 1,
+    }
+    claim["properties"]["measure"] |= {
+        "anyOf": [{"enum": list(measures)}, {"type": "object"} | one]
+    }
     case["properties"]["claims"] |= {"items": claim | {"allOf": hints}, "minItems": 1}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **case, "$defs": definitions}

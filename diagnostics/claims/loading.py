@@ -12,7 +12,13 @@ from diagnostics.claims.building import build
 from diagnostics.claims.claim import Case, Claim
 from diagnostics.claims.document import Document, read_document
 from diagnostics.claims.schema import CaseEntry, ClaimEntry, validated
-from diagnostics.claims.system_files import SUFFIXES, Definition, check_format, definition, shipped_cases
+from diagnostics.claims.system_files import (
+    SUFFIXES,
+    Definition,
+    check_format,
+    definition,
+    shipped_cases,
+)
 
 # After this many mistakes, more would only bury the first.
 _MOST_MISTAKES = 10
@@ -45,13 +51,19 @@ def _in_folder(folder: Path) -> list[Path]:
 
 def is_case_file(file: Path, folder: Path) -> bool:
     parts = file.relative_to(folder).parts
-    if file.suffix.lower() not in SUFFIXES or "systems" in parts[:-1] or any(p.startswith(".") for p in parts):
+    if (
+        file.suffix.lower() not in SUFFIXES
+        or "systems" in parts[:-1]
+        or any(p.startswith(".") for p in parts)
+    ):
         return False
     try:
         data = read_document(file).data
     except InputError:
         return True
-    return not (isinstance(data, dict) and "claims" not in data and {"flow", "map", "data"} & set(data))
+    return not (
+        isinstance(data, dict) and "claims" not in data and {"flow", "map", "data"} & set(data)
+    )
 
 
 def load(paths: Sequence[Path], pattern: str | None = None) -> list[Case]:
@@ -92,8 +104,22 @@ def load_case(path: Path, name: str | None = None) -> Case:
             break
     if mistakes:
         raise InputError("\n".join(mistakes))
-    source = {key: text if isinstance(text, str) else ", ".join(text) for key, text in entry.source.items()}
-    return Case(name, entry.title or name, source, entry.note, entry.calibration, tuple(claims.values()))
+    for index, question in enumerate(entry.questions):
+        if stray := [each for each in question.see if each not in claims]:
+            raise document.refuse(("questions", index, "see"), unknown("claim", stray[0], claims))
+    source = {
+        key: text if isinstance(text, str) else ", ".join(text)
+        for key, text in entry.source.items()
+    }
+    return Case(
+        name,
+        entry.title or name,
+        source,
+        entry.note,
+        entry.calibration,
+        tuple(claims.values()),
+        entry.questions,
+    )
 
 
 def _header(document: Document) -> CaseEntry:
@@ -110,11 +136,17 @@ def _header(document: Document) -> CaseEntry:
     return entry
 
 
-def _claim(case: str, document: Document, index: int, written: object, shared: Definition | None) -> Claim:
+def _claim(
+    case: str, document: Document, index: int, written: object, shared: Definition | None
+) -> Claim:
     where = ("claims", index)
     try:
         entry = validated(ClaimEntry, written)
-        own = shared if entry.system is None else definition(document, (*where, "system"), entry.system)
+        own = (
+            shared
+            if entry.system is None
+            else definition(document, (*where, "system"), entry.system)
+        )
         if own is None:
             raise PartError("this claim has no system. Give it one, or give the file one.")
         return build(case, entry, own, document, where)
@@ -130,10 +162,17 @@ def _selected(cases: list[Case], pattern: str) -> list[Case]:
         exact = {claim.name for claim in claims if claim.name == word}
         chosen |= exact or {claim.name for claim in claims if _matches(claim, word.lower())}
     if not chosen:
-        raise InputError("-k selects nothing: " + unknown("claim", pattern, (c.entry.id for c in claims)))
-    kept = (dataclasses.replace(case, claims=tuple(c for c in case.claims if c.name in chosen)) for case in cases)
+        raise InputError(
+            "-k selects nothing: " + unknown("claim", pattern, (c.entry.id for c in claims))
+        )
+    kept = (
+        dataclasses.replace(case, claims=tuple(c for c in case.claims if c.name in chosen))
+        for case in cases
+    )
     return [case for case in kept if case.claims]
 
 
 def _matches(claim: Claim, word: str) -> bool:
-    return fnmatch.fnmatchcase(claim.name.lower(), f"*{word}*") or word in map(str.lower, claim.entry.tags)
+    return fnmatch.fnmatchcase(claim.name.lower(), f"*{word}*") or word in map(
+        str.lower, claim.entry.tags
+    )

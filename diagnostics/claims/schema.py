@@ -19,7 +19,9 @@ Table = dict[str, Formula]
 
 def _id(text: str) -> str:
     if not re.fullmatch(r"\w[\w.+=-]{0,119}", text):
-        raise InputError(f"{quoted(text)} cannot be an id. Use up to 120 letters, digits, - _ and dots.")
+        raise InputError(
+            f"{quoted(text)} cannot be an id. Use up to 120 letters, digits, - _ and dots."
+        )
     return text
 
 
@@ -81,6 +83,14 @@ class ClaimEntry(_Strict):
     known: Known | None = _says("the verdict on record; default confirmed")
 
 
+class QuestionEntry(_Strict):
+    """A reader's question about the paper, answered in the report."""
+
+    asks: str = _says("the question", ...)
+    answer: str = _says("its answer", ...)
+    see: list[str] = _says("ids of the claims that show it", [])
+
+
 class CaseEntry(_Strict):
     """A case file: one paper's claims."""
 
@@ -89,6 +99,7 @@ class CaseEntry(_Strict):
     source: dict[str, Formula | list[str]] = _says("authors, year, doi and the like", {})
     note: str = _says("what a reader should know of the whole case", "")
     calibration: bool = _says("the claims test the instruments, not a paper", False)
+    questions: list[QuestionEntry] = _says("readers' questions, with answers", [])
     anchors: Any = _says("a place for YAML anchors; it is not read")
     system: SystemOrName = _says("inline, or the name or path of a system file")
     claims: list[Any] = _says("the claims", ...)

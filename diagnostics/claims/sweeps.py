@@ -27,7 +27,9 @@ COUNTING = {
     "share": Yields("share", "which share of them do"),
     "all": Yields("flag", "whether all do"),
     "any": Yields("flag", "whether any does"),
-    "first": Yields("number", "the first value that does, of the first parameter, in the order written"),
+    "first": Yields(
+        "number", "the first value that does, of the first parameter, in the order written"
+    ),
     "last": Yields("number", "the last"),
     "values": Yields("number", "every value that does", listed=True),
 }
@@ -46,7 +48,9 @@ def read_sweep(entry: SweepEntry, system: System) -> Sweep:
     axes = []
     for written, values in entry.over.items():
         with under("over", written):
-            if (name := canonical(written)) not in (valid := (*system.parameters, *system.variables)):
+            if (name := canonical(written)) not in (
+                valid := (*system.parameters, *system.variables)
+            ):
                 raise InputError(unknown("parameter", name, valid))
             axes.append((name, _values(values)))
     sweep = Sweep(tuple(axes), entry.follow)
@@ -56,15 +60,23 @@ def read_sweep(entry: SweepEntry, system: System) -> Sweep:
 
 
 def _values(written: Any) -> tuple[float, ...]:
-    if isinstance(written, list) and written and all(isinstance(each, str | int | float) for each in written):
+    if (
+        isinstance(written, list)
+        and written
+        and all(isinstance(each, str | int | float) for each in written)
+    ):
         return tuple(number(str(each)) for each in written)
     found = _RANGE.fullmatch(written) if isinstance(written, str) else None
     if not found:
-        raise InputError(f"cannot sweep {quoted(written)}. Write [1, 2, 5], `2 .. 6 step 0.1` or `2 .. 6 in 41`.")
+        raise InputError(
+            f"cannot sweep {quoted(written)}. Write [1, 2, 5], `2 .. 6 step 0.1` or `2 .. 6 in 41`."
+        )
     first, last, size = number(found[1]), number(found[2]), number(found[4])
     steps = size - 1 if found[3] == "in" else abs((last - first) / (size or math.nan))
     if first == last or not steps >= 1 - 1e-9 or (found[3] == "in" and size % 1):
-        raise InputError(f"{quoted(written)} is an empty range. Give two ends and a step that fits.")
+        raise InputError(
+            f"{quoted(written)} is an empty range. Give two ends and a step that fits."
+        )
     if steps >= MOST_POINTS:
         raise InputError(f"{quoted(written)} has over {MOST_POINTS} points. Use a larger step.")
     step = (last - first) / steps
@@ -105,7 +117,11 @@ def _first(values: Sequence[float], truths: Sequence[Truth], reason: str) -> Qua
     if True not in truths:
         return unsure(reason) if None in truths else Quantity(None)
     index = truths.index(True)
-    possible = [value for value, truth in zip(values[: index + 1], truths, strict=False) if truth is not False]
+    possible = [
+        value
+        for value, truth in zip(values[: index + 1], truths, strict=False)
+        if truth is not False
+    ]
     return Quantity(values[index], bounds=(min(possible), max(possible)))
 
 
@@ -119,20 +135,36 @@ def gathered(name: str, readings: Sequence[Reading]) -> Quantity:
         return unsure(f"at some value, {reason}")
     spans = [found.interval for found in each if found.interval]
     if how in ("min", "max"):
-        pick, values = (min if how == "min" else max), [q.value for q in each if q.value is not None]
-        bounds = (pick(span[0] for span in spans), pick(span[1] for span in spans)) if spans else None
+        pick, values = (
+            (min if how == "min" else max),
+            [q.value for q in each if q.value is not None],
+        )
+        bounds = (
+            (pick(span[0] for span in spans), pick(span[1] for span in spans)) if spans else None
+        )
         return Quantity(pick(values, default=None), bounds=bounds)
     spans = spans if how == "rising" else spans[::-1]
     if len(spans) < max(len(each), 2):
         return Quantity(False)
-    steps: list[Truth] = [True if b[0] >= a[1] else False if b[1] < a[0] else None for a, b in pairwise(spans)]
-    steps.append(True if spans[-1][0] > spans[0][1] else False if spans[-1][1] <= spans[0][0] else None)
-    return unsure("neighbouring values overlap") if (truth := every(steps)) is None else Quantity(truth)
+    steps: list[Truth] = [
+        True if b[0] >= a[1] else False if b[1] < a[0] else None for a, b in pairwise(spans)
+    ]
+    steps.append(
+        True if spans[-1][0] > spans[0][1] else False if spans[-1][1] <= spans[0][0] else None
+    )
+    return (
+        unsure("neighbouring values overlap")
+        if (truth := every(steps)) is None
+        else Quantity(truth)
+    )
 
 
 def quantity_at(reading: Reading, name: str) -> Quantity:
     """A quantity, which is unsure if the reading failed a self-check or lacks it."""
     found = reading.quantities.get(name)
     if found is None:
-        return unsure(reading.doubt or (f"the run {reading.failures[0]}" if reading.failures else "it was not measured"))
+        return unsure(
+            reading.doubt
+            or (f"the run {reading.failures[0]}" if reading.failures else "it was not measured")
+        )
     return dataclasses.replace(found, unsure=reading.doubt) if reading.doubt else found

@@ -41,8 +41,12 @@ class Definition:
                 return _defined(entry)
             path = self.document.path.parent / entry.data
             if not _is_file(path):
-                raise PartError(f"there is no data file {path}. Give its path from this file's folder.", "data")
-            return read_series(path, entry.column, entry.time, entry.interval, entry.gaps, entry.decimal)
+                raise PartError(
+                    f"there is no data file {path}. Give its path from this file's folder.", "data"
+                )
+            return read_series(
+                path, entry.column, entry.time, entry.interval, entry.gaps, entry.decimal
+            )
         except PartError as error:
             raise self.document.refuse((*self.where, *error.path), error.cause) from None
 
@@ -100,9 +104,14 @@ def in_file(path: Path) -> Definition:
 def check_format(document: Document, *, required: bool) -> None:
     version = document.data.get("format", None if required else str(FORMAT))
     if isinstance(version, str) and version.isdecimal() and int(version[:9]) > FORMAT:
-        raise document.refuse(("format",), f"format {version} is newer than this release reads. Upgrade chaos-diagnostics.")
+        raise document.refuse(
+            ("format",),
+            f"format {version} is newer than this release reads. Upgrade chaos-diagnostics.",
+        )
     if version != str(FORMAT):
-        raise document.refuse(("format",), f"the file must say `format: {FORMAT}`. Put that on its first line.")
+        raise document.refuse(
+            ("format",), f"the file must say `format: {FORMAT}`. Put that on its first line."
+        )
 
 
 def system_file(name: str, folder: Path) -> Path:

@@ -54,7 +54,9 @@ def averaged(
         running = (np.cumsum(values) / np.arange(1, len(values) + 1))[::stride]
         line = layer("line", times[::stride], running, label="average so far")
         final = layer("hline", y=[mean], label="result", tone="guide")
-        caption = "The average as the orbit goes on. It can be trusted where the curve has levelled."
+        caption = (
+            "The average as the orbit goes on. It can be trusted where the curve has levelled."
+        )
         return [Figure(caption, (Panel(views.clock(system), name, (line, final)),))]
 
     return reading(system, run, {name: Quantity(mean, block_error(np.array(blocks)))}, draw=draw)

@@ -74,7 +74,9 @@ def traced(
     def many(systems: Sequence[System], solver: Solver, chosen: S) -> list[Reading]:
         runs = traces(systems, solver, watch(systems[0], chosen))
         return [
-            read(system, solver, chosen, run) if run.ok or reads_failures else reading(system, run, {})
+            read(system, solver, chosen, run)
+            if run.ok or reads_failures
+            else reading(system, run, {})
             for system, run in zip(systems, runs, strict=True)
         ]
 

@@ -25,7 +25,10 @@ def basin(system: System, solver: Solver, chosen: Settings) -> Reading:
     }
 
     def draw() -> list[Figure]:
-        return [_picture(system, chosen, found), ensemble.survival_curve(found, chosen, views.clock(system))]
+        return [
+            _picture(system, chosen, found),
+            ensemble.survival_curve(found, chosen, views.clock(system)),
+        ]
 
     measured = quantities if unknown < len(found.times) else {}
     return Reading(measured, found.steps, found.failures, draw=draw)
@@ -44,13 +47,18 @@ def _picture(system: System, chosen: Settings, found: Ensemble) -> Figure:
     across = columns[0][found.kept]
     if len(names) == 1:
         dots = layer("points", across[gone], found.times[gone])
-        return Figure("The escape time of each start that escapes.", (Panel(names[0], "escape time", (dots,)),))
+        return Figure(
+            "The escape time of each start that escapes.",
+            (Panel(names[0], "escape time", (dots,)),),
+        )
     up = columns[-1][found.kept]
     layers = (
         layer("points", across[~gone], up[~gone], label="does not meet it"),
         layer("points", across[gone], up[gone], label="meets the condition", tone="alert"),
     )
-    return Figure("The starts that were tried, by their fate.", (Panel(names[0], names[-1], layers),))
+    return Figure(
+        "The starts that were tried, by their fate.", (Panel(names[0], names[-1], layers),)
+    )
 
 
 def _image(chosen: Settings, found: Ensemble, columns: list[np.ndarray]) -> Layer:

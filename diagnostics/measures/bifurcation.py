@@ -42,7 +42,9 @@ class Settings(survey.Settings):
 def bifurcation(system: System, solver: Solver, chosen: Settings) -> Reading:
     found = Survey(system, solver, chosen)
     try:
-        quantities = _of_cycles(found, chosen) if chosen.of == "cycle" else _of_equilibria(found, chosen)
+        quantities = (
+            _of_cycles(found, chosen) if chosen.of == "cycle" else _of_equilibria(found, chosen)
+        )
     except LostError as error:
         return Reading({}, found.steps, doubt=survey.reason(error))
     return Reading(quantities, found.steps, draw=found.draw)
@@ -69,7 +71,9 @@ def _of_equilibria(found: Survey, chosen: Settings) -> dict[str, Any]:
 def _of_cycles(found: Survey, chosen: Settings) -> dict[str, Any]:
     branch = found.follow_cycles()
     for _ in range(chosen.cascade):
-        doublings = [event for event in found.within(branch.events) if event.kind == "period_doubling"]
+        doublings = [
+            event for event in found.within(branch.events) if event.kind == "period_doubling"
+        ]
         if doublings:
             branch = found.follow(*orbits.doubled(found.families[-1][0], doublings[0]))
     # In order along the branch: past a fold, a later event can lie nearer the range's start.
@@ -82,7 +86,9 @@ def _of_cycles(found: Survey, chosen: Settings) -> dict[str, Any]:
     quantities = _listed([event for _, event in owned])
     if any(family.end == "lost" for _, family in found.families):
         if not owned:
-            raise LostError(f"the cycle was lost at {chosen.parameter} = {branch.points[-1].parameter:.6g}")
+            raise LostError(
+                f"the cycle was lost at {chosen.parameter} = {branch.points[-1].parameter:.6g}"
+            )
         quantities |= dict.fromkeys(("count", "values"), unsure("the cycle was lost further on"))
     if owned and chosen.type == "period_doubling":
         quantities["criticality"] = _doubling_criticality(*owned[0])
@@ -112,7 +118,9 @@ MEASURE = Measure(
         "count": Yields("count", "how many there are; mirror images count apart"),
         "values": Yields("number", "the parameter at each", listed=True),
         "criticality": Yields("word", "of the first", words=("supercritical", "subcritical")),
-        "coefficient": Yields("number", "at an equilibrium, the first Lyapunov or cubic coefficient"),
+        "coefficient": Yields(
+            "number", "at an equilibrium, the first Lyapunov or cubic coefficient"
+        ),
     },
     bifurcation,
     integrates=lambda chosen: chosen.of == "cycle",

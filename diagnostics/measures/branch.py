@@ -19,7 +19,9 @@ def branch(system: System, solver: Solver, chosen: Settings) -> Reading:
     try:
         family = found.follow_cycles()
         if family.end == "lost":
-            raise LostError(f"the cycle was lost at {chosen.parameter} = {family.points[-1].parameter:.6g}")
+            raise LostError(
+                f"the cycle was lost at {chosen.parameter} = {family.points[-1].parameter:.6g}"
+            )
     except LostError as error:
         return Reading({}, found.steps, doubt=survey.reason(error))
     low, high = sorted(chosen.between)
@@ -57,7 +59,9 @@ MEASURE = Measure(
     {
         "lowest": Yields("number", "the least value of the parameter on the branch"),
         "highest": Yields("number", "the greatest"),
-        "ends": Yields("word", "why the branch ends; `range` if it outlasts the range", words=_ENDS),
+        "ends": Yields(
+            "word", "why the branch ends; `range` if it outlasts the range", words=_ENDS
+        ),
         "stability": Yields("word", "along the branch", words=("stable", "unstable", "mixed")),
     },
     branch,

@@ -36,9 +36,13 @@ def _resolved(model: Model, point: Mapping[str, str]) -> dict[Expr, Expr]:
     needs = {x: [other for other in model.state if formulas[x].has(other)] for x in formulas}
     try:
         for x in graphlib.TopologicalSorter(needs).static_order():
-            formulas[x] = bounded(formulas[x].xreplace({other: formulas[other] for other in needs[x]}), point[x.name])
+            formulas[x] = bounded(
+                formulas[x].xreplace({other: formulas[other] for other in needs[x]}), point[x.name]
+            )
     except graphlib.CycleError:
-        raise InputError("the formulas depend on each other in a circle. Solve one of them.") from None
+        raise InputError(
+            "the formulas depend on each other in a circle. Solve one of them."
+        ) from None
     return formulas
 
 
@@ -47,7 +51,9 @@ def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
     point, sides = _resolved(model, chosen.point), {}
     for x, side in zip(model.state, model.sides, strict=True):
         change = side - x if system.is_map else side
-        sides[x.name] = [term.xreplace(point) for term in (change, *identities.size_of(change, model.state))]
+        sides[x.name] = [
+            term.xreplace(point) for term in (change, *identities.size_of(change, model.state))
+        ]
     return identities.compared(system, chosen, sides, precise=solver.twin)
 
 

@@ -38,7 +38,10 @@ class Settings(settings.Running):
     @field_validator("of")
     @classmethod
     def _off_the_surface(cls, of: str | None, info: ValidationInfo) -> str:
-        names, used = settings.system_of(info).variables, parse(info.data.get("surface", "0")).names()
+        names, used = (
+            settings.system_of(info).variables,
+            parse(info.data.get("surface", "0")).names(),
+        )
         return of or next((name for name in names if name not in used), names[0])
 
 
@@ -65,15 +68,28 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
             quantities[f"{end}_{name}"] = found
 
     def draw() -> list[Figure]:
-        others = [name for name in system.variables if name not in (of, *parse(chosen.surface).names())]
+        others = [
+            name for name in system.variables if name not in (of, *parse(chosen.surface).names())
+        ]
         if len(times) < 3 or not others:
             span = views.legible(system, solver, chosen.transient, chosen.time)
-            marks = layer("vline", times[times <= chosen.transient + span], label="crossings", tone="alert")
-            panels = views.each_variable(system, *views.orbit(system, solver, chosen.transient, span), marks)
+            marks = layer(
+                "vline", times[times <= chosen.transient + span], label="crossings", tone="alert"
+            )
+            panels = views.each_variable(
+                system, *views.orbit(system, solver, chosen.transient, span), marks
+            )
             return [Figure(f"The orbit, with each crossing of {chosen.surface} marked.", panels)]
         section = layer("points", values, system.along(others[0], times, points))
-        diagonal = layer("line", *[[values.min(), values.max()]] * 2, label="no change", tone="guide")
-        returns = Panel(of, f"next {of}", (layer("points", values[:-1], values[1:]), diagonal), title="return map")
+        diagonal = layer(
+            "line", *[[values.min(), values.max()]] * 2, label="no change", tone="guide"
+        )
+        returns = Panel(
+            of,
+            f"next {of}",
+            (layer("points", values[:-1], values[1:]), diagonal),
+            title="return map",
+        )
         caption = (
             f"Exact crossings of {chosen.surface}, and each against the next. Points on a thin curve "
             "mean a nearly one-dimensional section; slopes steeper than the diagonal stretch."
@@ -120,7 +136,9 @@ def _slope(values: Array) -> Quantity:
     return _typical(np.abs(rise[run > 0] / run[run > 0]), 0.5)
 
 
-def _smear(system: System, chosen: Settings, times: Array, points: Array, values: Array) -> Quantity:
+def _smear(
+    system: System, chosen: Settings, times: Array, points: Array, values: Array
+) -> Quantity:
     if not chosen.band or len(values) < 2 or not np.ptp(values):
         return unsure("it needs `band` and a section with some extent")
     plain = chart(system.model)
@@ -138,9 +156,14 @@ MEASURE = traced(
         "times": Yields("number", "of the crossings, from the start of the run", listed=True),
         "min_<variable>": Yields("number", "the section's lower edge in each variable"),
         "max_<variable>": Yields("number", "its upper edge"),
-        "thinness": Yields("number", "median width over length of 8 neighbours: 0 on a curve, 0.6 in a cloud"),
+        "thinness": Yields(
+            "number", "median width over length of 8 neighbours: 0 on a curve, 0.6 in a cloud"
+        ),
         "slope": Yields("number", "the median steepness of the return map"),
-        "smear": Yields("number", "median travel in `of` within `band` of the surface, over the section's extent"),
+        "smear": Yields(
+            "number",
+            "median travel in `of` within `band` of the surface, over the section's extent",
+        ),
     },
     _watch,
     _read,

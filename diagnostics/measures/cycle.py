@@ -21,7 +21,9 @@ class Settings(settings.Running):
     period: settings.Span | None = settings.setting(
         None, "a guess, with `start` near the orbit; without it, the attractor that `start` reaches"
     )
-    transient: settings.Wait = settings.setting(5000, "without a guess, time to reach the attractor")
+    transient: settings.Wait = settings.setting(
+        5000, "without a guess, time to reach the attractor"
+    )
     time: settings.Span = settings.setting(2000, "and time over which it must repeat three times")
 
 
@@ -41,15 +43,31 @@ def cycle(system: System, solver: Solver, chosen: Settings) -> Reading:
     quantities = {
         "period": int(period) if system.is_map else period,
         "multipliers": stability.printed(values, discrete=True),
-        "stable": leading < 0 if abs(leading) > min(slack, 1e-3) else unsure("a multiplier is neutral"),
+        "stable": leading < 0
+        if abs(leading) > min(slack, 1e-3)
+        else unsure("a multiplier is neutral"),
     }
-    doubt = f"the trivial multiplier is {curve.trivial:.9g}, not 1" if abs(curve.trivial - 1) > slack else ""
+    doubt = (
+        f"the trivial multiplier is {curve.trivial:.9g}, not 1"
+        if abs(curve.trivial - 1) > slack
+        else ""
+    )
 
     def draw() -> list[Figure]:
         orbit = views.orbit(curve.at(point.u), solver, 0, period)[1]
-        dots = (unit_circle(), layer("points", values.real, values.imag, label="multipliers", tone="alert"))
-        caption = "The closed orbit and its multipliers. One outside the dotted circle makes it unstable."
-        return [Figure(caption, (views.portrait(system, ("", orbit)), Panel("real part", "imaginary part", dots)))]
+        dots = (
+            unit_circle(),
+            layer("points", values.real, values.imag, label="multipliers", tone="alert"),
+        )
+        caption = (
+            "The closed orbit and its multipliers. One outside the dotted circle makes it unstable."
+        )
+        return [
+            Figure(
+                caption,
+                (views.portrait(system, ("", orbit)), Panel("real part", "imaginary part", dots)),
+            )
+        ]
 
     return Reading(quantities, curve.steps, doubt=doubt, end=curve.at(point.u).start, draw=draw)
 
@@ -61,7 +79,9 @@ MEASURE = Measure(
     {
         "period": Yields("number", "its least period"),
         "multipliers": Yields(
-            "number", "largest first, with a flow's trivial one; of a complex one, the modulus", listed=True
+            "number",
+            "largest first, with a flow's trivial one; of a complex one, the modulus",
+            listed=True,
         ),
         "stable": Yields("flag", "whether all but the trivial one lie inside the unit circle"),
     },

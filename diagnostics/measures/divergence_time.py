@@ -27,7 +27,9 @@ class Settings(parting.Settings):
 def divergence_time(system: System, solver: Solver, chosen: Settings) -> Reading:
     pairs = zip(system.variables, system.start, strict=True)
     moved = system.starting([value + chosen.offset.get(name, 0.0) for name, value in pairs])
-    return parting.parting(Course("start", system, solver), Course("moved start", moved, solver), chosen)
+    return parting.parting(
+        Course("start", system, solver), Course("moved start", moved, solver), chosen
+    )
 
 
 MEASURE = Measure(

@@ -74,7 +74,9 @@ def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:
     if chosen.among:
         kept = system.meets(chosen.among, np.zeros(1), starts)
     follow = _iterated if system.is_map else _integrated
-    batches = threads.batches(starts if kept.all() else starts[kept], _MAP_BATCH if system.is_map else threads.BATCH)
+    batches = threads.batches(
+        starts if kept.all() else starts[kept], _MAP_BATCH if system.is_map else threads.BATCH
+    )
     parts = threads.spread(lambda batch: follow(system, solver, chosen, batch), batches)
     times = np.concatenate([np.empty(0), *(part[0] for part in parts)])
     failures = tuple(failure for part in parts for failure in part[2])
@@ -91,7 +93,9 @@ def _starts(system: System, chosen: Settings) -> Array:
     starts = np.empty((*units[0].shape, len(system.start)))
     for index, name in enumerate(system.variables):
         low, high = chosen.box.get(name, (system.start[index],) * 2)
-        starts[..., index] = low + (high - low) * units[chosen.axes.index(name)] if low < high else low
+        starts[..., index] = (
+            low + (high - low) * units[chosen.axes.index(name)] if low < high else low
+        )
     return starts.reshape(-1, len(system.start))
 
 
@@ -103,21 +107,23 @@ def _iterated(system: System, solver: Solver, chosen: Settings, starts: Array) -
     outside = plain.outside(system.model.domain)
     condition = plain.condition(chosen.when) if chosen.when else outside
     addresses = (plain.field().address, condition.address, outside.address)
-    times = first_met(*addresses, system.vector, starts, int(chosen.time), solver.twin, not chosen.when)
+    times = first_met(
+        *addresses, system.vector, starts, int(chosen.time), solver.twin, not chosen.when
+    )
     return times, int(np.minimum(times, chosen.time).sum()), ()
 
 
 def _integrated(system: System, solver: Solver, chosen: Settings, starts: Array) -> _Part:
-    runs = traces([system.starting(row) for row in starts], solver, escape_time.watch(system, chosen))
+    runs = traces(
+        [system.starting(row) for row in starts], solver, escape_time.watch(system, chosen)
+    )
     # Only a solver's error takes an orbit through a wall, and then its fate is unknown.
     walled = bool(chart(system.model).bounds()[0]) and not solver.reference
     times, failed = [], []
     for run in runs:
         if escape_time.escaped(chosen, run):
             times.append(run.time)
-        elif run.ok or not run.steps and run.status == Status.LEFT_DOMAIN:
-            times.append(math.inf)
-        elif run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP) and not walled:
+        elif run.ok or (not run.steps and run.status == Status.LEFT_DOMAIN) or (run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP) and not walled):
             times.append(math.inf)
         else:
             times.append(math.nan)

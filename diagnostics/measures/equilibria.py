@@ -34,7 +34,9 @@ class Settings(settings.Settings):
 
 
 def equilibria(system: System, solver: Solver, chosen: Settings) -> Reading:
-    points, complete = roots.equilibria(system, roots.Region.of(system, chosen.box), int(solver.twin))
+    points, complete = roots.equilibria(
+        system, roots.Region.of(system, chosen.box), int(solver.twin)
+    )
     if not complete:
         return Reading({}, doubt=UNSEARCHED)
     if chosen.when:

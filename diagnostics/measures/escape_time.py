@@ -34,7 +34,9 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     def draw() -> list[Figure]:
         times, states = views.orbit(system, solver, 0, run.time)
         marks = [layer("vline", [run.time], label="escape", tone="alert")] if gone else []
-        caption = "Each variable up to the escape." if gone else "The orbit never escapes in this span."
+        caption = (
+            "Each variable up to the escape." if gone else "The orbit never escapes in this span."
+        )
         ends = np.append(times, run.time), np.vstack([states, run.state])
         return [Figure(caption, views.each_variable(system, *ends, *marks))]
 

@@ -25,8 +25,12 @@ class Settings(settings.Running):
 def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
     count = int(chosen.time) + 1
     if not system.is_map:
-        steps = trace(system, solver, Watch(chosen.time, chosen.transient, budget=chosen.max_steps)).steps
-        count = max(_FEWEST, int(_SAMPLES_PER_STEP * steps * chosen.time / (chosen.time + chosen.transient)))
+        steps = trace(
+            system, solver, Watch(chosen.time, chosen.transient, budget=chosen.max_steps)
+        ).steps
+        count = max(
+            _FEWEST, int(_SAMPLES_PER_STEP * steps * chosen.time / (chosen.time + chosen.transient))
+        )
     watch = Watch(chosen.time, chosen.transient, samples=min(count, _MOST), budget=chosen.max_steps)
     run = trace(system, solver, watch)
     if not run.ok:

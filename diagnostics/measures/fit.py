@@ -57,24 +57,40 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     target = system.along(chosen.target, np.zeros(1), states)
 
     def rows(unknowns: Array) -> Array:
-        return function.rows(0.0, np.hstack([states, np.tile(unknowns, (len(states), 1))]), system.vector)
+        return function.rows(
+            0.0, np.hstack([states, np.tile(unknowns, (len(states), 1))]), system.vector
+        )
 
     guess = np.array(list(chosen.guess.values()))
     if not (np.isfinite(rows(guess)).all() and np.isfinite(target).all()):
         return Reading({}, doubt="a curve is undefined somewhere in the range")
     slopes: Callable[[Array], Array] = lambda unknowns: rows(unknowns)[:, 1:]  # noqa: E731
-    options: dict[str, Any] = {"method": "lm" if solver.twin else "trf", "xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15}
+    options: dict[str, Any] = {
+        "method": "lm" if solver.twin else "trf",
+        "xtol": 1e-15,
+        "ftol": 1e-15,
+        "gtol": 1e-15,
+    }
     best = least_squares(lambda unknowns: rows(unknowns)[:, 0] - target, guess, slopes, **options)
     columns = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
     if not (best.success and np.linalg.cond(columns) < _WORST_CONDITION):
         return Reading({}, doubt="the fit did not settle on one answer; try another `guess`")
 
     def draw() -> list[Figure]:
-        curves = (layer("line", along, target, label="target"), layer("line", along, target + best.fun, label="best fit"))
-        panels = (Panel(chosen.of, "value", curves), Panel(chosen.of, "fit - target", (layer("line", along, best.fun),)))
+        curves = (
+            layer("line", along, target, label="target"),
+            layer("line", along, target + best.fun, label="best fit"),
+        )
+        panels = (
+            Panel(chosen.of, "value", curves),
+            Panel(chosen.of, "fit - target", (layer("line", along, best.fun),)),
+        )
         return [Figure("The target with its best fit, and what is left between them.", panels)]
 
-    return Reading(dict(zip(chosen.guess, best.x, strict=True)) | {"rms": np.sqrt(np.mean(best.fun**2))}, draw=draw)
+    return Reading(
+        dict(zip(chosen.guess, best.x, strict=True)) | {"rms": np.sqrt(np.mean(best.fun**2))},
+        draw=draw,
+    )
 
 
 MEASURE = Measure(

@@ -28,11 +28,16 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
     up = swept(maxima.MEASURE, system, solver, chosen, Sweep(axes, "up"))
     top = system if up[-1].failures else system.starting(up[-1].end)
     down = swept(maxima.MEASURE, top, solver, chosen, Sweep(axes, "down"))
-    steps, failures = sum(r.steps for r in up + down), tuple(f for r in up + down for f in r.failures)
+    steps, failures = (
+        sum(r.steps for r in up + down),
+        tuple(f for r in up + down for f in r.failures),
+    )
     if failures:
         return Reading({}, steps, failures)
     highest = np.array([[max(each.dots) for each in way] for way in (up, down)])
-    height = max(np.ptp(np.concatenate([each.dots for each in up + down])), 1e-3 * np.abs(highest).max())
+    height = max(
+        np.ptp(np.concatenate([each.dots for each in up + down])), 1e-3 * np.abs(highest).max()
+    )
     differing = values[np.abs(highest[0] - highest[1]) > chosen.gap * height]
     step = (values[1] - values[0]) / 3
     quantities = {
@@ -43,10 +48,15 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
 
     def draw() -> list[Figure]:
         ways = {"going up": up, "going down": down}
-        layers = [views.diagram(axes[0][1], [r.dots for r in way], label, 10_000) for label, way in ways.items()]
+        layers = [
+            views.diagram(axes[0][1], [r.dots for r in way], label, 10_000)
+            for label, way in ways.items()
+        ]
         layers.append(layer("vline", differing, label="they differ", tone="guide"))
         caption = "The orbit diagram followed both ways. Where they differ, two attractors coexist."
-        return [Figure(caption, (Panel(chosen.parameter, f"maxima of {chosen.of}", tuple(layers)),))]
+        return [
+            Figure(caption, (Panel(chosen.parameter, f"maxima of {chosen.of}", tuple(layers)),))
+        ]
 
     return Reading(quantities, steps, draw=draw)
 

@@ -56,7 +56,9 @@ def compared(
         chosen.over.get(name, sorted((value * (1 - _AROUND), value * (1 + _AROUND))))
         for name, value in system.parameters.items()
     ]
-    ranges += [sorted((0.5 * (value or 1.0), 1.5 * (value or 1.0))) for value in (*system.start, 1.0)]
+    ranges += [
+        sorted((0.5 * (value or 1.0), 1.5 * (value or 1.0))) for value in (*system.start, 1.0)
+    ]
     points = generator.uniform(*np.array(ranges).T, (chosen.samples, len(ranges)))
     symbols = [*map(sympy.Symbol, model.parameters), *model.state, TIME]
     residuals = {}
@@ -72,10 +74,15 @@ def compared(
     holds = largest < _EQUAL if not _EQUAL <= largest <= _UNEQUAL else unsure("it may be rounding")
 
     def draw() -> list[Figure]:
-        dots = [layer("points", np.arange(len(r)), np.maximum(r, 1e-18), label=f"equation of {n}") for n, r in residuals.items()]
+        dots = [
+            layer("points", np.arange(len(r)), np.maximum(r, 1e-18), label=f"equation of {n}")
+            for n, r in residuals.items()
+        ]
         line = layer("hline", y=[_EQUAL], label="rounding lies below this", tone="guide")
         caption = "How far each equation is from balancing, at random points. A true identity leaves only rounding."
-        return [Figure(caption, (Panel("point tried", "relative residual", (*dots, line), logy=True),))]
+        return [
+            Figure(caption, (Panel("point tried", "relative residual", (*dots, line), logy=True),))
+        ]
 
     return Reading({"holds": holds, "residual": Quantity(largest, scatter=0.0)}, draw=draw)
 

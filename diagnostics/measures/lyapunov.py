@@ -41,7 +41,12 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
     dimension = _dimension(spectrum)
     if found.collapsed:
         spectrum[-1], total = _at_most(spectrum[-1]), _at_most(total)
-    quantities = {"largest": spectrum[0], "spectrum": spectrum, "sum": total, "dimension": dimension}
+    quantities = {
+        "largest": spectrum[0],
+        "spectrum": spectrum,
+        "sum": total,
+        "dimension": dimension,
+    }
     doubt = jumps(system) or _zero_check(system, solver, found, spectrum)
     doubt = doubt or _sum_check(system, solver, chosen, found, total)
 
@@ -70,7 +75,9 @@ def history(system: System, found: Stretching) -> tuple[Panel, ...]:
 def jumps(system: System) -> str:
     """Why tangent vectors cannot be trusted on this flow, if they cannot."""
     model = system.model
-    steps = (p for p in parts(model.sides) if getattr(p, "builtin", "") in ("sign", "floor", "ceil"))
+    steps = (
+        p for p in parts(model.sides) if getattr(p, "builtin", "") in ("sign", "floor", "ceil")
+    )
     if not system.is_map and any(step.has(*model.state) for step in steps):
         return "the right-hand side jumps, and the Jacobian misses the stretching at a jump"
     return ""

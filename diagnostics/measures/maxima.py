@@ -25,7 +25,9 @@ def _keep(value: Any, check: ValidatorFunctionWrapHandler) -> Any:
     try:
         return check(value)
     except ValueError:
-        raise InputError(f"cannot keep {quoted(value)}. Write `primary`, or a share from 0 to 1.") from None
+        raise InputError(
+            f"cannot keep {quoted(value)}. Write `primary`, or a share from 0 to 1."
+        ) from None
 
 
 class Settings(settings.Running):
@@ -104,7 +106,13 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         end = chosen.transient + views.legible(system, solver, chosen.transient, chosen.time)
         groups = ((kept, "kept", "alert"), (tops[~keep], "dropped", "guide"))
         marks = [
-            layer("points", times[at][times[at] <= end], values[at][times[at] <= end], label=label, tone=tone)  # type: ignore[arg-type]
+            layer(
+                "points",
+                times[at][times[at] <= end],
+                values[at][times[at] <= end],
+                label=label,
+                tone=tone,
+            )  # type: ignore[arg-type]
             for at, label, tone in groups
         ]
         orbit = views.orbit(system, solver, chosen.transient, end - chosen.transient)
@@ -150,7 +158,13 @@ def _cut(level: Array, primary: np.ndarray, keep: np.ndarray) -> dict[str, Any]:
 
 
 def diagram_dots(
-    systems: Sequence[System], solver: Solver, of: str, transient: float, time: float, *, follow: bool
+    systems: Sequence[System],
+    solver: Solver,
+    of: str,
+    transient: float,
+    time: float,
+    *,
+    follow: bool,
 ) -> list[tuple[float, ...]]:
     """Each system's dots in an orbit diagram; if `follow`, each starts where the last ended."""
     chosen = Settings.model_construct(of=of, transient=transient, time=float(np.ceil(time)))

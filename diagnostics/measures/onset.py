@@ -28,8 +28,12 @@ class Settings(regime.Settings):
     points: Annotated[int, *settings.whole(2, 10_000)] = settings.setting(
         9, "values scanned before halving; a narrower window can be missed"
     )
-    resolution: settings.Share = settings.setting(0.01, "the bracket sought, as a share of the range")
-    follow: bool = settings.setting(False, "start each run where the last one before the change ended")
+    resolution: settings.Share = settings.setting(
+        0.01, "the bracket sought, as a share of the range"
+    )
+    follow: bool = settings.setting(
+        False, "start each run where the last one before the change ended"
+    )
 
     @model_validator(mode="after")
     def _one_change(self) -> Self:
@@ -69,7 +73,9 @@ class _Search:
         sought = max(self.chosen.resolution, 1e-12) * abs(np.ptp(self.chosen.between))
         while abs(after - before) > sought:
             trials = (before + share * (after - before) for share in _SHARES)
-            told = ((value, changed) for value in trials if (changed := self.changed(value)) is not None)
+            told = (
+                (value, changed) for value in trials if (changed := self.changed(value)) is not None
+            )
             if (trial := next(told, None)) is None:
                 break
             before, after = (before, trial[0]) if trial[1] else (trial[0], after)
@@ -82,7 +88,9 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
     value = Quantity(None)
     if before is not None and after is not None:
         before, after = search.narrow(before, after)
-        value = Quantity((before + after) / 2, abs(after - before) / 6, (min(before, after), max(before, after)))
+        value = Quantity(
+            (before + after) / 2, abs(after - before) / 6, (min(before, after), max(before, after))
+        )
     elif after is not None:
         value = unsure("the change has already happened where the range begins")
     elif any(each.failures or each.quantities["regime"].unsure for each in search.seen.values()):
@@ -91,18 +99,33 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
     def draw() -> list[Figure]:
         values, name = np.linspace(*chosen.between, _DRAWN), system.variables[-1]
         systems = [system.changed({chosen.parameter: each}) for each in values]
-        dots = diagram_dots(systems, solver, name, chosen.transient, chosen.time / 3, follow=chosen.follow)
+        dots = diagram_dots(
+            systems, solver, name, chosen.transient, chosen.time / 3, follow=chosen.follow
+        )
         bracket = layer("vline", value.bounds or (), label="the bracket", tone="alert")
         caption = (
             f"The maxima of {name} at each {chosen.parameter}: one curve is a simple cycle, a split "
             "is a doubling, and a filled band is chaos. The change lies between the two lines."
         )
-        return [Figure(caption, (Panel(chosen.parameter, f"maxima of {name}", (views.diagram(values.tolist(), dots), bracket)),))]
+        return [
+            Figure(
+                caption,
+                (
+                    Panel(
+                        chosen.parameter,
+                        f"maxima of {name}",
+                        (views.diagram(values.tolist(), dots), bracket),
+                    ),
+                ),
+            )
+        ]
 
     seen = search.seen.values()
     failures = tuple(failure for each in seen for failure in each.failures)
     found = unsure(value.unsure) if value.unsure else value.value is not None
-    return Reading({"value": value, "found": found}, sum(each.steps for each in seen), failures, draw=draw)
+    return Reading(
+        {"value": value, "found": found}, sum(each.steps for each in seen), failures, draw=draw
+    )
 
 
 MEASURE = Measure(

@@ -25,7 +25,9 @@ def opinion(system: System, solver: Solver, chosen: Settings) -> Reading:
     index, interval = int(np.argmax(states.std(axis=0))), 1.0
     if not system.is_map:
         interval = float(times[1] - times[0]) * decorrelation(states[:, index]) / SAMPLES_PER_DELAY
-    values = views.orbit(system, solver, chosen.transient, interval * _POINTS, _POINTS + 1)[1][:, index]
+    values = views.orbit(system, solver, chosen.transient, interval * _POINTS, _POINTS + 1)[1][
+        :, index
+    ]
     if len(values) < _POINTS:
         return Reading({}, doubt="the orbit breaks down before the series is long enough")
     embedding = embed(values)
@@ -43,4 +45,6 @@ def opinion(system: System, solver: Solver, chosen: Settings) -> Reading:
     )
 
 
-MEASURE = Measure("opinion", "nolds' largest exponent from a simulated series.", Settings, {}, opinion)
+MEASURE = Measure(
+    "opinion", "nolds' largest exponent from a simulated series.", Settings, {}, opinion
+)

@@ -88,7 +88,9 @@ def _first_reached(excess: Callable[[Array], Array], knots: Array, discrete: boo
     def at(time: float) -> float:
         return float(excess(np.array([time]))[0])
 
-    times = np.interp(np.arange(_LOOKS * (len(knots) - 1) + 1) / _LOOKS, np.arange(len(knots)), knots)
+    times = np.interp(
+        np.arange(_LOOKS * (len(knots) - 1) + 1) / _LOOKS, np.arange(len(knots)), knots
+    )
     values = excess(times)
     padded = np.pad(values, 1, constant_values=-1.0)
     summit = (values > _NEAR - 1) & (values > padded[:-2]) & (values >= padded[2:])
@@ -108,10 +110,16 @@ def _figure(first: Course, second: Course, chosen: Settings, time: float | None)
     times = min((orbit[0] for orbit in orbits), key=len)
     lines = [first.system.along(chosen.of, *orbit)[: len(times)] for orbit in orbits]
     mark = layer("vline", [] if time is None else [time], label="parted", tone="alert")
-    both = (layer("line", times, lines[0], label=first.label), layer("line", times, lines[1], label=second.label))
+    both = (
+        layer("line", times, lines[0], label=first.label),
+        layer("line", times, lines[1], label=second.label),
+    )
     gap = layer("line", times, np.abs(lines[0] - lines[1]))
     level = layer("hline", y=[chosen.threshold], label="threshold", tone="guide")
     clock = views.clock(first.system)
-    panels = (Panel(clock, chosen.of, (*both, mark)), Panel(clock, "difference", (gap, level, mark), logy=True))
+    panels = (
+        Panel(clock, chosen.of, (*both, mark)),
+        Panel(clock, "difference", (gap, level, mark), logy=True),
+    )
     caption = "The two orbits, and their difference. In chaos it climbs steadily on this logarithmic scale."
     return Figure(caption, panels)

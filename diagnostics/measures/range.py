@@ -31,12 +31,16 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     if not run.ok:
         return reading(system, run, {})
     times = np.array([chosen.transient, *run.events[:, 0], run.time])
-    values = np.sort(system.along(chosen.of, times, np.vstack([run.first, run.events[:, 2:], run.state])))
+    values = np.sort(
+        system.along(chosen.of, times, np.vstack([run.first, run.events[:, 2:], run.state]))
+    )
 
     def draw() -> list[Figure]:
         span = views.legible(system, solver, chosen.transient, chosen.time)
         edges = layer("hline", y=values[[0, -1]], label="min and max", tone="guide")
-        panel = views.series(system, chosen.of, *views.orbit(system, solver, chosen.transient, span), [edges])
+        panel = views.series(
+            system, chosen.of, *views.orbit(system, solver, chosen.transient, span), [edges]
+        )
         part = "The span" if span >= chosen.time else "The beginning of the span"
         return [Figure(f"{part} that was measured, between the extremes of all of it.", (panel,))]
 

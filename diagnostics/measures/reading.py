@@ -123,7 +123,9 @@ class Reading:
 
 def breakdowns(system: System, runs: Iterable[Trace]) -> tuple[Breakdown, ...]:
     return tuple(
-        Breakdown(run.status, run.time, tuple(zip(system.variables, run.state.tolist(), strict=True)))
+        Breakdown(
+            run.status, run.time, tuple(zip(system.variables, run.state.tolist(), strict=True))
+        )
         for run in runs
         if not run.ok
     )

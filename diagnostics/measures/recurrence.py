@@ -95,7 +95,9 @@ class Look:
             recent = self.mismatch(lag)[-max(2 * lag, len(self.points) // 2) :]
             # A rare species that is coming back has not settled, however rare it still is.
             before, after = np.abs(self.points[[-1 - len(recent) // lag * lag, -1]])
-            returning = (after > 1.01 * before) & (self.states > 0).all(axis=0) & (after < 1e-3 * self.size)
+            returning = (
+                (after > 1.01 * before) & (self.states > 0).all(axis=0) & (after < 1e-3 * self.size)
+            )
             if recent.max() <= tolerance and not returning.any():
                 return int(lag)
         return None

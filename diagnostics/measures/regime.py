@@ -7,8 +7,6 @@ leading Lyapunov exponents of the part between decide, but only when they are cl
 import dataclasses
 import math
 
-import numpy as np
-
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure
@@ -60,7 +58,9 @@ def regime(system: System, solver: Solver, chosen: Settings) -> Reading:
     return dataclasses.replace(found, draw=draw)
 
 
-def _classify(system: System, solver: Solver, chosen: Settings) -> tuple[Reading, Stretching | None]:
+def _classify(
+    system: System, solver: Solver, chosen: Settings
+) -> tuple[Reading, Stretching | None]:
     if chosen.when or solver.chart(system).bounds()[1]:
         whole = Watch(chosen.time, chosen.transient, until=chosen.when, budget=chosen.max_steps)
         if (run := trace(system, solver, whole)).met or not run.ok:
@@ -69,7 +69,9 @@ def _classify(system: System, solver: Solver, chosen: Settings) -> tuple[Reading
     early = look(system, solver, Watch(glance, chosen.transient, budget=chosen.max_steps))
     if settled := _settled(early, early.run.steps):
         return settled, None
-    middle = Watch(max(chosen.time - 2 * glance, glance), budget=chosen.max_steps, begin=early.run.time)
+    middle = Watch(
+        max(chosen.time - 2 * glance, glance), budget=chosen.max_steps, begin=early.run.time
+    )
     found = stretch(system.starting(early.run.state), solver, min(2, len(system.start)), middle)
     steps = early.run.steps + found.run.steps
     if not found.run.ok:
@@ -79,7 +81,9 @@ def _classify(system: System, solver: Solver, chosen: Settings) -> tuple[Reading
     if settled := _settled(late, steps + late.run.steps):
         return settled, None
     word = _from_exponents(early, late, found)
-    period = unsure("the orbit has not closed yet") if word.value in ("periodic", "undecided") else None
+    period = (
+        unsure("the orbit has not closed yet") if word.value in ("periodic", "undecided") else None
+    )
     run = dataclasses.replace(late.run, steps=steps + late.run.steps)
     return reading(system, run, {"regime": word, "period": period}), found
 

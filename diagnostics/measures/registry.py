@@ -38,7 +38,9 @@ def find(name: str) -> Measure[Any]:
         try:
             found = plugged_in()[name].load()
         except Exception as error:
-            raise InputError(f"the measure '{name}' does not load ({error}). Reinstall it.") from None
+            raise InputError(
+                f"the measure '{name}' does not load ({error}). Reinstall it."
+            ) from None
     else:
         raise InputError(unknown("measure", name, names()))
     if not isinstance(found, Measure):

@@ -43,11 +43,15 @@ def series(data: Recorded, solver: Solver, chosen: Settings) -> Reading:
     size = float(np.abs(data.values).max(initial=0.0)) or 1.0
     values = data.values / size
     if len(values) < _FEWEST_SAMPLES:
-        return _too_little(f"{len(values)} samples are too few; at least {_FEWEST_SAMPLES} are needed")
+        return _too_little(
+            f"{len(values)} samples are too few; at least {_FEWEST_SAMPLES} are needed"
+        )
     if np.ptp(values) < 1e-12:
         return _too_little("the series is constant")
     if len(values) < _FEWEST_DELAYS * decorrelation(values):
-        return _too_little(f"the series is too short or drifts: it spans under {_FEWEST_DELAYS} correlation times")
+        return _too_little(
+            f"the series is too short or drifts: it spans under {_FEWEST_DELAYS} correlation times"
+        )
     generator = np.random.default_rng([chosen.seed, solver.twin])
     embedding = embed(values, from_end=solver.twin)
     curve = embedding.divergence()
@@ -57,7 +61,11 @@ def series(data: Recorded, solver: Solver, chosen: Settings) -> Reading:
     lines = spectrum.peaks(data.values, data.interval, chosen.height, 0.0, size)
     exponent = estimates.largest_exponent(embedding, rise) / data.interval
     dimension = estimates.correlation_dimension(embedding)
-    caveat = "" if regime.value == "chaotic" else "the series is not shown to be chaotic, and noise gives a number too"
+    caveat = (
+        ""
+        if regime.value == "chaotic"
+        else "the series is not shown to be chaotic, and noise gives a number too"
+    )
     quantities: dict[str, Any] = {
         "regime": regime,
         "largest": Quantity(exponent, _EXPONENT_ERROR * abs(exponent), unsure=caveat),
@@ -69,7 +77,10 @@ def series(data: Recorded, solver: Solver, chosen: Settings) -> Reading:
         "embedding": Quantity(embedding.dimension, scatter=0.0),
         "delay": embedding.lag * embedding.stride,
     }
-    return Reading(quantities, draw=lambda: [_figure(data, embedding, curve, own, others), lines.figure(data.name)])
+    return Reading(
+        quantities,
+        draw=lambda: [_figure(data, embedding, curve, own, others), lines.figure(data.name)],
+    )
 
 
 def _too_little(reason: str) -> Reading:
@@ -84,10 +95,15 @@ def _regime(curve: Array, rise: Rise, ratio: float) -> Quantity:
         return Quantity("regular")
     if ratio > _LINEAR:
         return Quantity("noise")
-    return unsure("it is not linear noise, but it is too noisy or short to show exponential parting", "undecided")
+    return unsure(
+        "it is not linear noise, but it is too noisy or short to show exponential parting",
+        "undecided",
+    )
 
 
-def _figure(data: Recorded, embedding: Embedding, curve: Array, own: float, others: Array) -> Figure:
+def _figure(
+    data: Recorded, embedding: Embedding, curve: Array, own: float, others: Array
+) -> Figure:
     shown = data.values[:: embedding.stride][: 150 * embedding.lag]
     step, clock = data.interval * embedding.stride, data.unit or "time"
     errors = (
@@ -97,7 +113,11 @@ def _figure(data: Recorded, embedding: Embedding, curve: Array, own: float, othe
     panels = (
         Panel(clock, data.name, (layer("line", step * np.arange(len(shown)), shown),)),
         Panel("scaled value", "a delay later", (layer("points", *embedding.points[:, :2].T),)),
-        Panel(clock, "log distance of neighbours", (layer("line", step * np.arange(len(curve)), curve),)),
+        Panel(
+            clock,
+            "log distance of neighbours",
+            (layer("line", step * np.arange(len(curve)), curve),),
+        ),
         Panel("surrogate", "prediction error", errors),
     )
     caption = (

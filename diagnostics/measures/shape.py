@@ -49,6 +49,10 @@ MEASURE = Measure(
     "shape",
     "How far the attractor that a solver draws lies from the reference attractor.",
     Settings,
-    {"distance": Yields("number", "within which 99% of each lies of the other, in units of its size")},
+    {
+        "distance": Yields(
+            "number", "within which 99% of each lies of the other, in units of its size"
+        )
+    },
     shape,
 )

@@ -26,8 +26,13 @@ def _watch(_: System, chosen: Settings) -> Watch:
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
     last = run
     if run.status == Status.LEFT_DOMAIN:
-        steps = max(_STEPS_OUTSIDE, int(_SLOWER * run.steps * chosen.time / max(run.time, chosen.time / 100)))
-        last = trace(system, solver, Watch(chosen.time, confined=False, budget=chosen.max_steps or steps))
+        steps = max(
+            _STEPS_OUTSIDE,
+            int(_SLOWER * run.steps * chosen.time / max(run.time, chosen.time / 100)),
+        )
+        last = trace(
+            system, solver, Watch(chosen.time, confined=False, budget=chosen.max_steps or steps)
+        )
     quantities = {
         "failed": not run.ok,
         "status": run.status.value,
@@ -45,8 +50,14 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     found = reading(system, run, quantities, draw=draw)
     if last is run:
         return found
-    then = "carried on, it reached the end" if last.ok else f"carried on, it {breakdowns(system, [last])[0]}"
-    return dataclasses.replace(found, failures=(dataclasses.replace(found.failures[0], detail=then),))
+    then = (
+        "carried on, it reached the end"
+        if last.ok
+        else f"carried on, it {breakdowns(system, [last])[0]}"
+    )
+    return dataclasses.replace(
+        found, failures=(dataclasses.replace(found.failures[0], detail=then),)
+    )
 
 
 MEASURE = traced(

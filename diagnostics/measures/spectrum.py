@@ -35,7 +35,9 @@ class Peaks:
         used = np.flatnonzero(self.amplitudes > floor)
         end = min(len(self.amplitudes), int(1.2 * used[-1]) + 20) if used.size else None
         # Keep the tallest of each group of bins, so that thinning loses no peak.
-        groups = np.arange(0, len(self.amplitudes[:end]), max(1, len(self.amplitudes[:end]) // 1500))
+        groups = np.arange(
+            0, len(self.amplitudes[:end]), max(1, len(self.amplitudes[:end]) // 1500)
+        )
         line = np.maximum(np.maximum.reduceat(self.amplitudes[:end], groups), floor)
         layers = (
             layer("line", self.frequencies[groups], line),
@@ -75,7 +77,14 @@ def peaks(values: Array, interval: float, height: float, noise: float, size: flo
         "frequencies": [Quantity(f, step * width / 300) for f in place[order] * step],
     }
     shown = cut if alive else floor
-    return Peaks(np.arange(len(amplitudes)) * step, amplitudes, place[order] * step, tops[order], shown, quantities)
+    return Peaks(
+        np.arange(len(amplitudes)) * step,
+        amplitudes,
+        place[order] * step,
+        tops[order],
+        shown,
+        quantities,
+    )
 
 
 def _summits(logs: Array, lowest: float) -> tuple[Array, Array]:

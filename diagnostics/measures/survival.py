@@ -22,7 +22,12 @@ def survival(system: System, solver: Solver, chosen: Settings) -> Reading:
     found = ensemble.ensemble(system, solver, chosen)
     times = np.sort(found.times[~np.isnan(found.times)])
     if not len(times):
-        return Reading({}, found.steps, found.failures, doubt="" if found.failures else "no start meets `among`")
+        return Reading(
+            {},
+            found.steps,
+            found.failures,
+            doubt="" if found.failures else "no start meets `among`",
+        )
     rate = _tail_rate(times, chosen.time)
     quantities = {
         "share": share(found.escapes, len(found.times), found.unknown),
@@ -34,7 +39,9 @@ def survival(system: System, solver: Solver, chosen: Settings) -> Reading:
     def draw() -> list[Figure]:
         counts, edges = np.histogram(times[np.isfinite(times)], 30)
         bars = layer("steps", edges, np.append(counts, counts[-1]))
-        histogram = Figure("How many starts escape when.", (Panel("escape time", "starts", (bars,)),))
+        histogram = Figure(
+            "How many starts escape when.", (Panel("escape time", "starts", (bars,)),)
+        )
         curve = ensemble.survival_curve(found, chosen, views.clock(system))
         return [curve, histogram] if found.escapes else [curve]
 
@@ -58,7 +65,10 @@ def _tail_rate(times: Array, span: float) -> Quantity:
 
     gone = times[np.isfinite(times)]
     since = gone[len(gone) // 3] if len(gone) >= _FEWEST else 0.0
-    late, exposure = int((gone > since).sum()), (np.minimum(times[times > since], span) - since).sum()
+    late, exposure = (
+        int((gone > since).sum()),
+        (np.minimum(times[times > since], span) - since).sum(),
+    )
     if not exposure > 0:
         return unsure("every start escapes at once")
     low = gammaincinv(late, TAIL) / exposure if late else 0.0

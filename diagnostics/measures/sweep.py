@@ -44,7 +44,9 @@ class Sweep:
         return threads.batches(range(self.size), size)
 
 
-def measured(measure: Measure[Any], system: Any, solver: Solver, chosen: Any) -> tuple[Reading, Solver]:
+def measured(
+    measure: Measure[Any], system: Any, solver: Solver, chosen: Any
+) -> tuple[Reading, Solver]:
     """One reading, and the solver that gave it: a reference that cannot cope hands over."""
     return _coped(measure, system, solver, chosen, measure.run(system, solver, chosen))
 
@@ -69,7 +71,9 @@ def batch(
     """The readings at some points of a sweep, without their figures."""
     systems = [system.changed(point) for point in points]
     if follow != "fresh":
-        order = sorted(range(len(points)), key=lambda i: [*points[i].values()][-1], reverse=follow == "down")
+        order = sorted(
+            range(len(points)), key=lambda i: [*points[i].values()][-1], reverse=follow == "down"
+        )
         found = _followed(measure, systems, order, solver, chosen)
     elif measure.many:
         pairs = zip(systems, measure.many(systems, solver, chosen), strict=True)
@@ -94,7 +98,9 @@ def _followed(
     return [found[index] for index in range(len(systems))]
 
 
-def swept(measure: Measure[Any], system: System, solver: Solver, chosen: Any, sweep: Sweep) -> list[Reading]:
+def swept(
+    measure: Measure[Any], system: System, solver: Solver, chosen: Any, sweep: Sweep
+) -> list[Reading]:
     points = sweep.points()
 
     def work(part: range) -> list[Reading]:

@@ -59,13 +59,13 @@ class Stretching:
         return Quantity(value, error)
 
 
-def stretch(
-    system: System, solver: Solver, count: int, watch: Watch
-) -> Stretching:
+def stretch(system: System, solver: Solver, count: int, watch: Watch) -> Stretching:
     """Carry `count` vectors over `watch.time`. If the run fails, its trace says how."""
     aligning = min(watch.transient, _ALIGNING * watch.time)
     aligning = math.floor(aligning) if system.is_map else aligning
-    lead = trace(system, solver, Watch(watch.transient - aligning, budget=watch.budget, begin=watch.begin))
+    lead = trace(
+        system, solver, Watch(watch.transient - aligning, budget=watch.budget, begin=watch.begin)
+    )
     settled = watch.begin + watch.transient
     marks = np.linspace(settled, settled + watch.time, _RECORDS + 1)
     marks = np.unique(np.round(marks)) if system.is_map else marks
@@ -84,13 +84,27 @@ def stretch(
     # A third of the solver's digits may go to the spread between vectors.
     spread = 12.0 if system.is_map else min(max(-math.log(solver.rtol) / 3, 2.0), 9.0)
     shape = (size, count, system.is_map, spread, float(allowed))
-    code = _carry(stepper.address, stepper.context, outside.address, system.vector, state, shape, marks, memory, growth)
+    code = _carry(
+        stepper.address,
+        stepper.context,
+        outside.address,
+        system.vector,
+        state,
+        shape,
+        marks,
+        memory,
+        growth,
+    )
     now, end = float(memory[_NOW]), within.leave(state[:size])
     status = [Status.OK, Status.LEFT_DOMAIN, None, Status.OUT_OF_STEPS][code]
     if status is None:
         # The orbit alone tells when and how, unless only the tangent vectors failed.
         alone = trace(system.starting(end), solver, Watch(marks[-1] - now, begin=now))
-        status, now, end = (breakdown(system, now, end), now, end) if alone.ok else (alone.status, alone.time, alone.state)
+        status, now, end = (
+            (breakdown(system, now, end), now, end)
+            if alone.ok
+            else (alone.status, alone.time, alone.state)
+        )
     run = Trace(status, now, end, int(memory[_STEPS]), False, lead.state, lead.events, lead.samples)
     return Stretching(run, marks, growth[1:], bool(memory[_COLLAPSED]))
 

@@ -62,7 +62,9 @@ def portrait(system: System, *orbits: tuple[str, Array]) -> Panel:
     return Panel(names[0], names[1], tuple(layers), zlabel="".join(names[2:]))
 
 
-def attractor(system: System, solver: Solver, transient: float, time: float, caption: str) -> Figure:
+def attractor(
+    system: System, solver: Solver, transient: float, time: float, caption: str
+) -> Figure:
     """The orbit in state space, beside the last variable against time."""
     span = legible(system, solver, transient, time)
     count = _SAMPLES if system.is_map else 4 * _SAMPLES

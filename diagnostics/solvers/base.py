@@ -126,7 +126,9 @@ class Solver(ABC):
             doubles = ctypes.cast(address, ctypes.POINTER(ctypes.c_double))
             state = np.ctypeslib.as_array(doubles, (len(field.state),))
             steps, reached = 0, begin
-            for piece in self.pieces(field, Leg(parameters, begin, state.copy(), end, SEGMENT_STEPS)):
+            for piece in self.pieces(
+                field, Leg(parameters, begin, state.copy(), end, SEGMENT_STEPS)
+            ):
                 steps, reached, state[:] = steps + len(piece.times) - 1, *_last(piece)
             return steps if reached == end else -1
 

@@ -53,7 +53,9 @@ def references(system: System | None, *, integrates: bool = True) -> tuple[Solve
     """The two independent computations that decide a claim."""
     if system is None or not integrates or system.is_map:
         names = ("iteration", "rounded otherwise") if integrates else ("direct", "second method")
-        return Iterate(names[0], _ROUNDING, 0.0, True), Iterate(names[1], _ROUNDING, 0.0, True, True)
+        return Iterate(names[0], _ROUNDING, 0.0, True), Iterate(
+            names[1], _ROUNDING, 0.0, True, True
+        )
     return flow_references(smooth=chart(system.model).field().smooth)
 
 

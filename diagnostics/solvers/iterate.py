@@ -55,7 +55,14 @@ def _march(address: int, parameters: Array, begin: float, states: Array, twin: b
 
 @kernel
 def first_met(
-    field: int, condition: int, outside: int, parameters: Array, starts: Array, time: int, twin: bool, overflow_counts: bool
+    field: int,
+    condition: int,
+    outside: int,
+    parameters: Array,
+    starts: Array,
+    time: int,
+    twin: bool,
+    overflow_counts: bool,
 ) -> Array:
     """For each start, the iteration at which the condition first holds.
 

@@ -82,7 +82,9 @@ class _FlowProbe:
     def find(self, piece: Piece) -> Array:
         while True:
             memory, found = self.memory.copy(), np.empty((self.capacity, 2 + piece.states.shape[1]))
-            count = scan.scan(memory, self.parameters, piece.times, piece.states, piece.series, found)
+            count = scan.scan(
+                memory, self.parameters, piece.times, piece.states, piece.series, found
+            )
             if count < self.capacity or memory[scan.IS_CONDITION]:
                 self.memory = memory
                 return found[:count].copy()

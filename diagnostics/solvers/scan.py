@@ -97,7 +97,9 @@ def scan(w: Array, p: Array, times: Array, states: Array, series: Array, found: 
         elif not w[OF_SLOPE]:
             last = w[SCALE] * (states[k + 1, v] - w[LEVEL])
         else:
-            last = series[k + 1, v, 1] if k + 1 < len(series) else _value(w, p, series, k, t, h, state)
+            last = (
+                series[k + 1, v, 1] if k + 1 < len(series) else _value(w, p, series, k, t, h, state)
+            )
         w[VALUE], w[LARGEST] = last, max(w[LARGEST], abs(last))
         if _clear(w, series, k, h, first, last):
             continue

@@ -91,7 +91,9 @@ def integrator(field: Function, tolerance: float, lanes: int) -> Any:
     system = list(zip(variables, sides, strict=True))
     compact = len(native.parts(field.outputs)) > _MOST_UNROLLED_PARTS
     if lanes == 1:
-        return heyoka.taylor_adaptive(system, np.ones(len(sides)), tol=tolerance, compact_mode=compact)
+        return heyoka.taylor_adaptive(
+            system, np.ones(len(sides)), tol=tolerance, compact_mode=compact
+        )
     start = np.ones((len(sides), lanes))
     return heyoka.taylor_adaptive_batch(system, start, tol=tolerance, compact_mode=compact)
 
@@ -119,7 +121,9 @@ def _symbols(code: bytes) -> list[tuple[str, bool]]:
 
     LLVM would link a name that it cannot find to address zero, and say nothing.
     """
-    sections = {each.name(): each.data() for each in binding.ObjectFileRef.from_data(code).sections()}
+    sections = {
+        each.name(): each.data() for each in binding.ObjectFileRef.from_data(code).sections()
+    }
     names = sections[b".strtab"]
     return [
         (names[start : names.index(b"\0", start)].decode(), section != 0)

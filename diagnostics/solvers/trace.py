@@ -83,7 +83,12 @@ def traces(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trac
         return _follow(systems, solver, watch)
     if key not in shared:
         shared[key] = _follow(systems, solver, watch)
-        while sum(run.events.size + run.samples.size + 200 for runs in shared.values() for run in runs) > _MOST_SHARED:
+        while (
+            sum(
+                run.events.size + run.samples.size + 200 for runs in shared.values() for run in runs
+            )
+            > _MOST_SHARED
+        ):
             if (oldest := next(iter(shared))) == key:
                 return shared.pop(key)
             del shared[oldest]
@@ -230,7 +235,9 @@ class _Tracer:
     def _stop(self, piece: Piece) -> None:
         for probe, status in self.stops:
             found = probe.find(piece)
-            if len(found) and (found[0, 0] < self.time or (found[0, 0] == self.time and not self.met)):
+            if len(found) and (
+                found[0, 0] < self.time or (found[0, 0] == self.time and not self.met)
+            ):
                 self.time, self.held = float(found[0, 0]), found[0, 2:]
                 self.status, self.met = status, status == Status.OK
 
@@ -243,7 +250,9 @@ class _Tracer:
             if self.watch.thin:
                 self.events = [self.watch.thin(np.concatenate(self.events))]
         if self.wanted.size and len(piece.times) > 1:
-            times, self.wanted = np.split(self.wanted, [self.wanted.searchsorted(self.time, "right")])
+            times, self.wanted = np.split(
+                self.wanted, [self.wanted.searchsorted(self.time, "right")]
+            )
             if self.system.is_map:
                 held = piece.states[(times - piece.times[0]).astype(int)]
             else:
@@ -258,7 +267,9 @@ class _Tracer:
     def result(self) -> Trace:
         watched = [probe for probe, _ in self.stops] + ([self.probe] if self.probe else [])
         return Trace(
-            self.status if self.met or self.time >= self.end or not self.running else Status.OUT_OF_STEPS,
+            self.status
+            if self.met or self.time >= self.end or not self.running
+            else Status.OUT_OF_STEPS,
             self.time,
             self.chart.leave(self.held) if self.steps else np.array(self.system.start),
             self.steps,

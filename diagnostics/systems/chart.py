@@ -250,4 +250,6 @@ def _vectors(count: int, size: int) -> list[list[Expr]]:
 
 
 def _applied(matrix: list[list[Expr]], vector: list[Expr]) -> list[Expr]:
-    return [sympy.Add(*(a * b for a, b in zip(row, vector, strict=True) if a != 0)) for row in matrix]
+    return [
+        sympy.Add(*(a * b for a, b in zip(row, vector, strict=True) if a != 0)) for row in matrix
+    ]

@@ -10,7 +10,9 @@ from diagnostics._errors import quoted
 from diagnostics.systems.jit import Array
 from diagnostics.systems.table import Table
 
-_DATE = re.compile(r"\d+([-/.])\d+\1\d+.*|\d{4}[-/]\d\d?|\d+:\d\d.*|.*\d.*[A-Za-z]{3}.*|[A-Za-z]{3}.*\d.*")
+_DATE = re.compile(
+    r"\d+([-/.])\d+\1\d+.*|\d{4}[-/]\d\d?|\d+:\d\d.*|.*\d.*[A-Za-z]{3}.*|[A-Za-z]{3}.*\d.*"
+)
 # Steps that differ by less than this share are even; printing may round them by up to a third.
 _EVEN, _MOST_ROUNDED = 1e-3, 0.35
 
@@ -47,11 +49,15 @@ def _dates(table: Table, column: int) -> Clock:
     clocks = [clock for clock in tried if np.isfinite(clock.times).all()]
     if not clocks:
         row = max(int(np.isnan(clock.times).argmax()) for clock in tried)
-        raise table.refuse(row, f"cannot read the date {quoted(cells[row])}. Write it as 2024-12-31.")
+        raise table.refuse(
+            row, f"cannot read the date {quoted(cells[row])}. Write it as 2024-12-31."
+        )
     clocks.sort(key=_uneven_steps)
     best, other = clocks[0], clocks[-1]
     if _uneven_steps(best) == _uneven_steps(other) and not np.array_equal(best.times, other.times):
-        cause = f"{quoted(cells[0])} may have the day or the month first. Write dates as 2024-12-31."
+        cause = (
+            f"{quoted(cells[0])} may have the day or the month first. Write dates as 2024-12-31."
+        )
         raise table.refuse(0, cause)
     return best
 

@@ -85,7 +85,9 @@ def _evaluate(address: int, out: Array, t: float, state: Array, parameters: Arra
 
 
 @kernel
-def _evaluate_rows(address: int, out: Array, times: Array, states: Array, parameters: Array) -> None:
+def _evaluate_rows(
+    address: int, out: Array, times: Array, states: Array, parameters: Array
+) -> None:
     for row in range(len(times)):
         call_void(address, (out[row], times[row], states[row], parameters))
 

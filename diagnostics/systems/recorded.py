@@ -16,7 +16,9 @@ from diagnostics.systems.table import Table, read_table
 
 Gaps = Literal["refuse", "longest", "interpolate"]
 Decimal = Literal["point", "comma"]
-_TIME_NAME = re.compile(r"(t|time|timestamp|date|datetime|year|month|week|day|step)(\W.*|_\w{1,3})?", re.I)
+_TIME_NAME = re.compile(
+    r"(t|time|timestamp|date|datetime|year|month|week|day|step)(\W.*|_\w{1,3})?", re.I
+)
 _REMEDY = "Set `gaps` to longest, to use the longest even stretch, or to interpolate."
 # Interpolating more samples than this many times those given would be making the series up.
 _MOST_FILLING = 2
@@ -65,14 +67,20 @@ def read_series(
         clock = read_clock(table, timed, mark)
         times, unit, slack = clock.times, clock.unit, clock.slack
     elif table.blank:
-        notes.append(f"{len(table.blank)} empty rows, from line {table.blank[0]}, were skipped; write NA for a missing value")
+        notes.append(
+            f"{len(table.blank)} empty rows, from line {table.blank[0]}, were skipped; write NA for a missing value"
+        )
     if times[-1] < times[0]:
         times, values, rows = times[::-1], values[::-1], rows[::-1]
         notes.append("the rows were reversed to run forward in time")
     if (back := np.flatnonzero(np.diff(times) <= 0)).size:
-        raise table.refuse(rows[back[0] + 1], "the time repeats or goes back. Sort the rows by time.")
+        raise table.refuse(
+            rows[back[0] + 1], "the time repeats or goes back. Sort the rows by time."
+        )
     values, step, note = _evened(table, rows, times, values, slack, gaps)
-    return Recorded(values, interval or step, table.names[wanted], "" if interval else unit, (*notes, *note))
+    return Recorded(
+        values, interval or step, table.names[wanted], "" if interval else unit, (*notes, *note)
+    )
 
 
 def _column(table: Table, name: str) -> int:
@@ -103,7 +111,9 @@ def _only_column(table: Table, timed: int | None) -> int:
     found = [i for i in range(len(table.names)) if i != timed and table.is_numeric(i)]
     if len(found) != 1:
         names = ", ".join(table.names[index] for index in found or range(len(table.names)))
-        raise InputError(f"which column holds the series? Set `column` to one of: {names}.", table.path)
+        raise InputError(
+            f"which column holds the series? Set `column` to one of: {names}.", table.path
+        )
     return found[0]
 
 
@@ -119,7 +129,9 @@ def _evened(
     if not (missing.any() or breaks.size):
         return values, float(np.ptp(times)) / (len(times) - 1) if len(times) > 1 else step, []
     if gaps == "refuse" and missing.any():
-        raise table.refuse(rows[missing][0], f"a gap: this value is missing ({missing.sum()} in all). {_REMEDY}")
+        raise table.refuse(
+            rows[missing][0], f"a gap: this value is missing ({missing.sum()} in all). {_REMEDY}"
+        )
     if gaps == "refuse":
         odd = given[breaks[0]] - given[breaks[0] - 1]
         cause = f"a gap or uneven sampling: time steps by {odd:g} here and usually by {step:g} ({breaks.size} such places)."

@@ -183,7 +183,10 @@ def _size(value: Expr) -> tuple[int, int, bool]:
 
 
 def translate(
-    value: Expr, done: dict[Expr, Expr], constant: Callable[[float], Expr], apply: Callable[..., Expr]
+    value: Expr,
+    done: dict[Expr, Expr],
+    constant: Callable[[float], Expr],
+    apply: Callable[..., Expr],
 ) -> Expr:
     """Rebuild an expression in another algebra, visiting each shared part once.
 

@@ -16,7 +16,9 @@ from diagnostics.systems.jit import Array
 # Five million rows of a time and a value.
 _MOST_BYTES = 200_000_000
 _MISSING = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "?", "."))
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,:/'’ \u00a0\u202f+−-]*([eE][-+−]?\d+)?|\d{4}-\d\d-\d\dT.*")
+_NUMERIC = re.compile(
+    r"[-+−]?[.,]?\d[\d.,:/'’ \u00a0\u202f+−-]*([eE][-+−]?\d+)?|\d{4}-\d\d-\d\dT.*"
+)
 _TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([ ',.])\d{3})(?:\1\d{3})*")
 _SNIFFED_LINES = 200
@@ -55,7 +57,9 @@ class Table:
                 if np.isinf(values[row]):
                     raise ValueError
             except ValueError:
-                cause = f"{quoted(cell)} in column {quoted(self.names[column])} is not a finite number."
+                cause = (
+                    f"{quoted(cell)} in column {quoted(self.names[column])} is not a finite number."
+                )
                 raise self.refuse(row, f"{cause} Correct it, or empty the cell.") from None
         return values
 
@@ -85,7 +89,9 @@ def read_table(path: Path, decimal: str | None = None) -> Table:
             lines.append(line)
     first = next((index for index in range(len(rows)) if _begins_data(rows, index)), None)
     if first is None:
-        raise InputError("there are no rows of numbers. Give a table with a column of values.", path)
+        raise InputError(
+            "there are no rows of numbers. Give a table with a column of values.", path
+        )
     width = Counter(map(len, rows[first:])).most_common(1)[0][0]
     header = rows[first - 1] if first and len(rows[first - 1]) >= width else []
     width = len(header) or width
@@ -98,8 +104,12 @@ def read_table(path: Path, decimal: str | None = None) -> Table:
     columns = list(zip(*rows[first:], strict=True))
     if not header and not decimal and _may_be_decimals(text, columns):
         cause = f"{quoted(','.join(rows[first]))} may be one number or two."
-        raise InputError(f"{cause} Add a header, or set `decimal` to comma or point.", path, lines[first])
-    return Table(path, names, columns, lines[first:], [n for n in blank if lines[first] < n < lines[-1]])
+        raise InputError(
+            f"{cause} Add a header, or set `decimal` to comma or point.", path, lines[first]
+        )
+    return Table(
+        path, names, columns, lines[first:], [n for n in blank if lines[first] < n < lines[-1]]
+    )
 
 
 def _rows(text: str, delimiter: str, path: Path) -> list[tuple[int, list[str]]]:
@@ -109,11 +119,16 @@ def _rows(text: str, delimiter: str, path: Path) -> list[tuple[int, list[str]]]:
     try:
         return [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
-        raise InputError(f"the table is malformed ({error}). Check its quotes.", path, reader.line_num) from None
+        raise InputError(
+            f"the table is malformed ({error}). Check its quotes.", path, reader.line_num
+        ) from None
 
 
 def _delimiter(text: str, decimal: str | None) -> str:
-    lines = [re.sub('"[^"]*"', "q", line).strip(" ") for line in text[:50_000].split("\n")[:_SNIFFED_LINES]]
+    lines = [
+        re.sub('"[^"]*"', "q", line).strip(" ")
+        for line in text[:50_000].split("\n")[:_SNIFFED_LINES]
+    ]
     lines = [line for line in lines if line.strip(" \t,;") and not line.startswith("#")]
     data = lines[len(lines) // 2 :]
     heading = [line for line in lines[: len(lines) // 2] if not _NUMERIC.fullmatch(line)][-1:]
@@ -122,7 +137,13 @@ def _delimiter(text: str, decimal: str | None) -> str:
             continue
         # One column of decimal commas has a header with no comma in it.
         alone = decimal == "," or (heading and "," not in heading[0])
-        if delimiter == "," and alone and all(re.fullmatch(r"\s*[^,.]+(,\d+\S*)?(\s+[^,.]+(,\d+\S*)?)*", line) for line in data):
+        if (
+            delimiter == ","
+            and alone
+            and all(
+                re.fullmatch(r"\s*[^,.]+(,\d+\S*)?(\s+[^,.]+(,\d+\S*)?)*", line) for line in data
+            )
+        ):
             continue
         return delimiter
     return "\t"
@@ -136,10 +157,16 @@ def _begins_data(rows: list[list[str]], index: int) -> bool:
 
     own, later = shape(rows[index]), shape(rows[min(index + 5, len(rows) - 1)])
     has_number = any(_NUMERIC.fullmatch(cell) for cell in rows[index])
-    return has_number and len(own) >= len(later) and all(a or not b for a, b in zip(own, later, strict=False))
+    return (
+        has_number
+        and len(own) >= len(later)
+        and all(a or not b for a, b in zip(own, later, strict=False))
+    )
 
 
 def _may_be_decimals(text: str, columns: list[tuple[str, ...]]) -> bool:
     if len(columns) != 2 or any(sign in text for sign in ".;\t") or "," not in text:
         return False
-    return all(cell.isdigit() or not cell for cell in columns[1]) and len(set(columns[0])) < len(columns[0])
+    return all(cell.isdigit() or not cell for cell in columns[1]) and len(set(columns[0])) < len(
+        columns[0]
+    )

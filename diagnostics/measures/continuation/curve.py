@@ -103,7 +103,12 @@ class Curve(ABC):
             if size < self.tolerance or last / 2 < size < min(1e4 * self.tolerance, 1e-3):
                 values = stability.ranked(matrix, self.discrete)
                 growth = stability.growths(values, self.discrete)
-                return Point(self._snapped(u - step * self.scale), tangent / np.linalg.norm(tangent), values, growth)
+                return Point(
+                    self._snapped(u - step * self.scale),
+                    tangent / np.linalg.norm(tangent),
+                    values,
+                    growth,
+                )
             if size > min(2 * last, 1.0):
                 break
             u, last = self._snapped(u - step * self.scale), size
@@ -130,7 +135,9 @@ class Curve(ABC):
             if reason := self._reason(points, between, step):
                 end = reason
                 break
-            step = min(1.5 * step, longest, max(_approach(last, new, step), _FINEST_APPROACH * longest))
+            step = min(
+                1.5 * step, longest, max(_approach(last, new, step), _FINEST_APPROACH * longest)
+            )
         try:
             return Branch(points, self._events(points), end)
         except LostError:
@@ -162,7 +169,9 @@ class Curve(ABC):
     def _located(self, stretch: list[Point], rank: int) -> Event:
         from scipy.optimize import brentq
 
-        a, b = next(pair for pair in pairwise(stretch) if pair[0].growth[rank] * pair[1].growth[rank] <= 0)
+        a, b = next(
+            pair for pair in pairwise(stretch) if pair[0].growth[rank] * pair[1].growth[rank] <= 0
+        )
         normal, seen = (b.u - a.u) / self.scale / self.distance(a.u, b.u), {0.0: a, 1.0: b}
 
         def growth(share: float) -> float:
@@ -176,13 +185,24 @@ class Curve(ABC):
             brentq(growth, 0.0, 1.0, xtol=self.tolerance / 100)
         except LostError:
             # The corrector is singular at a branch point itself, so getting close must do.
-            if min(abs(each.growth[rank]) for each in seen.values()) > 1e-4 * abs(a.growth[rank] - b.growth[rank]):
+            if min(abs(each.growth[rank]) for each in seen.values()) > 1e-4 * abs(
+                a.growth[rank] - b.growth[rank]
+            ):
                 raise
         point = min(seen.values(), key=lambda each: abs(each.growth[rank]))
-        value, turned = complex(point.values[rank]), stretch[0].tangent[-1] * stretch[-1].tangent[-1] < 0
+        value, turned = (
+            complex(point.values[rank]),
+            stretch[0].tangent[-1] * stretch[-1].tangent[-1] < 0,
+        )
         if abs(value.imag) > 1e-5 * max(abs(value), 1e-2 * np.abs(point.values).max()):
             return Event("neimark_sacker" if self.discrete else "hopf", point, value)
-        kind = "period_doubling" if self.discrete and value.real < 0 else "fold" if turned else "branch"
+        kind = (
+            "period_doubling"
+            if self.discrete and value.real < 0
+            else "fold"
+            if turned
+            else "branch"
+        )
         return Event(kind, point, complex(value.real))
 
 

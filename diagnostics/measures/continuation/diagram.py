@@ -32,19 +32,34 @@ class Diagram:
 
     def add_equilibria(self, branches: Sequence[Branch], events: Sequence[Event]) -> None:
         for branch in branches:
-            self.curves.append(("equilibrium", branch.points, np.array([p.u[:-1] for p in branch.points])))
+            self.curves.append(
+                ("equilibrium", branch.points, np.array([p.u[:-1] for p in branch.points]))
+            )
         self.marks += [(event, event.point.u[:-1]) for event in events]
 
     def add_cycles(self, curve: Cycles, branch: Branch) -> None:
         def orbit(point: Point) -> Array:
             system, period = curve.at(point.u), curve.period(point.u)
-            return views.orbit(system, curve.solver, 0, period, 400)[1] if period else np.array([system.start])
+            return (
+                views.orbit(system, curve.solver, 0, period, 400)[1]
+                if period
+                else np.array([system.start])
+            )
 
-        points = [*branch.points[:-1:max(1, len(branch.points) // _MOST_CYCLES)], branch.points[-1]]
-        orbits = [each if len(each := orbit(p)) else np.full((1, curve.size), np.nan) for p in points]
+        points = [
+            *branch.points[: -1 : max(1, len(branch.points) // _MOST_CYCLES)],
+            branch.points[-1],
+        ]
+        orbits = [
+            each if len(each := orbit(p)) else np.full((1, curve.size), np.nan) for p in points
+        ]
         for extreme in (np.max, np.min):
-            self.curves.append(("cycle", points, np.array([extreme(each, axis=0) for each in orbits])))
-        self.marks += [(event, orbit(event.point).max(axis=0, initial=-np.inf)) for event in branch.events]
+            self.curves.append(
+                ("cycle", points, np.array([extreme(each, axis=0) for each in orbits]))
+            )
+        self.marks += [
+            (event, orbit(event.point).max(axis=0, initial=-np.inf)) for event in branch.events
+        ]
 
     def figure(self) -> Figure:
         caption = (
@@ -69,7 +84,9 @@ class Diagram:
                 part = slice(max(first - 1, 0), first := first + len(list(run)))
                 word = "stable" if stable else "unstable"
                 layers.append(layer("line", x[part], y[part], label=f"{word} {label}", tone=word))  # type: ignore[arg-type]
-        shown = [(event, state) for event, state in self.marks if low <= event.point.parameter <= high]
+        shown = [
+            (event, state) for event, state in self.marks if low <= event.point.parameter <= high
+        ]
         x, y = np.array([(e.point.parameter, state[index]) for e, state in shown]).reshape(-1, 2).T
         layers.append(layer("marks", x, y, names=tuple(_LABELS[event.kind] for event, _ in shown)))
         return Panel(self.parameter, name, tuple(layers))

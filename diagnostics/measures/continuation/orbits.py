@@ -23,7 +23,10 @@ _SPLIT = 2e-3
 
 def _along(system: System, solver: Solver, period: float, count: int) -> Array:
     times = np.linspace(0, period, count + 1)[:-1]
-    runs = [trace(system, solver, Watch(round(t) if system.is_map else t, confined=False)) for t in times]
+    runs = [
+        trace(system, solver, Watch(round(t) if system.is_map else t, confined=False))
+        for t in times
+    ]
     if not all(run.ok for run in runs):
         raise LostError("the orbit from the start breaks down within one period")
     return solver.chart(system).enter(np.array([run.state for run in runs]))
@@ -70,7 +73,9 @@ def _shorter_period(curve: Cycles, point: Point) -> float | None:
     system, period = curve.at(point.u), curve.period(point.u)
     whole = int(period) if system.is_map else curve.turns
     size = np.abs(curve.chart.leave(curve.states(point.u))).max()
-    for parts in (p for p in range(2, 9 if curve.free else whole + 1) if curve.free or whole % p == 0):
+    for parts in (
+        p for p in range(2, 9 if curve.free else whole + 1) if curve.free or whole % p == 0
+    ):
         back = trace(system, curve.solver, Watch(period / parts, confined=False)).state
         if np.abs(back - system.start).max() <= 100 * curve.tolerance * size < 0.01 * size:
             return period / parts

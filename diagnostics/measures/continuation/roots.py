@@ -43,7 +43,9 @@ class Region:
     def starts(self, generator: np.random.Generator, count: int) -> Array:
         """Starts all over the box, many of them near or on the planes where a variable is zero."""
         shape, bounded = (count, len(self.low)), np.isfinite(self.low)
-        even = np.where(bounded, self.low, 0) + np.where(bounded, self.high - self.low, 0) * generator.random(shape)
+        even = np.where(bounded, self.low, 0) + np.where(
+            bounded, self.high - self.low, 0
+        ) * generator.random(shape)
         reach = np.where(bounded, 0.0, np.log10(_OPEN_REACH))
         sizes = self.scale * 10 ** generator.uniform(np.where(bounded, -6, -3), reach, shape)
         near = np.clip(sizes * generator.choice([-1, 1, 1], shape), self.low, self.high)
@@ -54,7 +56,9 @@ class Region:
 
 def jacobian(system: System, point: Array) -> Array:
     size = len(point)
-    return chart(system.model).linearised(None)(0.0, point, system.vector)[size:].reshape(size, size)
+    return (
+        chart(system.model).linearised(None)(0.0, point, system.vector)[size:].reshape(size, size)
+    )
 
 
 def polished(system: System, starts: Array, scale: Array) -> Array:
@@ -136,7 +140,9 @@ def _direction(out: Array, a: Array, step: Array) -> bool:
 
 
 @kernel
-def _newton(address: int, parameters: Array, points: Array, scale: Array, shift: float) -> np.ndarray:
+def _newton(
+    address: int, parameters: Array, points: Array, scale: Array, shift: float
+) -> np.ndarray:
     """Solve f(x) = shift·x from each row, in place, and say which rows converged."""
     size = points.shape[1]
     out, a, step = np.empty(size * (size + 1)), np.empty((size, size)), np.empty(size)

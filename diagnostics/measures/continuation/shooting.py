@@ -79,7 +79,9 @@ class Cycles(Curve):
         times = np.linspace(0, period, self.count + 1)
         carried = np.zeros((self.count, self.size + 2, self.size))
         carried[:, 0], carried[:, 1:-1] = self.states(u), np.eye(self.size)
-        for state, span in zip(carried, pairwise(times.round() if self.system.is_map else times), strict=True):
+        for state, span in zip(
+            carried, pairwise(times.round() if self.system.is_map else times), strict=True
+        ):
             steps = stepper(*span, state)
             if steps < 0:
                 raise LostError

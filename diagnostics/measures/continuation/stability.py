@@ -84,7 +84,9 @@ def criticality(system: System, point: Array, value: complex) -> tuple[Quantity,
         function, total = chart(system.model).directional(len(vectors)), np.zeros(len(a), complex)
         for parts in itertools.product((0, 1), repeat=len(vectors)):
             chosen = [v.imag if part else v.real for v, part in zip(vectors, parts, strict=True)]
-            total += 1j ** sum(parts) * function(0.0, np.concatenate([point, *chosen]), system.vector)
+            total += 1j ** sum(parts) * function(
+                0.0, np.concatenate([point, *chosen]), system.vector
+            )
         return total
 
     def solved(shift: complex, right: Any) -> Any:
@@ -92,9 +94,13 @@ def criticality(system: System, point: Array, value: complex) -> tuple[Quantity,
 
     rest = 1.0 if system.is_map else 0.0
     if oscillates(value):
-        doubled, turn = (value**2, value.conjugate()) if system.is_map else (2 * value, 1 / abs(value))
+        doubled, turn = (
+            (value**2, value.conjugate()) if system.is_map else (2 * value, 1 / abs(value))
+        )
         if system.is_map and min(abs(value**k - 1) for k in (3, 4)) < 1e-4:
-            return unsure("the rotation is a third or a quarter of a turn, a strong resonance"), Quantity(None)
+            return unsure(
+                "the rotation is a third or a quarter of a turn, a strong resonance"
+            ), Quantity(None)
         vectors = [
             form(q, q, q.conj()),
             2 * form(q, solved(rest, form(q, q.conj()))),

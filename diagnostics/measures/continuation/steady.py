@@ -68,7 +68,9 @@ class Equilibria(Curve):
         found: list[Branch] = []
         complete = True
         # Uneven, so that no seed falls on a bifurcation at a round number.
-        shares = np.clip((np.arange(_SEEDS[twin] + 1) - 0.381966) / (_SEEDS[twin] - 1), 1e-7, 1 - 1e-7)
+        shares = np.clip(
+            (np.arange(_SEEDS[twin] + 1) - 0.381966) / (_SEEDS[twin] - 1), 1e-7, 1 - 1e-7
+        )
         values = [self.between[0] + share * (self.between[1] - self.between[0]) for share in shares]
         seeds = [roots.equilibria(self.at(value), self.region, int(twin)) for value in values]
         if not all(dry for _, dry in seeds):
@@ -96,11 +98,16 @@ class Equilibria(Curve):
         ahead = self.follow(start, self.between, step)
         if ahead.end == "closed":
             return [ahead]
-        return [ahead, self.follow(dataclasses.replace(start, tangent=-start.tangent), self.between, step)]
+        return [
+            ahead,
+            self.follow(dataclasses.replace(start, tangent=-start.tangent), self.between, step),
+        ]
 
     def _passes(self, branch: Branch, seed: Array) -> bool:
         for a, b in pairwise(branch.points):
-            if (a.parameter - seed[-1]) * (b.parameter - seed[-1]) <= 0 and a.parameter != b.parameter:
+            if (a.parameter - seed[-1]) * (
+                b.parameter - seed[-1]
+            ) <= 0 and a.parameter != b.parameter:
                 guess = a.u + (b.u - a.u) * (seed[-1] - a.parameter) / (b.parameter - a.parameter)
                 on = roots.polished(self.at(seed[-1]), guess[None, :-1], self.region.scale)
                 if len(on) and self.distance(np.append(on[0], seed[-1]), seed) < 10 * roots.SAME:
@@ -112,7 +119,9 @@ class Equilibria(Curve):
         kept: list[Event] = []
         for event in (event for branch in branches for event in branch.events):
             twins = (e for e in kept if self.distance(e.point.u, event.point.u) < 10 * roots.SAME)
-            same = any(stability.oscillates(e.value) == stability.oscillates(event.value) for e in twins)
+            same = any(
+                stability.oscillates(e.value) == stability.oscillates(event.value) for e in twins
+            )
             if not same and self.inside(event.point):
                 kept.append(event)
         return kept

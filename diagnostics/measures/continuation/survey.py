@@ -25,7 +25,8 @@ class Settings(settings.Running):
     between: settings.Between = settings.setting(..., "its range, in the order to go through it")
     box: settings.Box = settings.setting({}, "where to look for equilibria")
     origin: Literal["attractor", "hopf"] = settings.setting(
-        "attractor", "the cycle reached from `start` at `between[0]`, or born at the first Hopf point"
+        "attractor",
+        "the cycle reached from `start` at `between[0]`, or born at the first Hopf point",
     )
     transient: settings.Wait = settings.setting(5000, "time allowed to reach the attractor")
     time: settings.Span = settings.setting(2000, "time over which it must repeat three times")
@@ -56,11 +57,15 @@ class Survey:
 
     def follow_equilibria(self) -> None:
         chosen = self.chosen
-        curve = Equilibria(self.system, chosen.parameter, chosen.between, Region.of(self.system, chosen.box))
+        curve = Equilibria(
+            self.system, chosen.parameter, chosen.between, Region.of(self.system, chosen.box)
+        )
         self.steady, complete = curve.branches(self.solver.twin)
         self.steady_events = self.within(curve.events(self.steady))
         if not complete:
-            raise LostError("a branch of equilibria could not be followed; they may not be isolated")
+            raise LostError(
+                "a branch of equilibria could not be followed; they may not be isolated"
+            )
 
     def follow_cycles(self) -> Branch:
         chosen = self.chosen
@@ -72,13 +77,17 @@ class Survey:
             return self.follow_from(hopf)
         system = self.system.changed({chosen.parameter: chosen.between[0]})
         watch = Watch(chosen.time, chosen.transient, budget=chosen.max_steps)
-        curve, point = orbits.from_attractor(system, self.solver, watch, chosen.parameter, self.width)
+        curve, point = orbits.from_attractor(
+            system, self.solver, watch, chosen.parameter, self.width
+        )
         if chosen.between[1] < chosen.between[0]:
             point = dataclasses.replace(point, tangent=-point.tangent)
         return self.follow(curve, point)
 
     def follow_from(self, hopf: Event) -> Branch:
-        return self.follow(*orbits.from_hopf(self.system, self.solver, hopf, self.chosen.parameter, self.width))
+        return self.follow(
+            *orbits.from_hopf(self.system, self.solver, hopf, self.chosen.parameter, self.width)
+        )
 
     def follow(self, curve: Cycles, point: Point) -> Branch:
         branch = curve.follow(point, self.chosen.between, _STEPS[self.solver.twin])

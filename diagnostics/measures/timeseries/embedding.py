@@ -65,7 +65,9 @@ class Embedding:
         strangers = np.roll(own, 1)
 
         def distance(others: np.ndarray, step: int) -> Array:
-            return np.asarray(np.linalg.norm(self.points[own + step] - self.points[others + step], axis=1))
+            return np.asarray(
+                np.linalg.norm(self.points[own + step] - self.points[others + step], axis=1)
+            )
 
         medians = np.array([np.median(distance(near[:, 0], step)) for step in range(steps)])
         return np.asarray(np.log((medians + 1e-12) / (distance(strangers, 0).mean() + 1e-12)))
@@ -75,7 +77,9 @@ def embed(series: Array, *, from_end: bool = False) -> Embedding:
     """The first, or last, `MOST_POINTS` after thinning, in the fewest dimensions that predict well."""
     delay = decorrelation(series)
     stride = max(1, min(delay // SAMPLES_PER_DELAY, len(series) // 500))
-    values = series[::-1][::stride][:MOST_POINTS][::-1] if from_end else series[::stride][:MOST_POINTS]
+    values = (
+        series[::-1][::stride][:MOST_POINTS][::-1] if from_end else series[::stride][:MOST_POINTS]
+    )
     values = (values - values.mean()) / (values.std() or 1.0)
     lag = max(1, min(round(delay / stride), len(values) // 60))
     # One coordinate may predict a map well, yet it hides any second variable.

@@ -39,7 +39,9 @@ class Rise:
         passes = []
         for height in climb[-1] * np.array([_FIT_FROM, _FIT_MIDDLE, _FIT_TO]):
             after = max(1, int(np.argmax(climb >= height)))
-            passes.append(fresh + float(np.interp(height, climb[after - 1 : after + 1], [after - 1, after])))
+            passes.append(
+                fresh + float(np.interp(height, climb[after - 1 : after + 1], [after - 1, after]))
+            )
         return cls(passes[0], passes[1], passes[2], float(climb[-1]), float(np.diff(climb).max()))
 
     @property

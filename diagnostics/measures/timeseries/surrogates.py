@@ -29,7 +29,9 @@ def _matched(values: Array) -> Array:
     return values[first : len(values) - spare - 2 + last]
 
 
-def prediction_errors(embedding: Embedding, count: int, generator: np.random.Generator) -> tuple[float, Array]:
+def prediction_errors(
+    embedding: Embedding, count: int, generator: np.random.Generator
+) -> tuple[float, Array]:
     """The series' own prediction error, and that of each surrogate."""
     values = _matched(embedding.values)
     series = [values, *(surrogate(values, generator) for _ in range(count))]

@@ -1,0 +1,162 @@
+"""What a record comes to, in plain words: by paper, for the calibration, and by solver."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from diagnostics._wording import counted, tolerance
+from diagnostics.audit.record import CaseRecord, ClaimRecord, Record, Run
+
+# Each verdict's sign, and what it says of several claims.
+VERDICTS = {
+    "confirmed": ("✓", "held"),
+    "imprecise": ("≈", "slipped in the last digits"),
+    "artifact": ("◆", "came only from a solver's error"),
+    "refuted": ("✗", "did not hold"),
+    "undecided": ("?", "could not be decided"),
+    "error": ("!", "could not be measured"),
+    "measured": ("•", "had nothing to be held to"),
+}
+Cell = tuple[str, float]
+
+
+@dataclass(frozen=True)
+class Paper:
+    case: CaseRecord
+    claims: list[ClaimRecord]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counts = Counter(claim.verdict for claim in self.claims)
+        return {verdict: counts[verdict] for verdict in VERDICTS if verdict in counts}  # type: ignore[index]
+
+    @property
+    def sentence(self) -> str:
+        parts = [f"{count} {VERDICTS[verdict][1]}" for verdict, count in self.counts.items()]
+        listed = ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
+        return f"Of {counted(len(self.claims), 'claim')}, {listed}."
+
+    @property
+    def credit(self) -> str:
+        source = self.case.source
+        return (
+            ", ".join(source[key] for key in ("authors", "year") if key in source) or self.case.name
+        )
+
+    @property
+    def failing(self) -> list[ClaimRecord]:
+        return [claim for claim in self.claims if claim.verdict not in ("confirmed", "measured")]
+
+
+def papers(record: Record) -> list[Paper]:
+    """The cases with their claims, calibration last."""
+    cases = {claim.case: CaseRecord(name=claim.case, title=claim.case) for claim in record.claims}
+    cases |= {case.name: case for case in record.cases if case.name in cases}
+    found = [
+        Paper(case, [claim for claim in record.claims if claim.case == name])
+        for name, case in cases.items()
+    ]
+    return sorted(found, key=lambda paper: paper.case.calibration)
+
+
+def calibration(record: Record) -> tuple[bool | None, str]:
+    claims = [claim for paper in papers(record) if paper.case.calibration for claim in paper.claims]
+    if not claims:
+        return None, "Calibration was not part of this audit."
+    if wrong := [claim.name for claim in claims if not claim.as_known]:
+        return (
+            False,
+            f"Calibration failed on {', '.join(wrong)}. Do not trust the other verdicts until it passes.",
+        )
+    false = sum(claim.known != "confirmed" for claim in claims)
+    return (
+        True,
+        f"Calibration passed: {len(claims) - false} textbook answers were confirmed, and {false} deliberately false claims were caught.",
+    )
+
+
+def cells(claims: Sequence[ClaimRecord]) -> list[Cell]:
+    """The grid's columns: solvers as they first appear, each from its loosest tolerance."""
+    seen = dict.fromkeys((run.solver, run.rtol or 0.0) for claim in claims for run in claim.grid)
+    order = list(dict.fromkeys(solver for solver, _ in seen))
+    return sorted(seen, key=lambda cell: (order.index(cell[0]), -cell[1]))
+
+
+def by_cell(claim: ClaimRecord) -> dict[Cell, Run]:
+    return {(run.solver, run.rtol or 0.0): run for run in claim.grid}
+
+
+def broke(claim: ClaimRecord, run: Run) -> bool:
+    return run.status != "ok" and all(each.status == "ok" for each in claim.references)
+
+
+def wrong(claim: ClaimRecord, run: Run) -> bool:
+    decided = claim.verdict in ("confirmed", "imprecise", "refuted", "artifact")
+    return decided and run.holds is not None and run.holds != (claim.verdict == "confirmed")
+
+
+def sign(claim: ClaimRecord, run: Run) -> tuple[str, str]:
+    """A run's sign in the grid, and the same in words."""
+    if run.holds is None:
+        return (
+            ("!", "broke down")
+            if broke(claim, run)
+            else ("?", "cannot tell")
+            if claim.expect
+            else ("•", "measured")
+        )
+    mark, words = ("✓", "holds") if run.holds else ("✗", "fails")
+    return (f"{mark}!", f"{words}, with breakdowns") if broke(claim, run) else (mark, words)
+
+
+@dataclass(frozen=True)
+class Score:
+    """One grid cell over all claims."""
+
+    solver: str
+    rtol: float
+    claims: int
+    wrong: int
+    broken: int
+    unclear: int
+    steps: int
+    seconds: float
+
+
+def scores(record: Record) -> list[Score]:
+    seconds = {(cost.solver, cost.rtol): cost.seconds for cost in record.costs}
+    grids, found = [(claim, by_cell(claim)) for claim in record.claims], []
+    for cell in cells(record.claims):
+        runs = [(claim, grid[cell]) for claim, grid in grids if cell in grid]
+        unclear = sum(sign(*pair)[0] == "?" and pair[0].verdict != "undecided" for pair in runs)
+        tallies = (sum(wrong(*pair) for pair in runs), sum(broke(*pair) for pair in runs), unclear)
+        found.append(
+            Score(
+                *cell,
+                len(runs),
+                *tallies,
+                sum(run.steps for _, run in runs),
+                seconds.get(cell, 0.0),
+            )
+        )
+    return found
+
+
+def safe_settings(claims: Sequence[ClaimRecord]) -> str:
+    """For each solver, the loosest tolerance from which it never differed from the references."""
+    grid = cells(claims)
+    bad = {cell for claim in claims for cell, run in by_cell(claim).items() if run.differs}
+    groups: dict[float | None, list[str]] = {}
+    for solver in dict.fromkeys(name for name, _ in grid):
+        tightest = min((rtol for name, rtol in bad if name == solver), default=1.0)
+        loosest = max(
+            (rtol for name, rtol in grid if name == solver and rtol < tightest), default=None
+        )
+        groups.setdefault(loosest, []).append(solver)
+    safe = [
+        f"{', '.join(names)} at {tolerance(rtol)} or tighter"
+        for rtol, names in groups.items()
+        if rtol
+    ]
+    unsafe = f"No tolerance tried was safe for {', '.join(groups[None])}." if None in groups else ""
+    return f"{'Safe: ' + '; '.join(safe) + '. ' if safe else ''}{unsafe}".strip()

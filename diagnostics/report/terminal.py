@@ -1,0 +1,130 @@
+"""Records and comparisons for the terminal. Users' text is never read as markup."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.text import Text
+
+from diagnostics._wording import counted, printable
+from diagnostics.audit.comparison import Comparison
+from diagnostics.audit.record import ClaimRecord, Record
+from diagnostics.report import summary, tables
+
+_STYLES = {
+    "confirmed": "green",
+    "imprecise": "blue",
+    "artifact": "magenta",
+    "refuted": "red",
+    "undecided": "yellow",
+    "error": "bold red",
+    "measured": "cyan",
+}
+_SERIES = {
+    "largest": "largest exponent, per unit time",
+    "dimension": "correlation dimension",
+    "zero_one": "0-1 test",
+    "surrogate_p": "surrogate test, p",
+    "peaks": "FFT peaks",
+    "frequencies": "their frequencies",
+    "embedding": "embedding dimension",
+    "delay": "delay, in samples",
+}
+
+
+def say(*parts: str | tuple[str, str], error: bool = False) -> None:
+    """Print one line of parts, each text or (text, style)."""
+    styled = [
+        (printable(part), "") if isinstance(part, str) else (printable(part[0]), part[1])
+        for part in parts
+    ]
+    Console(stderr=error, soft_wrap=True).print(Text.assemble(*styled))
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    console = Console(stderr=True)
+    columns = ("Running", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task, tenths = bar.add_task("", total=None), {0}
+
+        def advance(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            # A log cannot redraw a bar, so a long audit leaves a line at each tenth.
+            if not console.is_terminal and total > 200 and 10 * done // total not in tenths:
+                tenths.add(10 * done // total)
+                say(f"{done} of {total} runs", error=True)
+
+        yield advance
+
+
+def print_record(record: Record) -> None:
+    for paper in summary.papers(record):
+        say()
+        say((paper.case.name, "bold"), f": {paper.sentence}")
+        for claim in paper.claims:
+            if not (paper.case.calibration and claim.as_known):
+                _print_claim(claim)
+    say()
+    for note in record.notes:
+        say(note)
+    if (calibration := summary.calibration(record))[0] is not None:
+        say(calibration[1])
+    if surprises := sum(not claim.as_known for claim in record.claims):
+        say(
+            (f"Not the verdict on record: {counted(surprises, 'claim')}.", "bold red"),
+            " If the new verdict is right, put it in `known`.",
+        )
+
+
+def _print_claim(claim: ClaimRecord) -> None:
+    verdict = (
+        f"  {summary.VERDICTS[claim.verdict][0]} {claim.verdict:<10}",
+        _STYLES[claim.verdict],
+    )
+    value = f"  {tables.measured(claim)}" if claim.expect else ""
+    say(verdict, claim.id, (value, "dim"), (" (sensitive)" * claim.sensitive, "yellow"))
+    if claim.system and ";" in claim.system.data:
+        say(f"      {claim.system.data}")
+    for name in claim.measured if not claim.expect else ():
+        say(
+            f"      {name}: {claim.stated(name, 10)}",
+            (f"  ({claim.doubts[name]})" if name in claim.doubts else "", "yellow"),
+        )
+    if not claim.as_known:
+        say(
+            (f"      {claim.file}:{claim.line}: on record as {claim.known}. ", "bold"), claim.reason
+        )
+    elif claim.verdict in ("undecided", "error") or not claim.measured:
+        say(f"      {claim.reason}")
+
+
+def print_comparison(comparison: Comparison) -> None:
+    for heading, changes in comparison.sections.items():
+        say((heading, "bold"))
+        for change in changes:
+            part = f" [{change.part}]" if change.part else ""
+            say(f"  {change.what}{part}: ", " → ".join(filter(None, (change.before, change.after))))
+        say()
+    say((comparison.sentence, "bold red" if comparison.verdicts else "bold green"))
+
+
+def print_series(claim: ClaimRecord) -> None:
+    say(claim.system.data if claim.system else "")
+    if not claim.measured:
+        say(claim.reason)
+        return
+    doubt = claim.doubts.get("regime")
+    say(
+        "regime: ",
+        ("undecided" if doubt else claim.stated("regime"), "bold"),
+        f" ({doubt})" if doubt else "",
+    )
+    for name, label in _SERIES.items():
+        if claim.measured.get(name) is not None:
+            say(f"  {label:<36}{claim.stated(name, 4)}")
+    if "largest" in claim.doubts and claim.measured["largest"] is not None:
+        say(f"The exponent and the dimension are in doubt: {claim.doubts['largest']}.")

@@ -1,0 +1,29 @@
+"""Put reports on disk, whole or not at all."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from diagnostics._errors import InputError
+from diagnostics._files import write_whole
+
+
+def require_writable(folder: Path) -> None:
+    """Find out before the work, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot write here ({error.strerror}). Choose another folder with --out.", folder
+        ) from None
+
+
+def write(contents: Mapping[Path, bytes]) -> None:
+    try:
+        write_whole(dict(contents))
+    except OSError as error:
+        names = " and ".join(map(str, contents))
+        raise OSError(
+            f"could not write {names} ({error.strerror}). What was there is untouched; free some space and run again."
+        ) from None
