@@ -30,6 +30,7 @@ class Settings(settings.Settings):
     guess: dict[str, settings.Number] = settings.setting(..., "each unknown, with a first guess")
     of: settings.Variable = settings.of("the variable that both curves depend on")
     between: settings.Between = settings.setting(..., "its range")
+    beside: list[settings.Expression] = settings.setting([], "other curves to draw for comparison")
     points: Annotated[int, *settings.whole(3, 1_000_000)] = settings.setting(201, "evenly spaced")
 
     @model_validator(mode="after")
@@ -80,6 +81,7 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
         curves = (
             layer("line", along, target, label="target"),
             layer("line", along, target + best.fun, label="best fit"),
+            *(layer("line", along, system.along(text, np.zeros(1), states), label=text) for text in chosen.beside),
         )
         panels = (
             Panel(chosen.of, "value", curves),

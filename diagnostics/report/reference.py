@@ -12,7 +12,7 @@ from diagnostics.solvers.catalogue import SOLVERS
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    text = "" if field.default in (None, {}) else shown(field.default)
+    text = "" if field.default in (None, {}, []) else shown(field.default)
     extra = field.json_schema_extra
     for_maps = extra["default_for_maps"] if isinstance(extra, dict) else field.default
     return text if for_maps == field.default else f"{text}; maps {shown(for_maps)}"

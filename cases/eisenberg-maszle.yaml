@@ -1,0 +1,359 @@
+format: 1
+title: The structural stability of a three-species food chain model
+source:
+  authors: Eisenberg and Maszle
+  year: 1995
+note: >-
+  The authors start 1% above the coexistence equilibrium; where gamma is not 0, we start 1% above
+  the one for gamma = 0. They discard 30,000 time units, and we discard 10,000. An approximate value
+  that the paper prints with decimals is held to its last digit. As in its figures, only the primary
+  maxima of z are counted.
+
+anchors:
+  - &box {x: [0, 1], y: [0, 1], z: [0, 100]}
+  - &refuges {epsilon: [1, 2], b1: [2, 12]}
+  - &peaks {of: z, keep: primary, transient: 10000, time: 3000}
+  - &doubled {over: {b1: 2 .. 9.5 step 0.1}, where: {distinct: above 1}}
+  - &regime {transient: 10000, time: 10000}
+  - &appendix
+    R1: (b1 - 1)/(2*b1)
+    R2: (2*R1)^2 - 4*(a1*y - 1)/b1
+    R3: d2/(a2 - b2*d2)
+    R4: y/(a2*y^epsilon)*(a1*x/(1 + b1*x) - d1)*(1 + b2*y^epsilon)
+
+system: refuge-chain
+
+claims:
+  - id: extinction-equilibrium
+    says: Global extinction is an equilibrium.
+    at: Appendix, A.1
+    measure:
+      closed_form:
+        over: {epsilon: [1, 2], gamma: [0, 2]}
+        point: {x: 0, y: 0, z: 0}
+    expect: {holds: true}
+
+  - id: carrying-capacity-equilibrium
+    says: The producer alone at its carrying capacity is an equilibrium.
+    at: Appendix, A.2
+    measure:
+      closed_form:
+        over: {epsilon: [1, 2], gamma: [0, 2]}
+        point: {x: 1, y: 0, z: 0}
+    expect: {holds: true}
+
+  - id: two-species-equilibrium
+    says: The formula without the top predator is an equilibrium.
+    at: Appendix, A.3
+    measure:
+      closed_form:
+        over: {epsilon: [1, 2], gamma: [0, 2], b1: [2, 9]}
+        point: {x: d1/(a1 - b1*d1), y: (a1 - d1 - b1*d1)/(a1 - b1*d1)^2, z: 0}
+    expect: {holds: true}
+
+  - id: predators-only-equilibrium
+    says: The formula without the producer is an equilibrium, with its root read as the epsilon-th.
+    at: Appendix, A.4
+    where: *appendix
+    measure:
+      closed_form:
+        over: *refuges
+        point: {x: 0, y: R3^(1/epsilon), z: d1/d2*y}
+    expect: {holds: true}
+
+  - id: coexistence-with-square-root
+    says: The coexistence formula is an equilibrium, with y the square root of R3, as our copy has it.
+    at: Appendix, A.5
+    where: *appendix
+    measure:
+      closed_form:
+        over: *refuges
+        point: {x: R1 + sqrt(R2)/2, y: sqrt(R3), z: R4}
+    expect: {holds: true}
+
+  - id: coexistence-upper
+    says: The coexistence formula is an equilibrium, with y the epsilon-th root of R3.
+    at: Appendix, A.5
+    where: *appendix
+    measure:
+      closed_form:
+        over: *refuges
+        point: {x: R1 + sqrt(R2)/2, y: R3^(1/epsilon), z: R4}
+    expect: {holds: true}
+
+  - id: coexistence-lower
+    says: So is its twin with the other sign.
+    at: Appendix, A.6
+    where: *appendix
+    measure:
+      closed_form:
+        over: *refuges
+        point: {x: R1 - sqrt(R2)/2, y: R3^(1/epsilon), z: R4}
+    expect: {holds: true}
+
+  - id: predators-only-with-interference
+    says: With interference, the formula without the producer is an equilibrium, with g read as gamma.
+    at: Appendix, A.7
+    measure:
+      closed_form:
+        over: {gamma: [0, 2], epsilon: [1, 1]}
+        point: {x: 0, y: -a2/(-(b2 + gamma)*d1), z: -d1/((b2 + gamma)*d1)}
+    expect: {holds: true}
+
+  - id: unstable-region-ends-near-1.17
+    says: The region where coexistence is unstable ends at about epsilon = 1.17.
+    at: Results, Figure 1a
+    measure:
+      equilibria: {box: *box, when: z > 0 and x > (b1 - 1)/(2*b1)}
+    sweep:
+      over: {epsilon: 1 .. 1.25 step 0.01, b1: 2 .. 12 step 0.25}
+      where: {count: 1, stable: 0}
+      show: [summary]
+    expect: {last: 1.17}
+
+  - id: stable-beyond-the-unstable-region
+    says: For larger epsilon, the upper coexistence equilibrium is stable wherever it exists.
+    at: Results, Figure 1a
+    measure:
+      equilibria: {box: *box, when: z > 0 and x > (b1 - 1)/(2*b1)}
+    sweep:
+      over: {epsilon: 1.2 .. 2 step 0.05, b1: 2 .. 12 step 0.25}
+      where: {count: 1, stable: 0}
+      show: [summary]
+    expect: {count: 0}
+
+  - id: lower-equilibrium-never-stable
+    says: The lower coexistence equilibrium always has an unstable direction.
+    at: Figure 1b
+    measure:
+      equilibria: {box: *box, when: z > 0 and x < (b1 - 1)/(2*b1)}
+    sweep:
+      over: {epsilon: 1 .. 2 step 0.05, b1: 2 .. 12 step 0.25}
+      where: {stable: 0}
+      show: [summary]
+    expect: {all: true}
+
+  - id: unstable-region-for-every-gamma
+    says: With interference, coexistence is unstable for some b1 over the whole range of gamma, from 0 to 2.
+    at: Results, Figure 1c
+    measure: &interior
+      equilibria: {box: *box, when: z > 0}
+    sweep:
+      over: &interference {gamma: 0 .. 2 step 0.05, b1: 2 .. 12 step 0.25}
+      where: {count: at least 1, stable: 0}
+      show: [summary]
+    expect: {first: 0.00, last: 2.00}
+
+  - id: one-coexistence-point-with-interference
+    says: With interference, the second coexistence equilibrium has negative z throughout.
+    at: Results
+    measure: *interior
+    sweep:
+      over: *interference
+      where: {count: at most 1}
+    expect: {all: true}
+
+  - id: refuge-hopf
+    says: At epsilon = 1.05 the equilibrium gives way to a cycle near b1 = 2.75.
+    at: Results, Figure 2b
+    parameters: {epsilon: 1.05}
+    measure:
+      bifurcation: {type: hopf, parameter: b1, between: [2, 12], box: *box}
+    expect: {value: 2.75}
+
+  - id: refuge-doublings
+    says: At epsilon = 1.05 the cycle doubles at about b1 = 4.4, 5.4 and 5.7.
+    at: Results, Figure 2b
+    parameters: {epsilon: 1.05}
+    measure:
+      bifurcation: {type: period_doubling, of: cycle, parameter: b1, between: [4, 6], cascade: 2}
+    expect: {values: [4.4, 5.4, 5.7]}
+
+  - id: doubled-range-at-epsilon-1
+    says: At epsilon = 1 the dynamics are doubled or complex for b1 from 2.3 to 8.6.
+    at: Results, Figure 2a
+    parameters: {epsilon: 1}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {first: 2.3, last: 8.6}
+
+  - id: doubled-range-at-epsilon-1.05
+    says: At epsilon = 1.05 the dynamics are doubled or complex for b1 from 4.4 to 7.7.
+    at: Results, Figure 2b
+    parameters: {epsilon: 1.05}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {first: 4.4, last: 7.7}
+
+  - id: doubled-range-at-epsilon-1.055
+    says: At epsilon = 1.055 the dynamics are doubled or complex for b1 from 4.9 to 7.3.
+    at: Results, Figure 2c
+    parameters: {epsilon: 1.055}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {first: 4.9, last: 7.3}
+
+  - id: doubled-range-at-gamma-0.03
+    says: At gamma = 0.03 the dynamics are doubled or complex for b1 from 3.8 to 8.3.
+    at: Results, Figure 3a
+    parameters: {gamma: 0.03}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {first: 3.8, last: 8.3}
+
+  - id: doubled-range-at-gamma-0.05
+    says: At gamma = 0.05 the dynamics are doubled or complex for b1 from 4.8 to 8.0.
+    at: Results, Figure 3b
+    parameters: {gamma: 0.05}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {first: 4.8, last: 8.0}
+
+  - id: doubled-range-at-gamma-0.07
+    says: At gamma = 0.07 the dynamics are doubled or complex for b1 from 6.3 to 7.6.
+    at: Results, Figure 3c
+    parameters: {gamma: 0.07}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {first: 6.3, last: 7.6}
+
+  - id: halving-completes-at-gamma-0
+    says: At gamma = 0 the doublings have unwound by b1 = 8.6, and beyond it there is a simple cycle.
+    at: Results
+    measure:
+      bifurcation:
+        {type: period_doubling, of: cycle, parameter: b1, between: [9.2, 8], transient: 20000, time: 10000}
+    expect: {value: 8.6}
+
+  - id: chaos-begins-at-epsilon-1
+    says: At epsilon = 1 chaos begins near b1 = 2.4.
+    at: Discussion, Figure 2a
+    measure:
+      onset: {parameter: b1, between: [2.1, 2.9], becomes: chaotic, resolution: 0.04, transient: 5000, time: 20000}
+    expect: {value: 2.4}
+
+  - id: chaos-begins-at-epsilon-1.05
+    says: At epsilon = 1.05 chaos begins near b1 = 5.7.
+    at: Discussion, Figure 2b
+    parameters: {epsilon: 1.05}
+    measure:
+      onset: {parameter: b1, between: [5.2, 6.4], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 50000}
+    expect: {value: 5.7}
+
+  - id: chaos-collapses-at-epsilon-1
+    says: At epsilon = 1 the chaos collapses at about b1 = 6.5.
+    at: Discussion, Figure 2a
+    measure:
+      onset: {parameter: b1, between: [9, 6], points: 7, becomes: chaotic, resolution: 0.03, transient: 5000, time: 40000}
+    expect: {value: 6.5}
+
+  - id: chaos-collapses-at-epsilon-1.05
+    says: At epsilon = 1.05 the chaos collapses at about b1 = 6.5.
+    at: Discussion, Figure 2b
+    parameters: {epsilon: 1.05}
+    measure:
+      onset: {parameter: b1, between: [7.2, 6], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 50000}
+    expect: {value: 6.5}
+
+  - id: one-doubling-at-epsilon-1.055
+    says: At epsilon = 1.055 the cycle doubles only once, and there is no chaos.
+    at: Results, Figure 2c
+    parameters: {epsilon: 1.055}
+    measure:
+      maxima: *peaks
+    sweep: *doubled
+    expect: {max_distinct: 2}
+
+  - id: simple-cycles-at-epsilon-1.10
+    says: At epsilon = 1.10 there are only equilibria and simple cycles.
+    at: Results, Figure 2d
+    parameters: {epsilon: 1.1}
+    measure:
+      maxima: *peaks
+    sweep: &simple
+      over: {b1: 2 .. 11 step 0.25}
+      where: {distinct: at most 1}
+    expect: {all: true}
+
+  - id: only-equilibria-at-epsilon-2
+    says: At epsilon = 2, wherever the species can coexist, they come to rest.
+    at: Discussion
+    parameters: {epsilon: 2, b1: 6}
+    measure:
+      regime: *regime
+    sweep:
+      over: {b1: 5 .. 11 step 0.5}
+      where: {regime: equilibrium}
+    expect: {all: true}
+
+  - id: no-coexistence-at-low-b1-for-epsilon-2
+    says: At epsilon = 2 the three species cannot coexist at low b1.
+    at: Discussion
+    parameters: {epsilon: 2, b1: 6}
+    start: {x: 0.8, y: 0.3, z: 5}
+    measure: *interior
+    sweep:
+      over: {b1: 2 .. 12 step 0.25}
+      where: {count: 0}
+    expect: {first: 2.00}
+
+  - id: simple-cycles-at-gamma-0.10
+    says: At gamma = 0.10 there are only equilibria and simple cycles.
+    at: Results, Figure 3d
+    parameters: {gamma: 0.1}
+    measure:
+      maxima: *peaks
+    sweep: *simple
+    expect: {all: true}
+
+  - id: no-chaos-above-gamma-0.06
+    says: For gamma above 0.06 there is no chaos.
+    at: Results
+    measure:
+      regime: *regime
+    sweep:
+      over: &strong {gamma: [0.065, 0.07, 0.1, 0.5, 2], b1: 2 .. 11 step 1}
+      where: {regime: chaotic}
+    expect: {count: 0}
+
+  - id: only-equilibria-above-gamma-0.06
+    says: For gamma above 0.06 the dynamics collapse into a stable equilibrium.
+    at: Discussion
+    measure:
+      regime: *regime
+    sweep:
+      over: *strong
+      where: {regime: equilibrium}
+    expect: {all: true}
+
+  - id: mccann-yodzis-no-chaos-above-1.15
+    says: With McCann and Yodzis's parameters there is no chaos above epsilon = 1.15.
+    at: Discussion
+    parameters: {b1: 6.21, a2: 10*d2}
+    measure:
+      regime: {transient: 3000, time: 4000}
+    sweep:
+      over: {epsilon: [1.16, 1.2, 1.3, 1.5], d2: 0.071 .. 0.225 in 8}
+      where: {regime: chaotic}
+    expect: {count: 0}
+
+  - id: responses-look-alike
+    says: Data could hardly tell the response at epsilon = 1.055 from a Holling II curve.
+    at: Discussion, Figure 4
+    note: We read this as a best Holling II fit that misses by under 1% of the response's ceiling, 0.05.
+    parameters: {epsilon: 1.055}
+    measure:
+      fit:
+        target: f2
+        form: a*y/(1 + b*y)
+        guess: {a: 0.1, b: 2}
+        of: y
+        between: [0, 2]
+        beside: [a2*y/(1 + b2*y), a2*y^2/(1 + b2*y^2)]
+    expect: {rms: below 0.0005}
