@@ -163,7 +163,7 @@ claims:
     at: Results, Figure 6
     start: &ones {x: 1, y: 1, z: 1}
     measure: &regime
-      regime: {transient: 3000, time: 12000}
+      regime: {transient: 3000, time: 12000, patience: 3}
     sweep:
       over: {b2: 1.5 .. 1.9 step 0.1}
       where: {regime: chaotic}

@@ -14,7 +14,7 @@ anchors:
   - &refuges {epsilon: [1, 2], b1: [2, 12]}
   - &peaks {of: z, keep: primary, transient: 10000, time: 3000}
   - &doubled {over: {b1: 2 .. 9.5 step 0.1}, where: {distinct: above 1}}
-  - &regime {transient: 10000, time: 10000}
+  - &regime {transient: 10000, time: 10000, patience: 3}
   - &appendix
     R1: (b1 - 1)/(2*b1)
     R2: (2*R1)^2 - 4*(a1*y - 1)/b1
@@ -243,14 +243,14 @@ claims:
     at: Discussion, Figure 2b
     parameters: {epsilon: 1.05}
     measure:
-      onset: {parameter: b1, between: [5.2, 6.4], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 50000}
+      onset: {parameter: b1, between: [5.2, 6.4], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 25000}
     expect: {value: 5.7}
 
   - id: chaos-collapses-at-epsilon-1
     says: At epsilon = 1 the chaos collapses at about b1 = 6.5.
     at: Discussion, Figure 2a
     measure:
-      onset: {parameter: b1, between: [9, 6], points: 7, becomes: chaotic, resolution: 0.03, transient: 5000, time: 40000}
+      onset: {parameter: b1, between: [9, 6], points: 7, becomes: chaotic, resolution: 0.03, transient: 5000, time: 25000}
     expect: {value: 6.5}
 
   - id: chaos-collapses-at-epsilon-1.05
@@ -258,7 +258,7 @@ claims:
     at: Discussion, Figure 2b
     parameters: {epsilon: 1.05}
     measure:
-      onset: {parameter: b1, between: [7.2, 6], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 50000}
+      onset: {parameter: b1, between: [7.2, 6], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 25000}
     expect: {value: 6.5}
 
   - id: one-doubling-at-epsilon-1.055
@@ -337,7 +337,7 @@ claims:
     at: Discussion
     parameters: {b1: 6.21, a2: 10*d2}
     measure:
-      regime: {transient: 3000, time: 4000}
+      regime: {transient: 3000, time: 4000, patience: 3}
     sweep:
       over: {epsilon: [1.16, 1.2, 1.3, 1.5], d2: 0.071 .. 0.225 in 8}
       where: {regime: chaotic}

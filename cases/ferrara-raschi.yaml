@@ -346,7 +346,7 @@ claims:
     says: Chaotic solutions occur for gamma between 5.673555 and 7.25.
     at: Section 6.1
     measure:
-      regime: {transient: 20000, time: 200000}
+      regime: {transient: 20000, time: 50000, patience: 4}
     sweep:
       over: {gamma: 5.68 .. 7.24 step 0.02}
       where: {regime: chaotic}
@@ -425,7 +425,7 @@ claims:
     says: Along beta, the orbit rests up to 3.1804935 and never rests beyond it.
     at: Section 6.2, Figure 6.5
     measure:
-      regime: {transient: 20000, time: 50000}
+      regime: {transient: 20000, time: 50000, patience: 3}
     sweep:
       over: {beta: 2.5 .. 5 step 0.05}
       where: {regime: equilibrium}

@@ -207,7 +207,7 @@ claims:
         when: z < 1e-9
         box: {x: [0.44, 0.46], y: [0.49, 0.51], z: [0.79, 0.81]}
         samples: 64
-        time: 30000
+        time: 100000
     vary: {when: [z < 1e-4]}
     expect: {fate: transient, median: above 2000}
 
@@ -309,7 +309,7 @@ claims:
     at: Section 5.1
     system: ivlev-chain
     measure:
-      onset: {parameter: d2, between: [0.08, 0.072], becomes: chaotic, time: 40000, resolution: 0.005}
+      onset: {parameter: d2, between: [0.08, 0.072], becomes: chaotic, time: 40000, resolution: 0.002}
     expect: {value: 0.0745}
 
   - id: ivlev-chaos-ends

@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.figure import Figure, Panel, layer
-from diagnostics.measures.reading import Quantity, Reading, reading, unsure
+from diagnostics.measures.reading import SIGMAS, Quantity, Reading, reading, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch
 from diagnostics.systems.chart import chart
@@ -110,9 +110,9 @@ def _different(points: Array) -> Array:
 
 def _typical(values: Array, share: float) -> Quantity:
     """A quantile of local estimates, of which about one a neighbourhood is independent."""
-    reach = np.sqrt(share * (1 - share) * _NEIGHBOURS / len(values))
+    reach = SIGMAS * np.sqrt(share * (1 - share) * _NEIGHBOURS / len(values))
     low, middle, high = np.quantile(values, np.clip([share - reach, share, share + reach], 0, 1))
-    return Quantity(middle, scatter=(high - low) / 2)
+    return Quantity(middle, (high - low) / (2 * SIGMAS), (low, high))
 
 
 def _thinness(points: Array) -> Quantity:

@@ -123,7 +123,11 @@ def _integrated(system: System, solver: Solver, chosen: Settings, starts: Array)
     for run in runs:
         if escape_time.escaped(chosen, run):
             times.append(run.time)
-        elif run.ok or (not run.steps and run.status == Status.LEFT_DOMAIN) or (run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP) and not walled):
+        elif (
+            run.ok
+            or (not run.steps and run.status == Status.LEFT_DOMAIN)
+            or (run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP) and not walled)
+        ):
             times.append(math.inf)
         else:
             times.append(math.nan)

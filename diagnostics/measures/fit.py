@@ -81,7 +81,10 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
         curves = (
             layer("line", along, target, label="target"),
             layer("line", along, target + best.fun, label="best fit"),
-            *(layer("line", along, system.along(text, np.zeros(1), states), label=text) for text in chosen.beside),
+            *(
+                layer("line", along, system.along(text, np.zeros(1), states), label=text)
+                for text in chosen.beside
+            ),
         )
         panels = (
             Panel(chosen.of, "value", curves),

@@ -20,7 +20,7 @@ _SUM_TOLERANCE = 1e-3
 # An orbit whose speed changed by more than this factor is nearing or leaving an equilibrium.
 _STEADY_SPEED = 1e4
 # Iterations over which a map's sum is compared with its determinant.
-_CHECKED_ITERATIONS = 20_000
+_CHECKED_ITERATIONS = 4000
 
 
 class Settings(settings.Running):

@@ -1,6 +1,5 @@
 """Local maxima, located by root finding."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,10 +8,11 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 from diagnostics._errors import InputError, quoted
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
+from diagnostics.measures.distinct import distinct
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Quantity, Reading, reading
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Trace, Watch, traces
+from diagnostics.solvers.trace import Trace, Watch
 from diagnostics.systems.jit import Array, kernel
 from diagnostics.systems.system import System
 
@@ -48,7 +48,7 @@ class Settings(settings.Running):
     )
 
 
-def watch(_: System, chosen: Settings) -> Watch:
+def _watch(_: System, chosen: Settings) -> Watch:
     return Watch(chosen.time, chosen.transient, turns=chosen.of, budget=chosen.max_steps)
 
 
@@ -73,16 +73,6 @@ def _swings(values: Array, noise: float) -> tuple[Any, Array]:
                 falls[count - 1] = values[tops[count - 1]] - values[low]
             top, rising = i, True
     return tops[:count], falls[:count]
-
-
-@kernel
-def _covering(ascending: Array, width: float) -> int:
-    """How many intervals of that width it takes to cover the values."""
-    count, edge = 0, -np.inf
-    for value in ascending:
-        if value > edge:
-            count, edge = count + 1, value + width
-    return count
 
 
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
@@ -125,15 +115,10 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
 
 
 def _summary(times: Array, heights: Array, shown: Array, width: float) -> dict[str, Any]:
-    distinct = _covering(np.sort(heights), width)
-    # Heights that are still converging look like many; their later half shows how few may remain.
-    settled = _covering(np.sort(heights[len(heights) // 2 :]), width)
-    if len(heights) > 3 and abs(np.sign(np.diff(heights)).sum()) == len(heights) - 1:
-        settled = 1
     gaps = np.diff(times)
     uneven = gaps.std() / gaps.mean() if len(gaps) else 0.0
     found: dict[str, Any] = {
-        "distinct": Quantity(distinct, bounds=(settled, distinct), scatter=0.0),
+        "distinct": distinct(heights, width),
         "count": Quantity(len(heights), scatter=max(0.5, uneven * np.sqrt(len(gaps)))),
     } | dict.fromkeys(("min", "max", "interval"))
     if len(heights):
@@ -157,32 +142,12 @@ def _cut(level: Array, primary: np.ndarray, keep: np.ndarray) -> dict[str, Any]:
     return {name: Quantity(value, scatter=0.0) for name, value in values.items()}
 
 
-def diagram_dots(
-    systems: Sequence[System],
-    solver: Solver,
-    of: str,
-    transient: float,
-    time: float,
-    *,
-    follow: bool,
-) -> list[tuple[float, ...]]:
-    """Each system's dots in an orbit diagram; if `follow`, each starts where the last ended."""
-    chosen = Settings.model_construct(of=of, transient=transient, time=float(np.ceil(time)))
-    dots, state = [], None
-    for system in systems:
-        here = system if state is None else system.starting(state)
-        run = traces([here], solver, watch(here, chosen))[0]
-        state = run.state if follow and run.ok else None
-        dots.append(_read(here, solver, chosen, run).dots if run.ok else ())
-    return dots
-
-
 MEASURE = traced(
     "maxima",
     "Local maxima, located by root finding. Swept, they make an orbit diagram.",
     Settings,
     {
-        "distinct": Yields("count", "different heights among the kept maxima"),
+        "distinct": Yields("count", "different heights that the kept maxima settle on"),
         "count": Yields("count", "kept maxima"),
         "min": Yields("number", "the lowest of them"),
         "max": Yields("number", "the highest of them"),
@@ -193,6 +158,6 @@ MEASURE = traced(
         "cut_above": Yields("number", "a cut must lie above this to drop all other maxima"),
         "cut_below": Yields("number", "and below this to keep all primary ones"),
     },
-    watch,
+    _watch,
     _read,
 )

@@ -6,18 +6,16 @@ import numpy as np
 from pydantic import model_validator
 
 from diagnostics._errors import InputError
-from diagnostics.measures import regime, settings, views
+from diagnostics.measures import maxima, regime, settings, views
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
-from diagnostics.measures.maxima import diagram_dots
 from diagnostics.measures.reading import Quantity, Reading, unsure
+from diagnostics.measures.sweep import Sweep, swept
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.system import System
 
 _Regime = Literal["equilibrium", "periodic", "quasiperiodic", "chaotic", "escaped"]
-# Where in the bracket to look, in turn, when a look cannot tell.
-_SHARES = (0.5, 0.2, 0.8)
-_DRAWN = 160
+_DRAWN, _DRAWN_SPAN = 160, 6000.0
 
 
 class Settings(regime.Settings):
@@ -31,6 +29,7 @@ class Settings(regime.Settings):
     resolution: settings.Share = settings.setting(
         0.01, "the bracket sought, as a share of the range"
     )
+    patience: regime.Patience = settings.setting(3, regime.PATIENCE)
     follow: bool = settings.setting(
         False, "start each run where the last one before the change ended"
     )
@@ -43,65 +42,69 @@ class Settings(regime.Settings):
 
 
 class _Search:
+    """Scan, then halve. A value whose regime is unclear stays inside the bracket."""
+
     def __init__(self, system: System, solver: Solver, chosen: Settings) -> None:
         self.system, self.solver, self.chosen = system, solver, chosen
         self.seen: dict[float, Reading] = {}
 
     def changed(self, value: float) -> bool | None:
-        chosen, system = self.chosen, self.system.changed({self.chosen.parameter: value})
-        found = self.seen[value] = regime.regime(system, self.solver, chosen)
+        found, chosen = self.seen[value], self.chosen
         word = found.quantities.get("regime")
         # A solver that falls out of the domain has failed; the orbit has not escaped.
         if word is None or word.unsure or (found.failures and not self.solver.reference):
             return None
-        changed = word.value == chosen.becomes if chosen.becomes else word.value != chosen.stops
-        if chosen.follow and not changed and word.value != "escaped":
-            self.system = self.system.starting(found.end)
-        return bool(changed)
+        return bool(word.value == chosen.becomes if chosen.becomes else word.value != chosen.stops)
 
-    def scan(self) -> tuple[float | None, float | None]:
-        """The last value surely before the change and the first surely after it."""
-        before = None
+    def bracket(self) -> list[float]:
+        """The values tried, from the last surely before the change to the first surely after."""
+        values = sorted(self.seen, key=lambda value: abs(value - self.chosen.between[0]))
+        told = [self.changed(value) for value in values]
+        first = next((i for i, changed in enumerate(told) if changed is not False), len(told))
+        return values[max(first - 1, 0) : told.index(True) + 1 if True in told else None]
+
+    def look(self, value: float) -> None:
+        system = self.system.changed({self.chosen.parameter: value})
+        if self.chosen.follow and self.seen:
+            last = self.seen[self.bracket()[0]]
+            if last.quantities and last["regime"] != "escaped":
+                system = system.starting(last.end)
+        self.seen[value] = regime.regime(system, self.solver, self.chosen)
+
+    def run(self) -> Quantity:
         for value in np.linspace(*self.chosen.between, self.chosen.points).tolist():
-            changed = self.changed(value)
-            if changed:
-                return before, value
-            before = value if changed is False else before
-        return before, None
-
-    def narrow(self, before: float, after: float) -> tuple[float, float]:
-        sought = max(self.chosen.resolution, 1e-12) * abs(np.ptp(self.chosen.between))
-        while abs(after - before) > sought:
-            trials = (before + share * (after - before) for share in _SHARES)
-            told = (
-                (value, changed) for value in trials if (changed := self.changed(value)) is not None
-            )
-            if (trial := next(told, None)) is None:
+            self.look(value)
+            if self.changed(value):
                 break
-            before, after = (before, trial[0]) if trial[1] else (trial[0], after)
-        return before, after
+        else:
+            return (
+                unsure("the regime was unclear at some values")
+                if self.bracket()[1:]
+                else Quantity(None)
+            )
+        sought = max(self.chosen.resolution, 1e-12) * np.ptp(self.chosen.between)
+        while self.changed((ends := self.bracket())[0]) is False:
+            low, high = max((ends[:2], ends[-2:]), key=np.ptp)
+            # Beside an unclear stretch, a gap is worth halving only while it is the larger part.
+            if abs(high - low) <= max(sought, np.ptp(ends) / 4):
+                bounds = (min(ends), max(ends))
+                return Quantity(sum(bounds) / 2, np.ptp(bounds) / 6, bounds)
+            self.look((low + high) / 2)
+        return unsure("the change may have happened before the range begins")
 
 
 def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
     search = _Search(system, solver, chosen)
-    before, after = search.scan()
-    value = Quantity(None)
-    if before is not None and after is not None:
-        before, after = search.narrow(before, after)
-        value = Quantity(
-            (before + after) / 2, abs(after - before) / 6, (min(before, after), max(before, after))
-        )
-    elif after is not None:
-        value = unsure("the change has already happened where the range begins")
-    elif any(each.failures or each.quantities["regime"].unsure for each in search.seen.values()):
-        value = unsure("no change was seen, but the regime was unclear at some values")
+    value = search.run()
 
     def draw() -> list[Figure]:
         values, name = np.linspace(*chosen.between, _DRAWN), system.variables[-1]
-        systems = [system.changed({chosen.parameter: each}) for each in values]
-        dots = diagram_dots(
-            systems, solver, name, chosen.transient, chosen.time / 3, follow=chosen.follow
+        drawn = maxima.Settings.model_construct(
+            of=name, transient=chosen.transient, time=min(chosen.time // 3 + 1, _DRAWN_SPAN)
         )
+        way = "fresh" if not chosen.follow else "up" if values[0] < values[-1] else "down"
+        sweep = Sweep(((chosen.parameter, tuple(values.tolist())),), way)  # type: ignore[arg-type]
+        dots = [each.dots for each in swept(maxima.MEASURE, system, solver, drawn, sweep)]
         bracket = layer("vline", value.bounds or (), label="the bracket", tone="alert")
         caption = (
             f"The maxima of {name} at each {chosen.parameter}: one curve is a simple cycle, a split "

@@ -112,7 +112,9 @@ class Look:
         if not self.run.ok or len(self.points) < _FEWEST_ROTATIONS:
             return False
         lags = np.arange(1, min(len(self.points) // 3, _LONGEST_LAG))
-        typical = np.array([np.median(self.mismatch(lag)) for lag in lags])
+        some = np.unique(np.linspace(0, len(self.points) - 1 - lags[-1], 97).astype(int))
+        apart = self._scaled[some + lags[:, None]] - self._scaled[some]
+        typical = np.median(np.abs(apart).max(axis=2), axis=1)
         records = lags[typical < 0.9 * np.minimum.accumulate(np.append(np.inf, typical[:-1]))]
         if len(records) < 2 or not (records[1:] % records[:-1]).any():
             return False

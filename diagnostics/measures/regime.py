@@ -6,9 +6,13 @@ leading Lyapunov exponents of the part between decide, but only when they are cl
 
 import dataclasses
 import math
+from typing import Annotated
+
+import numpy as np
 
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Measure, Yields
+from diagnostics.measures.continuation import roots, stability
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.lyapunov import history, jumps
 from diagnostics.measures.reading import SIGMAS, Quantity, Reading, reading, unsure
@@ -28,6 +32,9 @@ _STEADY = 0.02
 # A lag that nearly repeats hints that the orbit is still closing in on a shorter period.
 _NEARLY = 1e-4
 
+Patience = Annotated[int, *settings.whole(0, 8)]
+PATIENCE = "how often a reference that cannot tell may go on for twice as long"
+
 
 class Settings(settings.Running):
     transient: settings.Wait = settings.transient()
@@ -35,10 +42,18 @@ class Settings(settings.Running):
     when: settings.Condition | None = settings.setting(
         None, "a condition that counts as escape, besides leaving the domain or blowing up"
     )
+    patience: Patience = settings.setting(0, PATIENCE)
 
 
 def regime(system: System, solver: Solver, chosen: Settings) -> Reading:
     found, stretching = _classify(system, solver, chosen)
+    for _ in range(chosen.patience * solver.reference):
+        if not (found.quantities and found.quantities["regime"].unsure):
+            break
+        longer = {"transient": chosen.transient + chosen.time / 2 // 1, "time": 2 * chosen.time}
+        chosen, spent = chosen.model_copy(update=longer), found.steps
+        found, stretching = _classify(system, solver, chosen)
+        found = dataclasses.replace(found, steps=spent + found.steps)
 
     def draw() -> list[Figure]:
         if found.quantities.get("regime", Quantity(None)).value in ("escaped", None):
@@ -81,6 +96,8 @@ def _classify(
     if settled := _settled(late, steps + late.run.steps):
         return settled, None
     word = _from_exponents(early, late, found)
+    if word.unsure and _nearing_rest(early, late):
+        word = Quantity("equilibrium")
     period = (
         unsure("the orbit has not closed yet") if word.value in ("periodic", "undecided") else None
     )
@@ -166,6 +183,21 @@ def _contracting(early: Look, late: Look, found: Stretching, drifts: bool) -> Qu
     if _winding(late, found):
         return Quantity("quasiperiodic")
     return _undecided("the orbit follows its forcing but does not repeat")
+
+
+def _nearing_rest(early: Look, late: Look) -> bool:
+    """Whether the orbit closes in on a stable equilibrium at about the pace that it dictates."""
+    system = early.system
+    scale = np.full(len(system.start), late.size)
+    near = () if system.model.forced else roots.polished(system, late.run.state[None], scale)
+    if not len(near):
+        return False
+    slowest = stability.ranked(roots.jacobian(system, near[0]), system.is_map)[0]
+    rate = np.log(abs(slowest)) if system.is_map else slowest.real
+    expected = rate * (late.run.time - early.run.time)
+    before, after = (np.abs(each.states - near[0]).max() for each in (early, late))
+    closing = after <= max(before * np.exp(expected / 2), _NEARLY**2 * late.size)
+    return bool(expected < -_STEADY and closing and after < _STEADY * late.size)
 
 
 def _steady(early: Look, late: Look) -> bool:

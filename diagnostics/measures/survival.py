@@ -16,6 +16,8 @@ from diagnostics.systems.system import System
 
 # Fewer escapes than this say nothing about the shape of their distribution.
 _FEWEST = 10
+# Survivors too many to be chance at this level may be lasting.
+_UNLIKELY = 0.01
 
 
 def survival(system: System, solver: Solver, chosen: Settings) -> Reading:
@@ -78,15 +80,18 @@ def _tail_rate(times: Array, span: float) -> Quantity:
 
 def _fate(times: Array, span: float) -> Quantity:
     """Compare the starts alive at half time with those that then escape."""
+    from scipy.special import bdtrc
+
     gone, half = int(np.isfinite(times).sum()), int((times > span / 2).sum())
     left = len(times) - gone
     if not left or not gone:
         return Quantity("lasting" if left else "transient")
-    before = 1 - half / int((times > span / 4).sum())
-    if half == left and before == 0:
+    kept = half / max(int((times > span / 4).sum()), 1)
+    if half == left and kept == 1:
         return Quantity("mixed")
-    # With a steady rate, the second half takes a larger share than the quarter before it did.
-    if half - left >= _FEWEST and (half - left) / half >= before:
+    # At a steady rate, the second half keeps the square of the share that the quarter before kept.
+    steady = bdtrc(left - 1, half, kept**2) > _UNLIKELY
+    if gone >= _FEWEST and half >= 2 * left and steady:
         return Quantity("transient")
     return unsure("the survival curve has neither levelled nor kept falling; lengthen `time`")
 

@@ -22,7 +22,7 @@ from diagnostics.systems.native import Function
 from diagnostics.systems.symbolic import ARITHMETIC, translate
 
 # Unrolled code runs twice as fast, but past this many parts it takes seconds to compile.
-_MOST_UNROLLED_PARTS = 60
+_MOST_UNROLLED_PARTS = 70
 _BUILDING = threading.Lock()
 
 

@@ -163,9 +163,8 @@ class _Tracer:
             self.status = Status.BLEW_UP
         elif until and plain.condition(until)(self.time, self.first, self.parameters)[0] > 0:
             self.met = True
-        elif self.watch.confined and (domain := plain.model.domain):
-            if plain.outside(domain)(self.time, self.first, self.parameters)[0] > 0:
-                self.status = Status.LEFT_DOMAIN
+        elif self.watch.confined and self._starts_outside():
+            self.status = Status.LEFT_DOMAIN
         if until:
             margins = self.chart.condition(until), plain.condition(until)
             stops.append((probes.meeting(self.chart, *margins, *at), Status.OK))
@@ -173,6 +172,11 @@ class _Tracer:
             margins = self.chart.outside(group), plain.outside(group)
             stops.append((probes.meeting(self.chart, *margins, *at), Status.LEFT_DOMAIN))
         return stops
+
+    def _starts_outside(self) -> bool:
+        model = self.system.model
+        outside = chart(model).outside(model.domain)
+        return bool(model.domain and outside(self.time, self.first, self.parameters)[0] > 0)
 
     @property
     def running(self) -> bool:
