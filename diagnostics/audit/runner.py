@@ -63,14 +63,16 @@ def executor(pool: Pool, scheduler: str | None) -> AbstractContextManager[Execut
     return Cluster(scheduler) if scheduler else nullcontext(pool)
 
 
-class _Here:
+class InProcess:
+    """Runs tasks one by one in this process, where nothing guards against a native crash."""
+
     def run(self, groups: Groups) -> Iterator[tuple[Task, Result]]:
         return ((task, perform(task)) for group in groups for task in group)
 
 
 def run_here(case: Case) -> Record:
     """Audit a case that needs no solver in this process, without the cache."""
-    return run_audit([case], Profile("standard", ()), _Here(), cache=False)
+    return run_audit([case], Profile("standard", ()), InProcess(), cache=False)
 
 
 def _case(case: Case) -> CaseRecord:

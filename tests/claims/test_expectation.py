@@ -1,0 +1,109 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from diagnostics import InputError, Quantity, Yields
+from diagnostics.claims.expectation import expectation
+from diagnostics.measures.reading import later_than, quantity, unsure
+
+
+def holds(written, value, kind="number"):
+    return expectation(written, Yields(kind, "", listed=isinstance(written, list))).holds(
+        quantity(value)
+    )
+
+
+@pytest.mark.parametrize(
+    ("written", "inside", "outside"),
+    [
+        ("0.10406993", 0.104069939, 0.104069941),
+        ("2.30", 2.309, 2.32),
+        ("2.3", 2.32, 2.41),
+        ("−1.5", -1.59, -1.61),
+        ("2.5e-3", 0.00259, 0.00261),
+        ("2.5×10⁻³", 0.00259, 0.00261),
+        ("250 ± 25", 275.0, 275.1),
+        ("250 +- 10%", 225.0, 224.9),
+        ("-250 +/- 10%", -274.0, -276.0),
+        ("≈\u00a0250", 274.0, 276.0),
+        ("7.5 .. 10.5", 10.5, 10.6),
+        ("-2..-1", -1.5, 0.0),
+        ("above 0", 1e-300, 0.0),
+        ("below 1e-6", 0.0, 1e-6),
+        (">= 1", 1.0, 0.9),
+        ("≤ 1e-6", 1e-6, 2e-6),
+        ("8/3", 8 / 3, 2.6667),
+        ("log(2) ± 0.001", 0.6935, 0.695),
+        ("none", None, 1.0),
+        (["0.9 ± 0.01", "any", "below 0"], [0.9, 5.0, -1.0], [0.9, 5.0, 1.0]),
+        (["1.0", "2.0"], [1.0, 2.0], [1.0, 2.0, 3.0]),
+    ],
+)
+def test_each_form(written, inside, outside):
+    assert (holds(written, inside), holds(written, outside)) == (True, False)
+
+
+def test_counts_are_exact_and_so_are_all_and_none_of_a_share():
+    assert [holds("37", n, "count") for n in (36, 37, 38)] == [False, True, False]
+    assert holds("4", 5) is False
+    assert holds("0", 0.4, "share") is False
+
+
+@pytest.mark.parametrize(
+    "value", [Quantity(0.02, 0.01), unsure("why", 5.0), math.nan, math.inf, Quantity(1.0, math.nan)]
+)
+def test_what_straddles_or_is_unsound_never_passes(value):
+    assert holds("above 0", value) is None
+
+
+def test_something_that_has_not_happened_yet():
+    assert [holds(text, later_than(100)) for text in ("above 50", "below 50", "200 ± 10")] == [
+        True,
+        False,
+        None,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("written", "kind", "remedy"),
+    [
+        ("10 .. 5", "number", "empty range"),
+        ("7.5-10.5", "number", "two dots"),
+        ("7.5–10.5", "number", "range or a difference"),
+        ("0,5", "number", "0.5"),
+        ("nan", "number", "finite"),
+        ("chaotic", "number", "not a number"),
+        ("0 ± 10%", "number", "no width"),
+        ("30% ± 5%", "share", "ambiguous"),
+        ("2.5", "count", "whole"),
+        ("ture", "flag", "'true'"),
+    ],
+)
+def test_refusals(written, kind, remedy):
+    with pytest.raises(InputError, match=remedy):
+        expectation(written, Yields(kind, ""))
+
+
+PIECES = [*"0159.e-+±%<>=()^/ ,≈", "..", "above ", "about ", "pi", "1e400", "9^9", "__import__"]
+
+
+@settings(max_examples=1500)
+@given(
+    st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(max_size=12),
+    st.sampled_from(["number", "share", "count"]),
+)
+def test_any_text_is_a_sound_band_or_a_clean_refusal(text, kind):
+    try:
+        found = expectation(text, Yields(kind, ""))
+    except InputError:
+        return
+    assert found.low <= found.high
+    assert found.kind != "band" or math.isfinite(found.low) or math.isfinite(found.high)
+
+
+@given(st.decimals(-1000, 1000, places=3), st.floats(-3, 3))
+def test_a_printed_number_holds_within_one_unit_of_its_last_digit(printed, units):
+    if abs(abs(units) - 1) > 1e-6:
+        assert holds(str(printed), float(printed) + units / 1000) is (abs(units) < 1)

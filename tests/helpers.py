@@ -1,0 +1,51 @@
+"""Systems with known answers, and short ways to audit them."""
+
+import json
+import sys
+from pathlib import Path
+
+from diagnostics import define_system, load_system
+from diagnostics.audit.profiles import profile
+from diagnostics.audit.runner import InProcess, run_audit
+from diagnostics.claims.loading import load
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "diagnostics"]
+LORENZ, HENON, LOGISTIC = map(load_system, ("lorenz", "henon", "logistic"))
+FOOD_CHAIN = load_system("hastings-powell")
+
+
+def flow(start, domain=(), parameters=None, **equations):
+    start = dict(zip(equations, start, strict=True))
+    return define_system(flow=equations, start=start, domain=domain, parameters=parameters)
+
+
+def iterated(start, domain=(), parameters=None, **equations):
+    start = dict(zip(equations, start, strict=True))
+    return define_system(map=equations, start=start, domain=domain, parameters=parameters)
+
+
+OSCILLATOR = flow((0, 1), x="y", y="-x")
+DECAY = """
+format: 1
+system:
+  flow: {x: -k*x}
+  parameters: {k: 1}
+  start: {x: 1}
+claims:
+  - id: decays
+    says: x falls to 1/e.
+    measure:
+      state: {time: 1}
+    expect: {x: 0.3679}
+"""
+
+
+def audit(path, name="standard", solvers=("RK45",), rtols=(1e-3, 1e-9), cache=False, select=None):
+    """The record of an audit on a small grid, in this process."""
+    return run_audit(load([path], select), profile(name, solvers, rtols), InProcess(), cache=cache)
+
+
+def case_text(system, *claims):
+    numbered = [{"id": f"c{index}"} | claim for index, claim in enumerate(claims)]
+    return json.dumps({"format": 1, "system": system, "claims": numbered}, indent=1)

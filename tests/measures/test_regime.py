@@ -1,0 +1,104 @@
+import math
+
+import pytest
+from helpers import FOOD_CHAIN, HENON, LOGISTIC, LORENZ, OSCILLATOR, flow, iterated
+
+from diagnostics import measure
+
+DUFFING = flow((1, 0), x="y", y="x - x^3 - 0.3*y + F*cos(1.2*t)", parameters={"F": 0.5})
+ROSSLER = flow((1, 1, 0), x="-y - z", y="x + 0.2*y", z="0.2 + z*(x - c)", parameters={"c": 5.7})
+MAY_LEONARD = flow(
+    (0.6, 0.6, 0.1),
+    **{a: f"{a}*(1 - {a} - 0.8*{b} - 1.3*{c})" for a, b, c in ("xyz", "yzx", "zxy")},
+)
+
+
+@pytest.mark.parametrize(
+    ("system", "regime"),
+    [
+        (LORENZ.changed({"rho": 10}), "equilibrium"),
+        (flow((1, 0), x="y", y="-x - 0.002*y"), "equilibrium"),
+        (flow((1,), x="-1e-3*x"), "equilibrium"),
+        (LOGISTIC.changed({"r": 2.9}), "equilibrium"),
+        (OSCILLATOR, "periodic"),
+        (flow((2, 0), x="y", y="(1 - x^2)*y - x"), "periodic"),
+        (ROSSLER.changed({"c": 3.5}), "periodic"),
+        (DUFFING.changed({"F": 0.2}), "periodic"),
+        (LOGISTIC.changed({"r": 3.83}), "periodic"),
+        (flow((1, 0, 1, 0), x="y", y="-x", u="v", v="-2*u"), "quasiperiodic"),
+        (iterated((0.1,), x="mod(x + 0.6180339887, 1)"), "quasiperiodic"),
+        (ROSSLER, "chaotic"),
+        (DUFFING, "chaotic"),
+        (HENON, "chaotic"),
+        (iterated((0.2,), x="1.9*min(x, 1 - x)"), "chaotic"),
+        (LOGISTIC.changed({"r": 4.1}), "escaped"),
+        (flow((1,), x="x^2"), "escaped"),
+        (flow((1, 0), x="0.01*x + y", y="0.01*y - x"), "escaped"),
+        (flow((1,), ["x > 0"], x="-0.001"), "escaped"),
+    ],
+)
+def test_known_regimes(system, regime):
+    assert measure(system, "regime")["regime"] == regime
+
+
+@pytest.mark.parametrize(
+    ("system", "settings"),
+    [
+        (flow((1, 0), x="0", y="x"), {"transient": 0, "time": 100}),
+        (flow((0, 1), x="1", y="-y"), {}),
+        (flow((1, 0), x="y", y="-x - 2e-5*y"), {}),
+        (MAY_LEONARD, {"time": 2000}),
+        (LOGISTIC.changed({"r": 3.569945672}), {}),
+        (FOOD_CHAIN.changed({"b1": 2.4}), {}),
+        (LORENZ, {"transient": 10, "time": 5}),
+    ],
+)
+def test_what_cannot_be_told_is_undecided(system, settings):
+    assert measure(system, "regime", **settings)["regime"] == "undecided"
+
+
+def test_patience_resolves_weak_chaos():
+    assert measure(FOOD_CHAIN.changed({"b1": 2.4}), "regime", patience=3)["regime"] == "chaotic"
+
+
+def test_periods():
+    assert measure(OSCILLATOR, "regime")["period"] == pytest.approx(2 * math.pi)
+    assert measure(LOGISTIC.changed({"r": 3.5}), "regime")["period"] == 4
+
+
+def test_the_onset_of_chaos_is_bracketed():
+    found = measure(
+        LOGISTIC, "onset", parameter="r", between=[3.4, 3.6], becomes="chaotic", resolution=1e-3
+    )
+    low, high = found.quantities["value"].interval
+    assert high - 1e-3 < low < 3.569945672 < high
+
+
+def test_a_crisis_is_bracketed():
+    found = measure(
+        LOGISTIC, "onset", parameter="r", between=[3.7, 4.2], becomes="escaped", resolution=1e-3
+    )
+    assert found["value"] == pytest.approx(4, abs=5e-4)
+
+
+def test_an_unclear_value_is_not_skipped_for_a_later_onset():
+    settings = {"parameter": "b1", "between": [2.1, 2.9], "becomes": "chaotic", "patience": 0}
+    low, high = measure(FOOD_CHAIN, "onset", **settings).quantities["value"].interval
+    assert low < 2.394 < high
+
+
+def test_no_change_is_an_answer():
+    found = measure(LOGISTIC, "onset", parameter="r", between=[3.1, 3.4], becomes="chaotic")
+    assert (found["found"], found["value"]) == (False, None)
+
+
+def test_hysteresis_lies_between_the_two_folds():
+    cusp = flow((-1,), x="a + x - x^3", parameters={"a": 0})
+    found = measure(cusp, "hysteresis", parameter="a", between=[-1, 1], transient=200, time=10)
+    assert (found["first"], found["last"]) == pytest.approx((-0.35, 0.35))
+    assert (
+        measure(cusp, "hysteresis", parameter="a", between=[0.5, 1], transient=200, time=10)[
+            "count"
+        ]
+        == 0
+    )

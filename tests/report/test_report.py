@@ -1,0 +1,168 @@
+import csv
+import io
+import shutil
+import urllib.parse
+from xml.etree import ElementTree
+
+import pytest
+from helpers import ROOT, audit
+
+from diagnostics.audit.record import SystemRecord
+from diagnostics.report import html, mathml, summary, tables, terminal
+from diagnostics.report.drawing import svg
+
+HOSTILE = r"""
+format: 1
+title: "</title><script>document.title='run'</script> [bold]"
+source: {authors: "<img src=x onerror=\"document.title='run'\">"}
+system:
+  flow: {x: -x}
+  start: {x: 1}
+claims:
+  - id: hostile
+    says: "=HYPERLINK(\"http://example.test\") | [link](x) <b>bold</b> {{ 7*7 }} \e[2J"
+    note: "@SUM(1) $x^$"
+    measure: {state: {time: 1}}
+    expect: {x: 0.5000}
+"""
+
+
+@pytest.fixture(scope="module")
+def record():
+    select = "oscillator or lorenz/hopf or logistic/escaping-share or henon/fixed-point"
+    return audit(ROOT / "cases" / "calibration", select=select, solvers=("RK45", "BDF"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if program is None:
+        pytest.skip("Chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(
+            executable_path=program, args=["--disable-background-networking"]
+        )
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    def open_page(record, width=1280):
+        path, page, troubles = (
+            tmp_path / "index.html",
+            browser.new_page(viewport={"width": width, "height": 800}),
+            [],
+        )
+        path.write_bytes(html.report_page(record))
+        page.on("pageerror", troubles.append)
+        page.on("console", troubles.append)
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request),
+        )
+        page.goto(path.as_uri())
+        assert troubles == []
+        return page
+
+    return open_page
+
+
+def test_every_claim_has_its_evidence_and_a_link(record, opened):
+    page = opened(record)
+    assert "Calibration passed" in page.locator(".banner").first.inner_text()
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    targets = {
+        urllib.parse.unquote(link[1:])
+        for link in page.eval_on_selector_all("a", "all => all.map(a => a.hash)")
+    }
+    assert targets <= set(page.eval_on_selector_all("[id]", "all => all.map(each => each.id)"))
+    for claim in record.claims:
+        article = page.locator(f'article[id="{claim.name}"]')
+        assert claim.name in targets
+        assert all(article.locator(part).count() for part in ("img", "figcaption", "math"))
+        assert claim.reason in article.text_content()
+        assert claim.rerun in article.text_content()
+
+
+def test_filters_and_search(record, opened):
+    page = opened(record)
+
+    def visible():
+        rows, articles = (
+            page.eval_on_selector_all(
+                f"{tag}[data-claim]:visible", "all => all.map(e => e.dataset.claim)"
+            )
+            for tag in ("tr", "article")
+        )
+        assert rows == articles
+        return rows
+
+    page.select_option("[name=verdict]", "artifact")
+    assert visible() == ["oscillator/false-loses-energy"]
+    page.select_option("[name=verdict]", "")
+    page.select_option("[name=paper]", "henon")
+    assert visible() == ["henon/fixed-point"]
+    page.select_option("[name=paper]", "")
+    page.fill("[name=search]", "SUBCRITICAL 470")
+    assert visible() == ["lorenz/hopf"]
+
+
+def test_it_fits_a_phone_and_prints(record, opened):
+    page = opened(record, width=360)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("details:not([open])").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.emulate_media(media="print")
+    assert not page.locator("#filters").is_visible()
+
+
+def test_users_text_stays_text_in_the_page(write, opened):
+    page = opened(audit(write(HOSTILE)))
+    assert (
+        page.title(),
+        page.locator("script").count(),
+        page.locator("b, img[src=x]").count(),
+    ) == ("Audit of numerical claims", 1, 0)
+    assert "<b>bold</b> {{ 7*7 }}" in page.locator("blockquote").inner_text()
+
+
+def test_users_text_stays_text_in_exports_and_the_terminal(write, capsys):
+    record = audit(write(HOSTILE, "[red]x\x1b[2J.yaml"))
+    (row,) = csv.DictReader(
+        io.StringIO(tables.as_csv(tables.CLAIM_COLUMNS, tables.claim_rows(record)).decode())
+    )
+    assert (row["says"][:2], row["note"][:2]) == ("'=", "'@")
+    markdown = tables.as_markdown(record).decode()
+    assert "<" not in markdown
+    assert r"\| \[link\](x)" in markdown
+    terminal.print_record(record)
+    assert "[red]x\ufffd[2J" in capsys.readouterr().out
+
+
+def test_users_text_stays_text_in_a_figure(record):
+    import dataclasses
+
+    label = r"$\frac{ <b>&"
+    drawn = svg(dataclasses.replace(record.claims[0].figures[0].panels[0], xlabel=label), False)
+    assert label in [element.text for element in ElementTree.fromstring(drawn).iter()]
+
+
+def test_equations_are_typeset_as_written():
+    (line,) = mathml.equations(SystemRecord(kind="map", equations={"x": "-mu*x^2/(1 + b1)*2"}))
+    assert "".join(ElementTree.fromstring(line).itertext()) == "x↦−μx2⋅21+b1"
+    assert ElementTree.fromstring(line).find(".//mfrac/mrow/msup") is not None
+
+
+def test_the_solver_section_counts_wrong_answers_and_names_safe_settings(record):
+    wrong = {(score.solver, score.rtol): score.wrong for score in summary.scores(record)}
+    assert wrong["RK45", 1e-3] > 0 == wrong["RK45", 1e-9]
+    assert summary.safe_settings(record.claims) == "Safe: RK45, BDF at 1e-9 or tighter."
+
+
+def test_a_failed_calibration_is_said_first(record):
+    broken = record.model_copy(
+        update={"claims": [record.claims[0].model_copy(update={"verdict": "refuted"})]}
+    )
+    assert summary.calibration(broken)[1].startswith("Calibration failed")

@@ -1,0 +1,92 @@
+import json
+import shlex
+
+import numpy as np
+import pytest
+from helpers import DECAY, HENON
+
+from diagnostics import orbit
+
+
+def test_a_new_case_checks_runs_redraws_and_reruns(cli, tmp_path):
+    assert cli("new", "my case.yaml")[0] == cli("check", "my case.yaml")[0] == 0
+    code, output = cli("run", "my case.yaml", "--profile", "quick")
+    page = tmp_path / "reports" / "latest" / "index.html"
+    assert (code, str(page) in output, "max: 4" in output) == (0, True, True)
+    drawn = page.read_bytes()
+    assert cli("report", page.parent, "--out", "again")[0] == 0
+    assert (tmp_path / "again" / "index.html").read_bytes() == drawn
+    assert {file.name for file in (tmp_path / "again").iterdir()} == {
+        "index.html",
+        "claims.csv",
+        "runs.csv",
+        "report.md",
+    }
+    rerun = json.loads(page.with_name("results.json").read_bytes())["claims"][1]["rerun"]
+    assert "Of 1 claim, 1 held" in cli(*shlex.split(rerun)[1:])[1]
+
+
+def test_new_overwrites_nothing(cli, write):
+    path = write("mine")
+    assert (cli("new", path)[0], path.read_text()) == (2, "mine")
+
+
+def test_the_exit_code_follows_the_verdict_on_record(cli, write):
+    false = DECAY.replace("0.3679", "0.5000")
+    assert [cli("run", write(text))[0] for text in (false, false + "    known: refuted\n")] == [
+        1,
+        0,
+    ]
+
+
+def test_a_cases_folder_here_is_the_default(cli, write, tmp_path):
+    assert "gaine" in cli("check")[1]
+    write(DECAY, "cases/mine.yml")
+    assert cli("check")[1] == "mine: 1 claim, no mistakes found\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["gone.yaml"], "no such file"),
+        (["case.yaml", "--solver", "RK54"], "Did you mean"),
+        (["case.yaml", "--rtol", "0"], "cannot honour"),
+        (["case.yaml", "--rtol", "nan"], "cannot honour"),
+        (["case.yaml", "--jobs", "0"], "--jobs"),
+        (["case.yaml", "-k", "decayz"], "Did you mean 'decays'"),
+        (["case.yaml", "--out", "case.yaml"], "cannot write"),
+    ],
+)
+def test_bad_input_exits_2_before_anything_runs(cli, write, cache, arguments, words):
+    write(DECAY)
+    code, output = cli("run", *arguments)
+    assert (code, words in output, "Traceback" in output) == (2, True, False)
+    assert not list(cache.iterdir())
+
+
+def test_our_own_failure_exits_3(cli, write, monkeypatch):
+    monkeypatch.setattr("diagnostics.audit.runner.run_audit", lambda *_, **__: 1 / 0)
+    assert cli("run", write(DECAY))[0] == 3
+
+
+def test_list_shows_measures_solvers_and_systems(cli):
+    assert all(
+        word in cli("list")[1] for word in ("fft_peaks", "height", "frequencies", "Radau", "lorenz")
+    )
+    assert "share of the tallest" in cli("list", "fft_peaks")[1]
+
+
+def test_a_series_from_the_command_and_from_a_case(cli, write, tmp_path):
+    values = orbit(HENON, 1500, transient=100, samples=1501)
+    values.assign(noise=np.random.default_rng(0).normal(size=1501)).to_csv(
+        tmp_path / "data.csv", sep=";", decimal=","
+    )
+    assert "regime: chaotic" in cli("series", "data.csv", "--column", "X", "--out", "out")[1]
+    assert (tmp_path / "out" / "index.html").exists()
+    case = write("""
+        format: 1
+        claims:
+          - {id: a, system: {data: data.csv, column: x}, measure: series, expect: {regime: chaotic}}
+          - {id: b, system: {data: data.csv, column: noise}, measure: series, expect: {regime: chaotic}, known: refuted}
+        """)
+    assert cli("run", case)[0] == 0
