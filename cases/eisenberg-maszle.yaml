@@ -5,7 +5,7 @@ source:
   year: 1995
 note: >-
   The authors start 1% above the coexistence equilibrium; where gamma is not 0, we start 1% above
-  the one for gamma = 0. They discard 30,000 time units, and we discard 10,000. An approximate value
+  the one for gamma = 0. They discard 30,000 time units, and we 10,000 where that is enough. An approximate value
   that the paper prints with decimals is held to its last digit. As in its figures, only the primary
   maxima of z are counted.
 
@@ -60,6 +60,10 @@ claims:
         over: *refuges
         point: {x: 0, y: R3^(1/epsilon), z: d1/d2*y}
     expect: {holds: true}
+    known: refuted
+    note: >-
+      A minus sign is missing. The equilibrium has z = -(d1/d2) y, which is negative and so of no
+      biological interest either way.
 
   - id: coexistence-with-square-root
     says: The coexistence formula is an equilibrium, with y the square root of R3, as our copy has it.
@@ -70,6 +74,10 @@ claims:
         over: *refuges
         point: {x: R1 + sqrt(R2)/2, y: sqrt(R3), z: R4}
     expect: {holds: true}
+    known: refuted
+    note: >-
+      The root must be the epsilon-th, as in the next claim. Our copy of the text may have lost the
+      root's index, so this need not be the authors' slip.
 
   - id: coexistence-upper
     says: The coexistence formula is an equilibrium, with y the epsilon-th root of R3.
@@ -99,6 +107,10 @@ claims:
         over: {gamma: [0, 2], epsilon: [1, 1]}
         point: {x: 0, y: -a2/(-(b2 + gamma)*d1), z: -d1/((b2 + gamma)*d1)}
     expect: {holds: true}
+    known: refuted
+    note: >-
+      The equilibrium has y = d2/(a2 - b2 d2 + gamma d1) and z = -(d1/d2) y. It is negative, so
+      nothing in the paper depends on it.
 
   - id: unstable-region-ends-near-1.17
     says: The region where coexistence is unstable ends at about epsilon = 1.17.
@@ -222,6 +234,10 @@ claims:
       maxima: *peaks
     sweep: *doubled
     expect: {first: 6.3, last: 7.6}
+    known: refuted
+    note: >-
+      The paper's range is there, but so is a small separate bubble of doubling from b1 = 5.6 to
+      5.9, too narrow to see at the scale of its figure.
 
   - id: halving-completes-at-gamma-0
     says: At gamma = 0 the doublings have unwound by b1 = 8.6, and beyond it there is a simple cycle.
@@ -235,7 +251,7 @@ claims:
     says: At epsilon = 1 chaos begins near b1 = 2.4.
     at: Discussion, Figure 2a
     measure:
-      onset: {parameter: b1, between: [2.1, 2.9], becomes: chaotic, resolution: 0.04, transient: 5000, time: 20000}
+      onset: {parameter: b1, between: [2.1, 2.9], points: 41, becomes: chaotic, resolution: 0.02, transient: 5000, time: 20000}
     expect: {value: 2.4}
 
   - id: chaos-begins-at-epsilon-1.05
@@ -250,8 +266,12 @@ claims:
     says: At epsilon = 1 the chaos collapses at about b1 = 6.5.
     at: Discussion, Figure 2a
     measure:
-      onset: {parameter: b1, between: [9, 6], points: 7, becomes: chaotic, resolution: 0.03, transient: 5000, time: 25000}
+      onset: {parameter: b1, between: [9, 6], points: 31, becomes: chaotic, resolution: 0.01, transient: 5000, time: 25000}
     expect: {value: 6.5}
+    known: refuted
+    note: >-
+      There is chaos up to b1 = 8.4, as the paper's own range of 2.4 to 8.6 says two paragraphs
+      earlier. Near 6.5 the chaotic band is at its widest.
 
   - id: chaos-collapses-at-epsilon-1.05
     says: At epsilon = 1.05 the chaos collapses at about b1 = 6.5.
@@ -260,6 +280,9 @@ claims:
     measure:
       onset: {parameter: b1, between: [7.2, 6], points: 7, becomes: chaotic, resolution: 0.04, transient: 5000, time: 25000}
     expect: {value: 6.5}
+    known: refuted
+    note: >-
+      The chaos lasts until b1 = 7.0. Near 6.5 its band is at its widest.
 
   - id: one-doubling-at-epsilon-1.055
     says: At epsilon = 1.055 the cycle doubles only once, and there is no chaos.
@@ -269,13 +292,17 @@ claims:
       maxima: *peaks
     sweep: *doubled
     expect: {max_distinct: 2}
+    known: refuted
+    note: >-
+      There is no chaos, but the cycle doubles a second time near b1 = 6.2. The split is about a
+      thousandth of z, too fine to see in the paper's figure.
 
   - id: simple-cycles-at-epsilon-1.10
     says: At epsilon = 1.10 there are only equilibria and simple cycles.
     at: Results, Figure 2d
     parameters: {epsilon: 1.1}
     measure:
-      maxima: *peaks
+      maxima: &settled {<<: *peaks, transient: 30000}
     sweep: &simple
       over: {b1: 2 .. 11 step 0.25}
       where: {distinct: at most 1}
@@ -308,7 +335,7 @@ claims:
     at: Results, Figure 3d
     parameters: {gamma: 0.1}
     measure:
-      maxima: *peaks
+      maxima: *settled
     sweep: *simple
     expect: {all: true}
 
@@ -331,6 +358,10 @@ claims:
       over: *strong
       where: {regime: equilibrium}
     expect: {all: true}
+    known: refuted
+    note: >-
+      Limit cycles remain over most of the range, as the paper's Results say. The Discussion's
+      wording is a slip.
 
   - id: mccann-yodzis-no-chaos-above-1.15
     says: With McCann and Yodzis's parameters there is no chaos above epsilon = 1.15.

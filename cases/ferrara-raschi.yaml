@@ -116,6 +116,11 @@ claims:
     measure:
       range: {of: x, time: 1000}
     expect: {max: above 0.6}
+    known: refuted
+    note: >-
+      Along x the map is the logistic one, which attracts to P2 for all mu below 3, so a start
+      beside P2 on that axis comes back. P2 is a saddle, but its unstable direction is that of the
+      invading predator.
 
   - id: zone-a-fixed-points
     says: In zone A, P1 is the only fixed point, and a sink.
@@ -202,6 +207,10 @@ claims:
     expect:
       types: [saddle, unstable focus, saddle focus, saddle]
       unstable: [any, 3, 2, any]
+    known: refuted
+    note: >-
+      The entries for P3 in rows I and J are swapped. In zone I it spirals in and repels along one
+      direction.
 
   - id: zone-j-fixed-points
     says: In zone J, P3 spirals in but repels along one direction, and P4 spirals out but attracts along one.
@@ -212,6 +221,9 @@ claims:
     expect:
       types: [saddle, saddle focus, saddle focus, saddle]
       unstable: [any, 1, 2, any]
+    known: refuted
+    note: >-
+      The entries for P3 in rows I and J are swapped. In zone J it is a spiral source.
 
   - id: zone-map
     says: Across the zones, at most one fixed point is stable at a time.
@@ -234,15 +246,6 @@ claims:
         when: t >= 2 and y >= 0 and z >= 0 and (x > mu^t/4 or y > beta*mu^(t - 1)/4)
         time: 100
     expect: {count: 0}
-
-  - id: zone-a-z-below-x
-    says: In zone A, z stays below x along every orbit that stays in the domain.
-    at: Section 5.1
-    parameters: {mu: 0.8}
-    start: {x: 0.1, y: 0, z: 0.3}
-    measure:
-      range: {of: z - x, time: 100}
-    expect: {max: at most 0}
 
   - id: zone-a-all-die
     says: In zone A, all three species die out.
@@ -278,6 +281,10 @@ claims:
         when: abs(x - 1/beta) + abs(y - (1 - 1/mu - 1/beta)) + abs(z) < 1e-9
         time: 1000
     expect: {count: 0}
+    known: refuted
+    note: >-
+      In zones C and D, orbits with a top predator converge to P3, as the paper's Section 4 says.
+      The sentence is true only of landing on P3 exactly, in finitely many steps.
 
   - id: neimark-sacker-gamma
     says: P4 loses its stability in a Neimark-Sacker bifurcation at gamma = 5.673555.
@@ -285,6 +292,9 @@ claims:
     measure: &along-gamma
       bifurcation: {type: neimark_sacker, parameter: gamma, between: [5, 9.4], box: *cube}
     expect: {value: 5.673555}
+    known: imprecise
+    note: >-
+      The threshold is 5.6735563.
 
   - id: neimark-sacker-supercritical
     says: That bifurcation is supercritical.
@@ -298,6 +308,9 @@ claims:
     measure:
       bifurcation: {type: neimark_sacker, parameter: beta, between: [2.5, 5], box: *cube}
     expect: {value: 3.1804935}
+    known: imprecise
+    note: >-
+      The threshold is 3.1804937.
 
   - id: top-predator-invades-at-beta-2.70297
     says: P3 hands its stability to P4 at beta = 2.70297.
@@ -351,6 +364,10 @@ claims:
       over: {gamma: 5.68 .. 7.24 step 0.02}
       where: {regime: chaotic}
     expect: {any: true}
+    known: refuted
+    note: >-
+      At every value tried the orbit winds on an invariant curve, single or doubled. The chaos
+      begins just above 7.25.
 
   - id: doublings-begin-at-gamma-7.25
     says: The invariant curve begins to double at gamma = 7.25.
@@ -361,6 +378,10 @@ claims:
       over: {gamma: 6 .. 7.4 step 0.01}
       where: {spectrum: [any, above -0.002, any]}
     expect: {first: 7.25}
+    known: refuted
+    note: >-
+      The curve first doubles near gamma = 6.86, where the second exponent touches zero, and has
+      four loops by 7.18. At 7.25 the doublings end and chaos begins.
 
   - id: route-to-chaos-along-gamma
     says: Between gamma = 7.25 and 9.4 the map becomes chaotic.
@@ -411,6 +432,10 @@ claims:
     measure: *maxima
     vary: {resolution: [0.01, 0.1]}
     expect: {distinct: 1}
+    known: refuted
+    note: >-
+      The iterates land on the crest at a different phase in each turn, so the maxima fill a narrow
+      band. It is the number of bands that doubles with the curve.
 
   - id: peaks-equal-maxima
     says: The number of FFT peaks equals the number q of local maxima, which is 1, 2 and 4 at gamma = 6.8, 7.1 and 7.18.
@@ -420,6 +445,10 @@ claims:
       over: {gamma: [6.8, 7.1, 7.18]}
     vary: {height: [0.002, 0.05, 0.1, 0.2]}
     expect: {each_count: [1, 2, 4]}
+    known: refuted
+    note: >-
+      The curve has 1, 2 and 4 loops at these values, but each frequency also has harmonics. The
+      count of peaks depends on the height chosen, and none of the heights tried gives 1, 2, 4.
 
   - id: regimes-along-beta
     says: Along beta, the orbit rests up to 3.1804935 and never rests beyond it.

@@ -137,6 +137,9 @@ claims:
     measure:
       bifurcation: {type: branch, <<: *falling}
     expect: {value: 0.09544625}
+    known: imprecise
+    note: >-
+      The closed form gives 0.09544618, so the last two digits slipped.
 
   - id: ivlev-hopf-1-subcritical
     says: Of the two Ivlev Hopf points, the upper one is subcritical.
@@ -188,6 +191,10 @@ claims:
       where: {stable: true}
       show: [multipliers]
     expect: {all: true}
+    known: refuted
+    note: >-
+      Within the plane it is stable throughout, but below d2 = 0.0728 the top predator can invade
+      it. The paper says as much further on, so this is loose wording only.
 
   - id: ivlev-first-doubling
     says: With Ivlev responses, the stable cycle first doubles at about d2 = 0.084.
@@ -210,6 +217,9 @@ claims:
         time: 100000
     vary: {when: [z < 1e-4]}
     expect: {fate: transient, median: above 2000}
+    note: >-
+      Past the horizon one orbit's time means nothing, so this follows 64 starts close to the
+      paper's. We read "long" as a median above 2000, some fifty turns.
 
   - id: holling-orbit-dies-out
     says: The orbit of Figure 5a itself loses its top predator.
@@ -231,7 +241,7 @@ claims:
     start: &inside {x: 0.75, y: 0.27, z: 0.9}
     measure:
       onset:
-        {parameter: d2, between: [0.092, 0.068], becomes: escaped, when: z < 1e-9, follow: true, time: 20000}
+        {parameter: d2, between: [0.092, 0.068], becomes: escaped, when: z < 1e-9, follow: true, points: 9, time: 20000}
     expect: {value: 0.08}
 
   - id: holling-lower-crisis
@@ -240,7 +250,7 @@ claims:
     start: {x: 0.82, y: 0.17, z: 0.85}
     measure:
       onset:
-        {parameter: d2, between: [0.056, 0.068], becomes: escaped, when: z < 1e-9, follow: true, time: 20000}
+        {parameter: d2, between: [0.056, 0.068], becomes: escaped, when: z < 1e-9, follow: true, points: 9, time: 20000}
     expect: {value: 0.062}
 
   - id: holling-extinction-between-crises
@@ -272,6 +282,11 @@ claims:
       basin: {when: z < 1e-9, box: &starts {x: [0.01, 1], y: [0.01, 1], z: [0.01, 1.5]}, samples: 96, time: 4000}
     vary: {when: [z < 1e-4]}
     expect: {count: 0}
+    known: refuted
+    note: >-
+      About nine starts in ten lose the top predator. The cycle without it attracts for every d2
+      above 0.0728, as the paper's own Section 5.1 implies. What is true is that the coexisting
+      attractor is never destroyed.
 
   - id: ivlev-no-extinction-below-0.073
     says: With Ivlev responses and d2 below 0.073, no interior start loses the top predator.
@@ -284,6 +299,9 @@ claims:
       over: {d2: [0.06, 0.066, 0.072]}
       where: {count: 0}
     expect: {all: true}
+    note: >-
+      A sample cannot prove this. The positive invasion rate in the next claim is the reason why it
+      holds.
 
   - id: ivlev-top-predator-invades-below-0.073
     says: Below d2 = 0.073 the cycle in the xy plane no longer attracts from the interior.
@@ -303,13 +321,17 @@ claims:
     measure:
       regime: {transient: 2000, time: 20000}
     expect: {regime: chaotic}
+    known: refuted
+    note: >-
+      The species coexist, but on a cycle of period two. The chaos begins only at d2 = 0.0746, as
+      the paper's own range has it.
 
   - id: ivlev-chaos-begins
     says: The Ivlev chaos reaches up to d2 = 0.0745.
     at: Section 5.1
     system: ivlev-chain
     measure:
-      onset: {parameter: d2, between: [0.08, 0.072], becomes: chaotic, time: 40000, resolution: 0.002}
+      onset: {parameter: d2, between: [0.08, 0.072], becomes: chaotic, points: 9, time: 40000, resolution: 0.001}
     expect: {value: 0.0745}
 
   - id: ivlev-chaos-ends
@@ -317,7 +339,7 @@ claims:
     at: Section 5.1
     system: ivlev-chain
     measure:
-      onset: {parameter: d2, between: [0.066, 0.07], becomes: chaotic, points: 5, time: 20000}
+      onset: {parameter: d2, between: [0.066, 0.07], becomes: chaotic, points: 5, time: 20000, resolution: 0.002}
     expect: {value: 0.0677}
 
   - id: ivlev-period-three
@@ -345,6 +367,9 @@ claims:
       fit: {target: f1, form: a*(1 - exp(-b*x)), guess: {a: 1, b: 1}, of: x, between: [0, 1], points: 101}
     vary: {between: [[0, 0.8], [0, 2]], points: [11, 21, 1001]}
     expect: {a: 0.67, b: 5.349}
+    note: >-
+      The interval is unstated. We take 0 to 1, the range of the scaled prey, in steps of 0.01; the
+      last digits depend on that choice.
 
   - id: ivlev-fit-upper-response
     says: The Ivlev parameters 0.1647 and 2.457 are the least-squares fit to the second Holling curve.

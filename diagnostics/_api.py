@@ -89,11 +89,18 @@ def _solver(system: System, name: str | None, rtol: float) -> Solver:
 
 
 def measure(
-    system: System, name: str, /, *, solver: str | None = None, rtol: float = 1e-9, **settings: Any
+    system: System,
+    name: str,
+    /,
+    *,
+    solver: str | None = None,
+    rtol: float = 1e-9,
+    jobs: int | None = None,
+    **settings: Any,
 ) -> Reading:
     """One measurement: by the first reference, or by `solver` at `rtol`. Nothing is graded."""
     found, chosen_solver, chosen = _prepared(system, name, solver, rtol, settings)
-    with threads.using(cores()):
+    with threads.using(jobs or cores()):
         return sweeping.measured(found, system, chosen_solver, chosen)[0]
 
 

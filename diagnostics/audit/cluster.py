@@ -55,7 +55,10 @@ class Cluster:
         futures = (
             self.client.map(_perform, tasks, software=_software(), pure=False) if tasks else []
         )
-        asked, finished = dict(zip(futures, tasks, strict=True)), self.dask.as_completed(futures)
+        asked, finished = (
+            dict(zip(futures, tasks, strict=True)),
+            self.dask.as_completed(futures, loop=self.client.loop),
+        )
         del futures
         seen = time.monotonic()
         while asked:

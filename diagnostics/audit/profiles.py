@@ -7,11 +7,11 @@ from diagnostics._errors import InputError, unknown
 from diagnostics.solvers import catalogue, taylor_link
 from diagnostics.solvers.base import Solver
 
-_STANDARD = (("Tsit5", "RK45", "DOP853", "LSODA", "BDF"), (1e-3, 1e-6, 1e-9))
+_STANDARD = (("Tsit5", "RK45", "DOP853", "Vern7", "LSODA", "BDF"), (1e-3, 1e-4, 1e-6, 1e-9))
 GRIDS: dict[str, tuple[tuple[str, ...], tuple[float, ...]]] = {
     "quick": (("Tsit5", "LSODA"), (1e-3,)),
     "standard": _STANDARD,
-    "full": (tuple(catalogue.SOLVERS), (1e-3, 1e-6, 1e-9, 1e-12)),
+    "full": (tuple(catalogue.SOLVERS), (1e-3, 1e-4, 1e-6, 1e-9, 1e-12)),
 }
 # Time units over a claim's sweep and samples, beyond which the full profile leaves out the solvers
 # that take a Python call, or a fixed tiny step, for each of them.

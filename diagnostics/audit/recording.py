@@ -13,7 +13,7 @@ from diagnostics.audit.evidence import sweep_figures
 from diagnostics.audit.execution import Results
 from diagnostics.audit.grading import Answer
 from diagnostics.audit.plan import Job, Plan
-from diagnostics.audit.record import ClaimRecord, Failure, Opinion, Run, SystemRecord
+from diagnostics.audit.record import ClaimRecord, Failure, Opinion, Run, SystemRecord, Verdict
 from diagnostics.claims.claim import Claim
 from diagnostics.claims.system_files import shipped_cases
 from diagnostics.measures.reading import Quantity, Reading
@@ -44,12 +44,13 @@ def record_claim(plan: Plan, results: Results) -> ClaimRecord:
     differing = [each.label for each in (*grid, *varied) if each.differs(reference)]
     found = reference.quantities if reference.measured else {}
     settings = claim.question.settings.model_dump(mode="json")
+    known: Sequence[Verdict] = entry.known or ["confirmed" if claim.expect else "measured"]
     figures = results[plan.references[0].tasks[0]].figures
     return ClaimRecord(
         case=claim.case,
         id=entry.id,
         verdict=verdict,
-        known=entry.known or ("confirmed" if claim.expect else "measured"),
+        known=verdict if verdict in known else known[0],
         reason=reason,
         sensitive=bool(differing),
         sensitive_to=differing,

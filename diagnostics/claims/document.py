@@ -32,6 +32,7 @@ _REMEDIES = (
     (r"^ *\t", "a tab is used to indent. Use spaces."),
     (r"(:|-|\[|,)\s*>=?\s*[-−\d.]", _QUOTE_IT),
     (r": [^\"'{\[].*: ", "the text holds a colon. Put the whole text in quotes."),
+    (r"\{.*: - ", "inside {}, YAML reads a minus sign and a space as a list. Remove the space."),
     (r": \*", "YAML reads a leading * as an alias. Define its anchor first, or use quotes."),
 )
 

@@ -38,7 +38,6 @@ class Expectation:
     kind: Literal["band", "equal", "list", "any"]
     low: float = -math.inf
     high: float = math.inf
-    strict: bool = False
     printed: float | None = None
     value: str | bool | None = None
     items: tuple["Expectation", ...] = ()
@@ -59,10 +58,9 @@ class Expectation:
         if found.interval is None:
             return False
         (low, high), (least, most) = self._band(found, roughly), found.interval
-        if (low < least and most < high) or (low <= least and most <= high and not self.strict):
+        if low <= least and most <= high:
             return True
-        touches = self.strict and (most <= low or least >= high)
-        return False if most < low or least > high or touches else None
+        return False if most < low or least > high else None
 
     def _band(self, found: Quantity, roughly: bool) -> tuple[float, float]:
         if self.printed is None:
@@ -79,7 +77,6 @@ class Expectation:
         return (
             self.low,
             self.high,
-            self.strict,
             self.printed,
             self.value,
             [i.meaning for i in self.items],
@@ -143,8 +140,9 @@ def _numeric(text: str, yields: Yields) -> Expectation:
     )
     if edge := re.fullmatch(r"([<>])(=?)(.+)", body):
         limit = _value(edge[3], yields)
-        low, high = (limit, math.inf) if edge[1] == ">" else (-math.inf, limit)
-        return Expectation(text, "band", low, high, strict=not edge[2])
+        far = math.inf if edge[1] == ">" else -math.inf
+        near = limit if edge[2] else math.nextafter(limit, far)
+        return Expectation(text, "band", min(near, far), max(near, far))
     if len(ends := re.split(r"\.\.+", body)) == 2:
         return Expectation(text, "band", _value(ends[0], yields), _value(ends[1], yields))
     about = re.fullmatch(r"(?:≈|≃|∼|~|[Aa]bout\b)(.+)", body)

@@ -4,7 +4,15 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WithJsonSchema,
+)
 
 from diagnostics._errors import InputError, PartError, quoted, unknown
 from diagnostics.claims.document import Where
@@ -14,6 +22,8 @@ from diagnostics.systems.recorded import Decimal, Gaps
 FORMAT = 1
 _Model = TypeVar("_Model", bound=BaseModel)
 Known = Literal["confirmed", "imprecise", "refuted", "artifact", "undecided", "error"]
+_VERDICT = {"enum": list(get_args(Known))}
+_KNOWN = WithJsonSchema({"anyOf": [_VERDICT, {"type": "array", "items": _VERDICT}]})
 Table = dict[str, Formula]
 
 
@@ -23,6 +33,10 @@ def _id(text: str) -> str:
             f"{quoted(text)} cannot be an id. Use up to 120 letters, digits, - _ and dots."
         )
     return text
+
+
+def _listed(known: Any) -> Any:
+    return [known] if isinstance(known, str) else known
 
 
 def _says(text: str, default: Any = None) -> Any:
@@ -80,7 +94,10 @@ class ClaimEntry(_Strict):
     sweep: SweepEntry | None = _says("repeat the measure over parameters")
     vary: dict[str, list[Any]] = _says("other values of settings, parameters or `start`", {})
     expect: dict[str, Any] = _says("what each quantity should be", {})
-    known: Known | None = _says("the verdict on record; default confirmed")
+    known: Annotated[list[Known], BeforeValidator(_listed), _KNOWN] = _says(
+        "the verdict on record, default confirmed; or a list, where rounding decides between them",
+        [],
+    )
 
 
 class QuestionEntry(_Strict):

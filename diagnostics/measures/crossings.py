@@ -104,7 +104,7 @@ def _different(points: Array) -> Array:
     if not len(points):
         return points
     extent = np.ptp(points, axis=0)
-    varying = extent > 1e-7 * np.abs(points).max(axis=0)
+    varying = extent > 1e-7 * np.abs(points).max(axis=0) + 1e-9 * extent.max()
     return np.unique((points[:, varying] / extent[varying]).round(7), axis=0)
 
 

@@ -24,7 +24,7 @@ class Settings(regime.Settings):
     becomes: _Regime | None = settings.setting(None, "the regime that begins")
     stops: _Regime | None = settings.setting(None, "or the regime that ends")
     points: Annotated[int, *settings.whole(2, 10_000)] = settings.setting(
-        9, "values scanned before halving; a narrower window can be missed"
+        21, "values scanned before halving; a narrower window can be missed"
     )
     resolution: settings.Share = settings.setting(
         0.01, "the bracket sought, as a share of the range"
@@ -72,7 +72,11 @@ class _Search:
         self.seen[value] = regime.regime(system, self.solver, self.chosen)
 
     def run(self) -> Quantity:
-        for value in np.linspace(*self.chosen.between, self.chosen.points).tolist():
+        values = np.linspace(*self.chosen.between, self.chosen.points)
+        if self.solver.twin:
+            # Between the first reference's values, so that both do not step over one window.
+            values = np.array([values[0], *(values[1:] + values[:-1]) / 2, values[-1]])
+        for value in values.tolist():
             self.look(value)
             if self.changed(value):
                 break
@@ -88,7 +92,7 @@ class _Search:
             # Beside an unclear stretch, a gap is worth halving only while it is the larger part.
             if abs(high - low) <= max(sought, np.ptp(ends) / 4):
                 bounds = (min(ends), max(ends))
-                return Quantity(sum(bounds) / 2, np.ptp(bounds) / 6, bounds)
+                return Quantity(sum(bounds) / 2, np.ptp(bounds) / 6, bounds, scatter=0.0)
             self.look((low + high) / 2)
         return unsure("the change may have happened before the range begins")
 

@@ -21,6 +21,8 @@ _SAMPLES = 257
 _FEWEST_ROTATIONS, _LONGEST_LAG = 48, 600
 # A torus may stretch a gap by this factor as it goes round; chaos closes and opens it far more.
 _EVEN = 8.0
+# An orbit that is slowly closing in on a cycle misses its returns by far less than this.
+_CREEP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -102,12 +104,11 @@ class Look:
                 return int(lag)
         return None
 
-    @property
-    def rotating(self) -> bool:
+    def rotating(self, *, evenly: bool) -> bool:
         """Whether the points return as those of an irrational rotation do.
 
         Its ever closer returns come at lags that are not multiples of each other, as they are in
-        a cascade of doublings, and each is about as close at every point, as it is not in chaos.
+        a cascade of doublings, and, if `evenly`, about as close at every point, unlike chaos.
         """
         if not self.run.ok or len(self.points) < _FEWEST_ROTATIONS:
             return False
@@ -116,12 +117,16 @@ class Look:
         apart = self._scaled[some + lags[:, None]] - self._scaled[some]
         typical = np.median(np.abs(apart).max(axis=2), axis=1)
         records = lags[typical < 0.9 * np.minimum.accumulate(np.append(np.inf, typical[:-1]))]
-        if len(records) < 2 or not (records[1:] % records[:-1]).any():
+        if len(records) < 2:
+            return False
+        # Beside a resonance the next closer return lies beyond the look, and the orbit creeps round.
+        creeping = records[-1] > 2 * records[-2] and typical[records[-1] - 1] > _CREEP
+        if not ((records[1:] % records[:-1]).any() or (creeping and not evenly)):
             return False
         closest = self.mismatch(records[-1])
         low, high = np.quantile(closest, [0.05, 0.8])
         early, late = (np.median(half) for half in np.array_split(closest, 2))
-        return bool(high < _EVEN * low and early / 1.5 < late < early * 1.5)
+        return bool((high < _EVEN * low or not evenly) and early / 1.5 < late < early * 1.5)
 
     def period(self, lag: int) -> float:
         return float(self.times[-1] - self.times[-1 - lag])

@@ -31,6 +31,7 @@ _RUNAWAY = 1e4
 _STEADY = 0.02
 # A lag that nearly repeats hints that the orbit is still closing in on a shorter period.
 _NEARLY = 1e-4
+_MANY_TURNS = 200_000
 
 Patience = Annotated[int, *settings.whole(0, 8)]
 PATIENCE = "how often a reference that cannot tell may go on for twice as long"
@@ -169,7 +170,10 @@ def _from_exponents(early: Look, late: Look, found: Stretching) -> Quantity:
 def _winding(late: Look, found: Stretching) -> bool:
     """Weak chaos and the end of a cascade also have exponents near zero, so look for rotation."""
     watch = Watch(found.span, begin=late.run.time)
-    return look(late.system.starting(late.run.state), late.solver, watch).rotating
+    turns = found.span * len(late.times) / np.ptp(late.times)
+    # Beside a resonance a torus is too uneven to test, but over this many turns chaos would show.
+    calm = turns > _MANY_TURNS and found.vectors[:, 0].sum() < _CHAOTIC_FOLDINGS / 2
+    return look(late.system.starting(late.run.state), late.solver, watch).rotating(evenly=not calm)
 
 
 def _contracting(early: Look, late: Look, found: Stretching, drifts: bool) -> Quantity:
@@ -196,7 +200,7 @@ def _nearing_rest(early: Look, late: Look) -> bool:
     rate = np.log(abs(slowest)) if system.is_map else slowest.real
     expected = rate * (late.run.time - early.run.time)
     before, after = (np.abs(each.states - near[0]).max() for each in (early, late))
-    closing = after <= max(before * np.exp(expected / 2), _NEARLY**2 * late.size)
+    closing = after <= max(before * np.exp(min(expected, 0) / 2), _NEARLY**2 * late.size)
     return bool(expected < -_STEADY and closing and after < _STEADY * late.size)
 
 

@@ -150,9 +150,12 @@ def _quarter(
     for i in range(1, 4):
         bend = max(bend, abs(g[i - 1] - 2 * g[i] + g[i + 1]))
     if w[VARIABLE] < 0:
-        # An uneven sample, lest a periodic function look flat at the even ones.
+        # A value and a slope at an uneven place, lest a periodic function look flat at even ones.
         uneven = _value(w, p, series, k, t, a + (b - a) * 0.381966, state)
+        beside = _value(w, p, series, k, t, a + (b - a) * 0.382016, state)
         bend = max(bend, 8 * abs(uneven - (0.472136 * g[1] + 0.527864 * g[2])))
+        if abs(beside - uneven) > 10 * _ROUNDING * w[LARGEST]:
+            bend = max(bend, 2 * abs((beside - uneven) / 0.0002 - (g[2] - g[1])))
     settled = w[UNRESOLVED] or not bend > _ROUNDING * w[LARGEST]
     for i in range(3, -1, -1):
         # A parabola sags by an eighth of its second difference, so these leave fourfold room.

@@ -39,7 +39,7 @@ def test_an_edited_claim_is_not_comparable_and_a_reworded_one_is(record, write):
     reworded = audit(
         write(
             DECAY.replace("x falls", "It falls")
-            .replace("-k*x", "- k * x")
+            .replace("-k*x", "-k * x")
             .replace("time: 1", "time: 1.0")
         )
     )

@@ -102,7 +102,7 @@ def stored(folder):
 
 
 def until(condition):
-    for _ in range(2400):
+    for _ in range(1200):
         if found := condition():
             return found
         time.sleep(0.05)
@@ -215,7 +215,9 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(write, star
         *GRID,
     )
     remote = start(*command, "--out", "remote", "--scheduler", address)
-    busy = int(until(lambda: list(tmp_path.glob("waiting-*")))[0].name.partition("-")[2])
+    until(lambda: list(tmp_path.glob("waiting-*")) or remote.poll() is not None)
+    assert remote.poll() is None, finished(remote)
+    busy = int(next(tmp_path.glob("waiting-*")).name.partition("-")[2])
     next(worker for worker in workers if worker.pid == busy).kill()
     write("", "gate")
     assert finished(remote)[0] == finished(start(*command, "--out", "local"))[0] == 0

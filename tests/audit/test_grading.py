@@ -89,6 +89,14 @@ def test_the_verdict_on_record_changes_no_verdict(write):
     assert (claim.verdict, claim.as_known) == ("confirmed", False)
 
 
+def test_two_verdicts_may_be_on_record(write):
+    records = [
+        audit(write(f"{DECAY}    known: [refuted, {other}]\n"))
+        for other in ("confirmed", "artifact")
+    ]
+    assert [record.claims[0].as_known for record in records] == [True, False]
+
+
 def test_a_claim_without_a_solver_says_so(graded):
     for claim in (graded("logistic", {"state": {"time": 1}}), graded("lorenz", "equilibria")):
         assert claim.runs == []
@@ -141,7 +149,10 @@ def test_the_quick_profile_widens_its_grid_before_it_refutes(graded, monkeypatch
     )
     assert quick.verdict == standard.verdict == "artifact"
     monkeypatch.setattr("diagnostics.audit.runner._QUICK_STEPS", 0)
-    assert graded(SPRING, ENERGY, {"min": "above 99"}, {"name": "quick"}).verdict == "undecided"
+    assert (
+        graded(SPRING, ENERGY, {"min": "above 99"}, {"name": "quick", "solvers": ()}).verdict
+        == "undecided"
+    )
 
 
 def test_without_heyoka_the_record_says_so(write, monkeypatch):

@@ -45,7 +45,9 @@ def test_maps():
 
 
 def test_a_superstable_orbit_has_no_lower_bound():
-    found = measure(LOGISTIC.changed({"r": 2}), "lyapunov", time=100).quantities["largest"]
+    found = measure(LOGISTIC.changed({"r": 2, "x": 0.5}), "lyapunov", time=100).quantities[
+        "largest"
+    ]
     assert found.interval[0] == -math.inf
 
 

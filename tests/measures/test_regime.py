@@ -58,7 +58,9 @@ def test_what_cannot_be_told_is_undecided(system, settings):
 
 
 def test_patience_resolves_weak_chaos():
-    assert measure(FOOD_CHAIN.changed({"b1": 2.4}), "regime", patience=3)["regime"] == "chaotic"
+    weak = LOGISTIC.changed({"r": 3.57})
+    regimes = [measure(weak, "regime", time=1000, patience=more)["regime"] for more in (0, 3)]
+    assert regimes == ["undecided", "chaotic"]
 
 
 def test_periods():
@@ -82,7 +84,13 @@ def test_a_crisis_is_bracketed():
 
 
 def test_an_unclear_value_is_not_skipped_for_a_later_onset():
-    settings = {"parameter": "b1", "between": [2.1, 2.9], "becomes": "chaotic", "patience": 0}
+    settings = {
+        "parameter": "b1",
+        "between": [2.1, 2.9],
+        "becomes": "chaotic",
+        "patience": 0,
+        "points": 9,
+    }
     low, high = measure(FOOD_CHAIN, "onset", **settings).quantities["value"].interval
     assert low < 2.394 < high
 
