@@ -106,7 +106,9 @@ def jitcode_lorenz(span=SPAN):
     from jitcode import jitcode_lyap, y
 
     system = jitcode_lyap(lorenz(y(0), y(1), y(2)), n_lyap=3, verbose=False)
-    system.set_integrator("dop853", rtol=RTOL, atol=ATOL, nsteps=10**6)
+    # Asked for outright, since it would otherwise fall back to Python if it could not compile.
+    system.compile_C()
+    system.set_integrator("dop853", rtol=RTOL, atol=ATOL)
 
     def run():
         system.set_initial_value([1.0, 1.0, 1.0], 0.0)

@@ -9,6 +9,7 @@ import json
 import resource
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 
@@ -114,7 +115,10 @@ def compete(began, name, *arguments):
 
 def timed(entry):
     command = [sys.executable, __file__, "--compete", json.dumps([time.time(), *entry.call])]
-    cold, warm, peak, answer = json.loads(subprocess.check_output(command).splitlines()[-1])
+    # JiTCODE builds with setuptools, which would read our pyproject.toml from the current folder.
+    with tempfile.TemporaryDirectory() as folder:
+        output = subprocess.check_output(command, cwd=folder)
+    cold, warm, peak, answer = json.loads(output.splitlines()[-1])
     return Timing(cold + warm * (1 / entry.part - 1), warm / entry.part, peak, answer)
 
 

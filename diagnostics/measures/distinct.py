@@ -19,16 +19,28 @@ def _covering(ascending: Array, width: float) -> int:
     return count
 
 
+@kernel
+def _monotone(heights: Array, lag: int, slack: float) -> bool:
+    """Whether every subsequence of that stride keeps to one direction."""
+    for first in range(lag):
+        rose = fell = False
+        for i in range(first + lag, len(heights), lag):
+            rose |= heights[i] - heights[i - lag] > slack
+            fell |= heights[i - lag] - heights[i] > slack
+        if rose and fell:
+            return False
+    return True
+
+
 def distinct(heights: Array, width: float) -> Quantity:
     """Heights that are still converging look like many, so they are carried to their limits."""
     seen, late = (
         _covering(np.sort(part), width) for part in (heights, heights[len(heights) // 2 :])
     )
     for lag in (lag for lag in _LAGS if lag < seen and len(heights) >= _FEWEST_TURNS * lag):
-        turns = heights[len(heights) % lag :].reshape(-1, lag)
-        steps = np.diff(turns, axis=0)
-        if not ((steps > -width / 100).all(axis=0) | (steps < width / 100).all(axis=0)).all():
+        if not _monotone(heights, lag, width / 100):
             continue
+        turns = heights[len(heights) % lag :].reshape(-1, lag)
         limits = _limits(turns, width)
         if limits is None:
             return Quantity(seen, bounds=(1, seen), scatter=0.0)

@@ -1,5 +1,6 @@
 """Local maxima, located by root finding."""
 
+import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -115,23 +116,25 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
 
 
 def _summary(times: Array, heights: Array, shown: Array, width: float) -> dict[str, Any]:
-    gaps = np.diff(times)
-    uneven = gaps.std() / gaps.mean() if len(gaps) else 0.0
+    gaps = times[1:] - times[:-1]
+    mean = (times[-1] - times[0]) / len(gaps) if len(gaps) else 1.0
+    # The spread of the gaps' sum, which is how far another stretch's maxima would drift in time.
+    drift = math.sqrt((gaps - mean) @ (gaps - mean))
     found: dict[str, Any] = {
         "distinct": distinct(heights, width),
-        "count": Quantity(len(heights), scatter=max(0.5, uneven * np.sqrt(len(gaps)))),
+        "count": Quantity(len(heights), scatter=max(0.5, drift / mean)),
     } | dict.fromkeys(("min", "max", "interval"))
     if len(heights):
-        found["min"] = Quantity(shown[0], scatter=np.ptp(shown[:4]) / 2)
-        found["max"] = Quantity(shown[-1], scatter=np.ptp(shown[-4:]) / 2)
+        found["min"] = Quantity(shown[0], scatter=(shown[:4][-1] - shown[0]) / 2)
+        found["max"] = Quantity(shown[-1], scatter=(shown[-1] - shown[-4:][0]) / 2)
     if len(gaps):
-        found["interval"] = Quantity(gaps.mean(), scatter=gaps.std() / np.sqrt(len(gaps)))
+        found["interval"] = Quantity(mean, scatter=drift / len(gaps))
     return found
 
 
 def _cut(level: Array, primary: np.ndarray, keep: np.ndarray) -> dict[str, Any]:
     """How well a cut in height separates the primary maxima from the rest."""
-    missed, false = int((primary & ~keep).sum()), int((keep & ~primary).sum())
+    missed, false = np.count_nonzero(primary & ~keep), np.count_nonzero(keep & ~primary)
     values = {
         "missed": missed,
         "false_keeps": false,

@@ -16,6 +16,7 @@ from diagnostics.systems.system import System
 SIGMAS = 3.0
 # The chance that a normal variable lies beyond that on one side.
 TAIL = 0.00135
+_NUMPY, _SEQUENCES = (np.ndarray, np.generic), (list, tuple)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,19 +53,16 @@ def is_number(value: object) -> bool:
 
 def quantity(value: Any) -> Quantity:
     """Any value as a quantity in plain Python types. A NaN or an infinity becomes unsure."""
-    if not isinstance(value, Quantity):
-        value = Quantity(value)
-    inner = value.value
-    if isinstance(inner, np.ndarray | np.generic):
-        inner = inner.tolist()
-    if isinstance(inner, list | tuple):
+    own = value if isinstance(value, Quantity) else Quantity(value)
+    inner = own.value.tolist() if isinstance(own.value, _NUMPY) else own.value
+    if isinstance(inner, _SEQUENCES):
         inner = tuple(map(quantity, inner))
-    ends = value.bounds and (float(value.bounds[0]), float(value.bounds[1]))
-    spreads = (value.error, value.scatter or 0.0, inner if isinstance(inner, float) else 0.0)
-    if not all(map(math.isfinite, spreads)) or any(map(math.isnan, ends or ())):
+    ends = own.bounds and (float(own.bounds[0]), float(own.bounds[1]))
+    error, scatter = float(own.error), None if own.scatter is None else float(own.scatter)
+    finite = math.isfinite(error + (scatter or 0.0) + (inner if isinstance(inner, float) else 0.0))
+    if not finite or (ends and not ends[0] <= ends[1]):
         return unsure("it is not a finite number")
-    scatter = None if value.scatter is None else float(value.scatter)
-    return Quantity(inner, float(value.error), ends, scatter, value.unsure)
+    return Quantity(inner, error, ends, scatter, own.unsure)
 
 
 def unsure(reason: str, value: Any = None) -> Quantity:

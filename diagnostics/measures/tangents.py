@@ -15,7 +15,7 @@ from diagnostics.measures.reading import Quantity
 from diagnostics.measures.statistics import BLOCKS, block_error
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.trace import Trace, Watch, breakdown, budget, trace
-from diagnostics.systems.jit import Array, call_intp, call_void, kernel
+from diagnostics.systems.jit import Array, call_intp, call_void, kernel, kernel_in_place
 from diagnostics.systems.system import System
 
 _RECORDS = 8 * BLOCKS
@@ -109,7 +109,7 @@ def stretch(system: System, solver: Solver, count: int, watch: Watch) -> Stretch
     return Stretching(run, marks, growth[1:], bool(memory[_COLLAPSED]))
 
 
-@kernel
+@kernel_in_place
 def _orthonormalise(state: Array, size: int, count: int, lengths: Array) -> None:
     """Gram-Schmidt in place. A vector with nothing left gets length zero and a new direction."""
     for k in range(count):

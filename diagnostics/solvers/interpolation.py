@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from diagnostics.systems.jit import Array, kernel
+from diagnostics.systems.jit import Array, kernel, kernel_in_place
 
 
 @functools.cache
@@ -58,7 +58,7 @@ def _fit(times: Array, states: Array, inner: Array, points: Array, gaps: Array) 
     return series
 
 
-@kernel
+@kernel_in_place
 def state_at(series: Array, step: int, elapsed: float, out: Array) -> None:
     for v in range(series.shape[1]):
         total = 0.0

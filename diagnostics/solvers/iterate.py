@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics.solvers.base import ADVANCE, NO_SERIES, PIECE_STEPS, Leg, Piece, Solver, Stepper
-from diagnostics.systems.jit import Array, call_void, entry, kernel
+from diagnostics.systems.jit import Array, call_void, entry, kernel, kernel_in_place
 from diagnostics.systems.native import Function
 
 # A number whose last bits are all zero came from exact arithmetic, and is left exact.
@@ -36,7 +36,7 @@ class Iterate(Solver):
         return Stepper(_advance_entry().address, context, (field, values))
 
 
-@kernel
+@kernel_in_place
 def _nudge(state: Any, size: int) -> None:
     """Move about half of the inexact numbers one place towards zero."""
     for i in range(size):
@@ -45,7 +45,7 @@ def _nudge(state: Any, size: int) -> None:
             state[i] = np.uint64(bits - (bits * _GOLDEN >> np.uint64(63))).view(np.float64)
 
 
-@kernel
+@kernel_in_place
 def _march(address: int, parameters: Array, begin: float, states: Array, twin: bool) -> None:
     for k in range(len(states) - 1):
         call_void(address, (states[k + 1], begin + k, states[k], parameters))

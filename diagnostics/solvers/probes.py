@@ -54,6 +54,7 @@ def meeting(
 class _FlowProbe:
     def __init__(self, function: Function, parameters: Array, capacity: int = 1024) -> None:
         self.function, self.parameters, self.capacity = function, parameters, capacity
+        self.work = scan.workspace(len(function.state))
         self.memory = np.zeros(scan.FIELDS)
         self.memory[scan.VARIABLE] = -1
 
@@ -83,7 +84,7 @@ class _FlowProbe:
         while True:
             memory, found = self.memory.copy(), np.empty((self.capacity, 2 + piece.states.shape[1]))
             count = scan.scan(
-                memory, self.parameters, piece.times, piece.states, piece.series, found
+                memory, self.parameters, piece.times, piece.states, piece.series, found, self.work
             )
             if count < self.capacity or memory[scan.IS_CONDITION]:
                 self.memory = memory

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics.solvers.interpolation import state_at
-from diagnostics.systems.jit import Array, call_void, kernel
+from diagnostics.systems.jit import Array, call_void, kernel_in_place
 
 # What a scan keeps between pieces, in one array.
 ADDRESS, VARIABLE, LEVEL, SCALE, OF_SLOPE, IS_CONDITION, SKIP_JUMPS = range(7)
@@ -25,7 +25,12 @@ _ROUNDING = 1e-13
 _JUMP = 1e-4
 
 
-@kernel
+def workspace(size: int) -> tuple[Array, Array, Array]:
+    """Room for a state, five samples, and the intervals that wait to be looked at."""
+    return np.empty(size), np.empty(5), np.empty((3 * _DEEPEST + 2, 5))
+
+
+@kernel_in_place
 def _value(w: Array, p: Array, series: Array, k: int, t: float, tau: float, state: Array) -> float:
     v = int(w[VARIABLE])
     if v < 0:
@@ -38,7 +43,7 @@ def _value(w: Array, p: Array, series: Array, k: int, t: float, tau: float, stat
     return float(total if w[OF_SLOPE] else w[SCALE] * (total * tau + (series[k, v, 0] - w[LEVEL])))
 
 
-@kernel
+@kernel_in_place
 def _root(
     w: Array, p: Array, series: Array, k: int, t: float, span: Any, state: Array
 ) -> tuple[float, bool]:
@@ -68,7 +73,7 @@ def _root(
     return b, abs(at_b - at_a) > _JUMP * height
 
 
-@kernel
+@kernel_in_place
 def _clear(w: Array, series: Array, k: int, size: float, first: float, last: float) -> bool:
     """Whether a bound on one variable's series shows that the step holds no root."""
     v, reach = int(w[VARIABLE]), 0.0
@@ -82,12 +87,13 @@ def _clear(w: Array, series: Array, k: int, size: float, first: float, last: flo
     return reach < abs(first)
 
 
-@kernel
-def scan(w: Array, p: Array, times: Array, states: Array, series: Array, found: Array) -> int:
+@kernel_in_place
+def scan(
+    w: Array, p: Array, times: Array, states: Array, series: Array, found: Array, work: Any
+) -> int:
     """Write (time, new sign, state) of each sign change to `found`, until it is full; count them."""
-    count, size, v = 0, states.shape[1], int(w[VARIABLE])
-    state, samples = np.empty(size), np.empty(5)
-    stack = np.empty((3 * _DEEPEST + 2, 5))
+    count, v = 0, int(w[VARIABLE])
+    state, samples, stack = work
     for k in range(len(times) - 1):
         t, h, first = times[k], times[k + 1] - times[k], w[VALUE]
         # The next step's own value stands for this one's end, so that rounding cannot differ.
@@ -130,7 +136,7 @@ def scan(w: Array, p: Array, times: Array, states: Array, series: Array, found: 
     return count
 
 
-@kernel
+@kernel_in_place
 def _quarter(
     w: Array,
     p: Array,

@@ -99,7 +99,7 @@ class _Lanes:
         self.clock[:, lane] = leg.begin, 0.0, leg.end, leg.budget, 0.0
 
     def busy(self, lane: int) -> bool:
-        now, _, end, left, _ = self.clock[:, lane]
+        now, _, end, left, _ = self.clock[:, lane].tolist()
         return bool(now < end and left > 0)
 
     def advance(self) -> list[Piece]:
@@ -129,8 +129,9 @@ def _march(
 ) -> Any:
     """Fill a piece for each lane and count its steps. A stuck lane is left with a budget of -1."""
     size, lanes = state.shape
-    terms, dense = series.shape[3], series.shape[1] > 0
-    fresh, counts = np.empty((size, terms, lanes)), np.zeros(lanes, np.int64)
+    width = size * series.shape[3] if series.shape[1] else 0
+    flat, fresh = series.reshape(lanes, series.shape[1] * width), np.empty((width, lanes))
+    counts = np.zeros(lanes, np.int64)
     allowed = np.empty(lanes)
     for lane in range(lanes):
         times[lane, 0] = clock[_NOW, lane]
@@ -145,7 +146,7 @@ def _march(
             active += moving
         if not active:
             break
-        wanted = np.intp(fresh.ctypes.data) if dense else np.intp(0)
+        wanted = np.intp(fresh.ctypes.data) if width else np.intp(0)
         call_void(address, (state, parameters, clock[_NOW], clock[_SIZE], wanted, tape))
         for lane in range(lanes):
             if allowed[lane] == 0.0:
@@ -162,9 +163,8 @@ def _march(
             clock[_NOW, lane], clock[_CARRY, lane] = after, added - (after - before)
             clock[_LEFT, lane] -= 1.0
             times[lane, k + 1], counts[lane] = after, k + 1
-            for v in range(size if dense else 0):
-                for j in range(terms):
-                    series[lane, k, v, j] = fresh[v, j, lane]
+            for j in range(width):
+                flat[lane, k * width + j] = fresh[j, lane]
     return counts
 
 

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 PACKAGE = Path(__file__).parent.parent
 
 
@@ -56,7 +57,12 @@ def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
 
 def kernel(function: _Function) -> _Function:
     """Decorate with `@kernel` to compile on first use. Kernels release the interpreter's lock."""
-    return cast(_Function, _cached(numba.njit(nogil=True, error_model="numpy")(function), function))
+    return cast(_Function, _cached(numba.njit(**_OPTIONS)(function), function))
+
+
+def kernel_in_place(function: _Function) -> _Function:
+    """A kernel that makes no array, and so is spared counting references to those it is given."""
+    return cast(_Function, _cached(numba.njit(**_OPTIONS, _nrt=False)(function), function))
 
 
 def entry(function: Callable[..., Any], signature: str) -> Any:
