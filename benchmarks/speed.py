@@ -26,7 +26,7 @@ class Timing:
 
 @dataclass(frozen=True)
 class Entry:
-    """A function of `contenders` with its arguments. `part` is the share of the work that it does."""
+    """A function of `contenders` with its arguments. `part` is its share of the work."""
 
     label: str
     call: tuple
@@ -137,7 +137,8 @@ def main(word=""):
             ratios = f"{own.cold / timings[0].cold:.3g} | {own.warm / timings[0].warm:.3g}"
             work = title if entry is entries[0] else ""
             print(
-                f"| {work} | {entry.label} | {own.cold:.3g} | {own.warm:.3g} | {own.megabytes:.0f} | {ratios} |",
+                f"| {work} | {entry.label} | {own.cold:.3g} | {own.warm:.3g} | "
+                f"{own.megabytes:.0f} | {ratios} |",
                 flush=True,
             )
         first, *others = (

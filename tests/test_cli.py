@@ -87,6 +87,10 @@ def test_a_series_from_the_command_and_from_a_case(cli, write, tmp_path):
         format: 1
         claims:
           - {id: a, system: {data: data.csv, column: x}, measure: series, expect: {regime: chaotic}}
-          - {id: b, system: {data: data.csv, column: noise}, measure: series, expect: {regime: chaotic}, known: refuted}
+          - id: b
+            system: {data: data.csv, column: noise}
+            measure: series
+            expect: {regime: chaotic}
+            known: refuted
         """)
     assert cli("run", case)[0] == 0

@@ -31,7 +31,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                "--scheduler needs Dask. Install the extra: pip install 'chaos-diagnostics[cluster]'"
+                "--scheduler needs Dask. Install the extra: pip install "
+                "'chaos-diagnostics[cluster]'"
             ) from None
         self.dask: Any = distributed
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -41,7 +42,8 @@ class Cluster:
             )
         except (OSError, ValueError, TypeError):
             raise InputError(
-                f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, or correct the address."
+                f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, or "
+                "correct the address."
             ) from None
 
     def __enter__(self) -> Self:
@@ -95,6 +97,7 @@ class Cluster:
             result = None
         if result is None:
             raise InputError(
-                "a Dask worker has other code or library versions than this process. Install the same on both."
+                "a Dask worker has other code or library versions than this process. Install the "
+                "same on both."
             )
         return result

@@ -62,7 +62,8 @@ def _diagram(reference: Answer, sweep: Sweep) -> Figure:
     dots = views.diagram(values, [reading.dots for reading in reference.readings])
     caption = (
         f"The orbit diagram. Above each {name} stand the values that {of} keeps returning to. One "
-        "branch is a simple cycle or rest; a branch that splits is a cycle that now takes two turns "
+        "branch is a simple cycle or rest; a branch that splits is a cycle that now takes two "
+        "turns "
         "to repeat; a filled band never repeats."
     )
     return Figure(caption, (Panel(name, f"{reference.claim.measure_name} of {of}", (dots,)),))
@@ -100,7 +101,8 @@ def _line(reference: Answer, sweep: Sweep) -> Figure:
             for t in claim.truths(reference.readings)
         ]
         panels.append(Panel(name, "condition", (_words(x, [0], told),)))
-        caption += f" The strip shows where {shown({key: want.text for key, want in claim.where.items()})} is met."
+        wanted = ", ".join(f"{key} is {want.text}" for key, want in claim.where.items())
+        caption += f" The strip shows where {wanted}."
     return Figure(caption, tuple(panels))
 
 
@@ -116,21 +118,26 @@ def _plane(reference: Answer, sweep: Sweep) -> Figure:
         ):
             image = layer("image", x, y, [_number(value) for value in values], label=quantity)
         panels.append(Panel(across, up, (image,), title=quantity))
-    caption = f"What the references find at each {across} and {up}. The borders are where the behaviour changes."
+    caption = (
+        f"What the references find at each {across} and {up}. The borders are where the behaviour "
+        "changes."
+    )
     return Figure(caption, tuple(panels))
 
 
 def _breakdowns(broken: Sequence[Answer], sweep: Sweep) -> Figure:
     name, points = sweep.names[0], sweep.points()
     layers = []
-    for answer in sorted(broken, key=lambda each: -len(each.failures))[:_MOST_LINES]:
+    loosest = {each.solver.name: each for each in sorted(broken, key=lambda each: each.solver.rtol)}
+    for answer in loosest.values():
         pairs = zip(points, answer.readings, strict=True)
         found = np.array(
             [(p[name], f.time) for p, r in pairs for f in r.failures if f.time is not None]
         )
         layers.append(layer("points", *found.T, label=f"{answer.label} ({len(found)})"))
     caption = (
-        "Runs on the grid that broke down, for the solvers that did so most often: each mark is one "
+        "Runs on the grid that broke down, at each solver's loosest such tolerance: each mark is "
+        "one "
         "run, at the time when it failed. The list of failed runs says how."
     )
-    return Figure(caption, (Panel(name, "time of breakdown", tuple(layers)),))
+    return Figure(caption, (Panel(name, "time of breakdown", tuple(layers), logy=True),))

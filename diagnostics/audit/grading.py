@@ -101,12 +101,14 @@ def grade(
         )
         return (
             "artifact",
-            f"It fails in both references ({wrong}), yet it comes out of {producing[0].label}{others}.",
+            f"It fails in both references ({wrong}), yet it comes out of "
+            f"{producing[0].label}{others}.",
         )
     if cut_short:
         return (
             "undecided",
-            f"It fails in both references ({wrong}); the standard profile can tell if a solver produces it.",
+            f"It fails in both references ({wrong}); the standard profile can tell if a solver "
+            "produces it.",
         )
     return (
         "refuted",

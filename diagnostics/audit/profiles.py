@@ -20,7 +20,7 @@ _SLOW, SHORT_CLAIM = ("SciPy", "RK4"), 3000
 
 @dataclass(frozen=True)
 class Profile:
-    """`fallback` is run on a claim that fails everywhere in `grid`, to tell refuted from artifact."""
+    """`fallback` tells refuted from artifact, for a claim that fails everywhere in `grid`."""
 
     name: str
     grid: tuple[Solver, ...]

@@ -148,7 +148,7 @@ class ClaimRecord(_Part):
         return list(self.expect or self.measured)
 
     def stated(self, name: str, fewest: int = 6, run: Run | None = None) -> str:
-        """A quantity of the references or of one run, with the digits that its expectation needs."""
+        """A quantity of the references or of one run, with the digits that the claim needs."""
         source, ends = run or self, self.intervals.get(name)
         if name not in source.measured:
             return "no value"

@@ -137,7 +137,7 @@ def _run(own: Answer, reference: Answer | None) -> Run:
         steps=sum(reading.steps for reading in own.readings),
         failed=len(broken),
         failures=failures,
-        vary=own.choice and dict(own.choice),
+        vary=dict(own.choice) if own.choice else None,
     )
 
 
@@ -155,7 +155,10 @@ def _sweep(claim: Claim) -> dict[str, Any] | None:
 
 def _system(system: System | Recorded) -> SystemRecord:
     if isinstance(system, Recorded):
-        size = f"{len(system.values)} values of {system.name}, {shown(system.interval)} {system.unit or 'units'} apart"
+        size = (
+            f"{len(system.values)} values of {system.name}, {shown(system.interval)} "
+            f"{system.unit or 'units'} apart"
+        )
         return SystemRecord(kind="data", data="; ".join((size, *system.notes)))
     return SystemRecord(
         kind=system.model.kind,
@@ -176,13 +179,16 @@ def _opinion(found: Reading) -> Opinion:
         )
         return Opinion(says=f"nolds gave no estimate: {why}.")
     parting = "part exponentially" if found["exponential"] else "do not clearly part exponentially"
-    says = f"From a simulated series of {found['of']} alone, nolds puts the largest exponent at {found['largest']:.2g}; neighbours {parting}."
+    says = (
+        f"From a simulated series of {found['of']} alone, nolds puts the largest exponent at "
+        f"{found['largest']:.2g}; neighbours {parting}."
+    )
     settings = {name: found[name] for name in ("samples", "interval", "embedding", "delay")}
     return Opinion(largest=found["largest"], says=says, settings=settings)
 
 
 def _relative(path: Path) -> str:
-    """The path from here, or from the shipped cases, so that a record names no one's home folder."""
+    """From here or from the shipped cases, so that a record names no one's home folder."""
     bases: Sequence[Path] = (Path.cwd(), shipped_cases().parent)
     inside = (
         path.resolve().relative_to(base.resolve())
@@ -207,7 +213,7 @@ def _spelled(text: str) -> str:
 
 
 def _hash(claim: Claim) -> str:
-    """Of the question and the expectation. Wording, layout and the verdict on record are left out."""
+    """Of the question and the expectation, without wording, layout or the verdict on record."""
     system = claim.question.system
     if isinstance(system, System):
         model = system.model
@@ -225,8 +231,9 @@ def _hash(claim: Claim) -> str:
         )
     else:
         subject = (system.fingerprint, system.interval)
+    # Without the defaults, so that a setting added in a later release edits no claim.
     settings = sorted(
-        (k, v) for k, v in claim.question.settings.model_dump(mode="json").items() if v is not None
+        claim.question.settings.model_dump(mode="json", exclude_defaults=True).items()
     )
     wanted = [
         sorted((name, want.meaning) for name, want in table.items())

@@ -74,7 +74,7 @@ def crash(task: Task, detail: str) -> Result:
 
 
 def perform(task: Task, spare_threads: int = 1) -> Result:
-    """The task's result. A fault in a measure or a library is a crashed result, not an exception."""
+    """A fault in a measure or a library gives a crashed result, not an exception."""
     began = time.thread_time()
     try:
         with threads.using(spare_threads), sharing(vars(_RECENT)), np.errstate(all="ignore"):

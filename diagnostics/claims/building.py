@@ -30,7 +30,8 @@ def settings_for(measure: Measure[Any], system: System | Recorded, given: Any) -
     if kind not in measure.accepts:
         others = "`series`" if kind == "data" else "another measure"
         raise InputError(
-            f"`{measure.name}` needs a {' or a '.join(measure.accepts)} system, and this is {kind}. Use {others}."
+            f"`{measure.name}` needs a {' or a '.join(measure.accepts)} system, and this is "
+            f"{kind}. Use {others}."
         )
     chosen: Settings = validated(measure.settings, given, {"system": system})
     return chosen
@@ -74,7 +75,10 @@ def _named(written: Any) -> tuple[str, Any]:
     if isinstance(written, str):
         return written, {}
     if not isinstance(written, dict) or len(written) != 1:
-        cause = "`measure` takes one measure with its settings below it, as in `lyapunov: {time: 1000}`."
+        cause = (
+            "`measure` takes one measure with its settings below it, as in `lyapunov: "
+            "{time: 1000}`."
+        )
         raise PartError(cause, "measure")
     ((name, given),) = written.items()
     return name, {} if given is None else given

@@ -154,7 +154,10 @@ class _Reader:
                     key, f"the key {quoted(key.value)} is already on line {first}. Remove one."
                 )
             if node.flow_style and value.value == "" and not getattr(value, "style", None):
-                cause = f"{quoted(key.value)} has no value. Inside {{}}, put a space after each colon, and quotes around any text with a comma."
+                cause = (
+                    f"{quoted(key.value)} has no value. Inside {{}}, put a space after each "
+                    "colon, and quotes around any text with a comma."
+                )
                 raise self.refuse(key, cause)
             self.document.lines[(*where, key.value)] = key.start_mark.line + 1
             own[self._scalar(key) or ""] = self.read(value, (*where, key.value), depth)
@@ -190,5 +193,8 @@ class _Reader:
         padded = any(re.match(r"0\d", b.value) for _, b in tight)
         if is_mapping or spaced or padded or (len(items) == 2 and not is_range):
             a, b = (each.value for each in tight[0])
-            cause = f"{quoted(f'{a},{b}')} may have a decimal comma. Write {a}.{b}, or for two values {a}, {b}."
+            cause = (
+                f"{quoted(f'{a},{b}')} may have a decimal comma. Write {a}.{b}, or for two values "
+                f"{a}, {b}."
+            )
             raise self.refuse(tight[0][0], cause)

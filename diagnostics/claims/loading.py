@@ -67,9 +67,10 @@ def is_case_file(file: Path, folder: Path) -> bool:
 
 
 def load(paths: Sequence[Path], pattern: str | None = None) -> list[Case]:
-    """The cases at those paths, with the claims that match. It raises one error for all mistakes."""
+    """The cases at those paths, with the claims that match. One error lists all mistakes."""
     files = case_files(paths)
-    stems, cases, mistakes = Counter(file.stem for file in files), [], []
+    stems, mistakes = Counter(file.stem for file in files), []
+    cases: list[Case] = []
     for file in files:
         name = file.stem if stems[file.stem] == 1 else f"{file.resolve().parent.name}.{file.name}"
         try:
@@ -95,7 +96,10 @@ def load_case(path: Path, name: str | None = None) -> Case:
         try:
             claim = _claim(name, document, index, written, shared)
             if earlier := claims.get(claim.entry.id):
-                cause = f"the id {quoted(claim.entry.id)} is already on line {earlier.line}. Rename one."
+                cause = (
+                    f"the id {quoted(claim.entry.id)} is already on line {earlier.line}. Rename "
+                    "one."
+                )
                 raise document.refuse(("claims", index, "id"), cause)
             claims[claim.entry.id] = claim
         except InputError as error:

@@ -161,7 +161,7 @@ def gathered(name: str, readings: Sequence[Reading]) -> Quantity:
 
 def quantity_at(reading: Reading, name: str) -> Quantity:
     """A quantity, which is unsure if the reading failed a self-check or lacks it."""
-    found = reading.quantities.get(name)
+    found: Quantity | None = reading.quantities.get(name)
     if found is None:
         return unsure(
             reading.doubt

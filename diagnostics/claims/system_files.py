@@ -51,7 +51,7 @@ class Definition:
             raise self.document.refuse((*self.where, *error.path), error.cause) from None
 
     def changed(self, claim: ClaimEntry) -> System | Recorded:
-        """The system with the claim's helpers, parameters and start. Errors point into the claim."""
+        """With the claim's helpers, parameters and start. Errors point into the claim."""
         base, changes = self.system, {}
         for key in ("where", "parameters", "start"):
             own = {canonical(name): text for name, text in getattr(self.entry, key).items()}

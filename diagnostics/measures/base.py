@@ -16,7 +16,7 @@ Kinds = tuple[Literal["flow", "map", "data"], ...]
 
 @dataclass(frozen=True)
 class Yields:
-    """One quantity of a measure. A `listed` one is a list of that kind; a word is one of `words`."""
+    """One quantity. A `listed` one is a list of that kind; a word is one of `words`."""
 
     kind: Literal["number", "count", "share", "flag", "word"]
     says: str

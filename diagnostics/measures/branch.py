@@ -30,11 +30,11 @@ def branch(system: System, solver: Solver, chosen: Settings) -> Reading:
         values.append(next(e.point.parameter for e in found.steady_events if e.kind == "hopf"))
     # Short of the range's edge, the end is known to about the last step.
     last = abs(family.points[-1].parameter - family.points[-2].parameter)
-    error = 0.0 if family.end == "range" else last
+    unknown = 0.0 if family.end == "range" else last
     stable = {point.stable for point in family.points[:-1]}
     quantities = {
-        "lowest": Quantity(max(min(values), low), error),
-        "highest": Quantity(min(max(values), high), error),
+        "lowest": Quantity(max(min(values), low), unknown),
+        "highest": Quantity(min(max(values), high), unknown),
         "ends": family.end,
         "stability": "mixed" if len(stable) > 1 else "stable" if True in stable else "unstable",
     }

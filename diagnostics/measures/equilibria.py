@@ -97,7 +97,8 @@ MEASURE = Measure(
         "unstable": Yields("count", "each one's number of unstable directions", listed=True),
         "eigenvalues": Yields(
             "number",
-            "each one's, most unstable first; of a complex one the real part, or for a map the modulus",
+            "each one's, most unstable first; of a complex one the real part, or for a map the "
+            "modulus",
             listed=True,
         ),
         "imaginary": Yields("number", "their imaginary parts", listed=True),

@@ -15,7 +15,8 @@ def horizon(system: System, solver: Solver, chosen: Settings) -> Reading:
 
 MEASURE = Measure(
     "horizon",
-    "When a solver's orbit first leaves the reference orbit. The references are held to each other.",
+    "When a solver's orbit first leaves the reference orbit. The references are held to each "
+    "other.",
     Settings,
     {"time": Yields("number", "when it does; null if it does not")},
     horizon,

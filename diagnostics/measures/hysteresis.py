@@ -23,7 +23,7 @@ class Settings(maxima.Settings):
 
 
 def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
-    values = np.linspace(*sorted(chosen.between), chosen.points)
+    values = np.linspace(min(chosen.between), max(chosen.between), chosen.points)
     axes = ((chosen.parameter, tuple(values.tolist())),)
     up = swept(maxima.MEASURE, system, solver, chosen, Sweep(axes, "up"))
     top = system if up[-1].failures else system.starting(up[-1].end)

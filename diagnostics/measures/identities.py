@@ -59,7 +59,8 @@ def compared(
     ranges += [
         sorted((0.5 * (value or 1.0), 1.5 * (value or 1.0))) for value in (*system.start, 1.0)
     ]
-    points = generator.uniform(*np.array(ranges).T, (chosen.samples, len(ranges)))
+    low, high = np.array(ranges).T
+    points = generator.uniform(low, high, (chosen.samples, len(ranges)))
     symbols = [*map(sympy.Symbol, model.parameters), *model.state, TIME]
     residuals = {}
     for name, terms in sides.items():
@@ -79,7 +80,10 @@ def compared(
             for n, r in residuals.items()
         ]
         line = layer("hline", y=[_EQUAL], label="rounding lies below this", tone="guide")
-        caption = "How far each equation is from balancing, at random points. A true identity leaves only rounding."
+        caption = (
+            "How far each equation is from balancing, at random points. A true identity leaves "
+            "only rounding."
+        )
         return [
             Figure(caption, (Panel("point tried", "relative residual", (*dots, line), logy=True),))
         ]

@@ -10,7 +10,7 @@ from diagnostics._errors import InputError, quoted
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.distinct import distinct
-from diagnostics.measures.figure import Figure, layer
+from diagnostics.measures.figure import Figure, Tone, layer
 from diagnostics.measures.reading import Quantity, Reading, reading
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch
@@ -95,7 +95,10 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
 
     def draw() -> list[Figure]:
         end = chosen.transient + views.legible(system, solver, chosen.transient, chosen.time)
-        groups = ((kept, "kept", "alert"), (tops[~keep], "dropped", "guide"))
+        groups: tuple[tuple[Any, str, Tone], ...] = (
+            (kept, "kept", "alert"),
+            (tops[~keep], "dropped", "guide"),
+        )
         marks = [
             layer(
                 "points",
@@ -103,7 +106,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
                 values[at][times[at] <= end],
                 label=label,
                 tone=tone,
-            )  # type: ignore[arg-type]
+            )
             for at, label, tone in groups
         ]
         orbit = views.orbit(system, solver, chosen.transient, end - chosen.transient)

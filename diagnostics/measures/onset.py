@@ -111,7 +111,8 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
         dots = [each.dots for each in swept(maxima.MEASURE, system, solver, drawn, sweep)]
         bracket = layer("vline", value.bounds or (), label="the bracket", tone="alert")
         caption = (
-            f"The maxima of {name} at each {chosen.parameter}: one curve is a simple cycle, a split "
+            f"The maxima of {name} at each {chosen.parameter}: one curve is a simple cycle, a "
+            "split "
             "is a doubling, and a filled band is chaos. The change lies between the two lines."
         )
         return [
@@ -137,7 +138,8 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
 
 MEASURE = Measure(
     "onset",
-    "The first parameter value at which a regime begins or ends: onset of chaos, crisis, extinction.",
+    "The first parameter value at which a regime begins or ends: onset of chaos, crisis, "
+    "extinction.",
     Settings,
     {
         "value": Yields("number", "the middle of the bracket; the whole bracket is graded"),

@@ -94,7 +94,7 @@ def _first_reached(excess: Callable[[Array], Array], knots: Array, discrete: boo
     values = excess(times)
     padded = np.pad(values, 1, constant_values=-1.0)
     summit = (values > _NEAR - 1) & (values > padded[:-2]) & (values >= padded[2:])
-    for index in np.flatnonzero((values >= 0) | summit):
+    for index in np.flatnonzero((values >= 0) | summit).tolist():
         before, top = times[max(index - 1, 0)], times[index]
         if values[index] < 0:
             around = (before, times[min(index + 1, len(times) - 1)])
@@ -121,5 +121,8 @@ def _figure(first: Course, second: Course, chosen: Settings, time: float | None)
         Panel(clock, chosen.of, (*both, mark)),
         Panel(clock, "difference", (gap, level, mark), logy=True),
     )
-    caption = "The two orbits, and their difference. In chaos it climbs steadily on this logarithmic scale."
+    caption = (
+        "The two orbits, and their difference. In chaos it climbs steadily on this logarithmic "
+        "scale."
+    )
     return Figure(caption, panels)

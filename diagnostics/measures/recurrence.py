@@ -119,7 +119,7 @@ class Look:
         records = lags[typical < 0.9 * np.minimum.accumulate(np.append(np.inf, typical[:-1]))]
         if len(records) < 2:
             return False
-        # Beside a resonance the next closer return lies beyond the look, and the orbit creeps round.
+        # Beside a resonance the orbit creeps round, and the next closer return is out of sight.
         creeping = records[-1] > 2 * records[-2] and typical[records[-1] - 1] > _CREEP
         if not ((records[1:] % records[:-1]).any() or (creeping and not evenly)):
             return False

@@ -193,8 +193,8 @@ def _nearing_rest(early: Look, late: Look) -> bool:
     """Whether the orbit closes in on a stable equilibrium at about the pace that it dictates."""
     system = early.system
     scale = np.full(len(system.start), late.size)
-    near = () if system.model.forced else roots.polished(system, late.run.state[None], scale)
-    if not len(near):
+    near = roots.polished(system, late.run.state[None], scale)
+    if system.model.forced or not len(near):
         return False
     slowest = stability.ranked(roots.jacobian(system, near[0]), system.is_map)[0]
     rate = np.log(abs(slowest)) if system.is_map else slowest.real

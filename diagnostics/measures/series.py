@@ -21,7 +21,7 @@ from diagnostics.systems.recorded import Recorded
 
 # Below these, too few close returns occur for any of the estimates.
 _FEWEST_SAMPLES, _FEWEST_DELAYS = 400, 100
-# The series' prediction error over its best surrogate's: chaos is below the first, noise above the second.
+# Prediction error over the best surrogate's: chaos is below the first, noise above the second.
 _DETERMINISTIC, _LINEAR = 0.25, 0.9
 # Regular motion keeps neighbours within this many e-foldings, and this far below strangers.
 _LEVEL, _TOGETHER = 0.3, -0.2

@@ -106,7 +106,8 @@ MEASURE = Measure(
         "rate": Yields("number", "escapes per survivor per unit time, in the tail"),
         "fate": Yields(
             "word",
-            "transient if all escape or keep escaping; lasting if none does; mixed if the curve levels",
+            "transient if all escape or keep escaping; lasting if none does; mixed if the curve "
+            "levels",
             words=("transient", "lasting", "mixed"),
         ),
     },

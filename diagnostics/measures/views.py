@@ -50,7 +50,7 @@ def each_variable(system: System, times: Array, states: Array, *marks: Layer) ->
 
 
 def portrait(system: System, *orbits: tuple[str, Array]) -> Panel:
-    """The first three variables against each other; for one variable, each value against the next."""
+    """The first three variables against each other, or a lone one against its next value."""
     names = system.variables[:3]
     if len(names) == 1:
         pairs = (layer("points", s[:-1, 0], s[1:, 0], label=label) for label, s in orbits)

@@ -23,6 +23,8 @@ _HATCHES = ("", "///", "...", "\\\\\\", "xx", "--", "||", "++")
 # More points than this are stored as pixels, which keeps the file small and quick to show.
 _MOST_VECTOR_POINTS, _FEW = 1500, 12
 _WIDTH, _LEGEND_ROW = 4.6, 0.17
+_AXES_POINTS = (250, 170)
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,
@@ -111,8 +113,11 @@ def _label(axes: Any, panel: Panel) -> None:
     ):
         if logarithmic:
             axes.set(**{name: "log"})
-            axis.set_major_locator(ticker.LogLocator(numticks=7))
-            axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+            narrow = np.ptp(np.log10(axis.get_view_interval())) < 2
+            axis.set_major_locator(
+                ticker.LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=8)
+            )
+            axis.set_major_formatter(_power)
             axis.set_minor_locator(ticker.NullLocator())
         elif len(axis.get_majorticklocs()):
             axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
@@ -146,17 +151,7 @@ def _layer(axes: Any, layer: Layer, rank: int, panel: Panel) -> Any:
     if layer.kind == "band":
         return axes.fill_between(x, y, z, color="#dfe6ec", lw=0, zorder=0)
     if layer.kind == "marks":
-        for index, (at, name) in enumerate(
-            sorted(zip(zip(x, y, strict=True), layer.names[:40], strict=False))
-        ):
-            axes.annotate(
-                _text(name),
-                at,
-                (0, -12 if index % 2 else 6),
-                textcoords="offset points",
-                fontsize=8,
-                ha="center",
-            )
+        _names(axes, x, y, layer.names[:40])
         axes.margins(0.08)
         return axes.plot(x, y, "o", color="black", ms=4, mfc="white", zorder=5)[0]
     if layer.kind == "points":
@@ -186,6 +181,32 @@ def _layer(axes: Any, layer: Layer, rank: int, panel: Panel) -> Any:
         **few,
         **steps,
     )[0]
+
+
+def _names(axes: Any, x: Any, y: Any, names: tuple[str, ...]) -> None:
+    """Label marks from the top down, lowering any label that would cover an earlier one."""
+    axes.update_datalim(np.column_stack([x, y]))
+    points = np.column_stack([x, y]) / np.maximum(axes.dataLim.size, 1e-300) * _AXES_POINTS
+    taken: list[Any] = []
+    for index in np.argsort(-y[: len(names)]):
+        for rise in (5, -12, -22, -32, 15):
+            if all((np.abs(points[index] + (0, rise) - other) > (34, 9)).any() for other in taken):
+                break
+        taken.append(points[index] + (0, rise))
+        axes.annotate(
+            _text(names[index]),
+            (x[index], y[index]),
+            (0, rise),
+            textcoords="offset points",
+            fontsize=8,
+            ha="center",
+        )
+
+
+def _power(value: float, _: object) -> str:
+    digit, _, exponent = f"{value:.0e}".partition("e")
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return f"{value:g}" if 0.01 <= value <= 1000 else power if digit == "1" else f"{digit}×{power}"
 
 
 def _edges(centres: Any) -> Any:

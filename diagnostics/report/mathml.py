@@ -1,6 +1,7 @@
 """Typeset equations as MathML, which browsers show without scripts or fonts of ours."""
 
 import re
+import unicodedata
 
 from markupsafe import Markup, escape
 
@@ -8,13 +9,11 @@ from diagnostics._errors import InputError
 from diagnostics.audit.record import SystemRecord
 from diagnostics.systems.syntax import Node, parse
 
-_GREEK = dict(
-    zip(
-        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega Gamma Delta Lambda Omega".split(),  # noqa: SIM905
-        "αβγδεζηθκλμνξπρστφχψωΓΔΛΩ",
-        strict=True,
-    )
-)
+_GREEK = {
+    spell(unicodedata.name(letter).split()[-1]).replace("amda", "ambda"): letter
+    for letters, spell in (("αβγδεζηθκλμνξπρστφχψω", str.lower), ("ΓΔΘΛΦΨΩ", str.title))
+    for letter in letters
+}
 _SIGNS = {"-": "−", "<=": "≤", ">=": "≥"}
 
 
@@ -68,7 +67,8 @@ def _tree(node: Node) -> str:
     if node.kind == "call" and node.text == "sqrt":
         return f"<msqrt>{_bare(node.parts[0])}</msqrt>"
     if node.kind == "call":
-        return f"<mrow><mi>{node.text}</mi>{_bracketed('<mo>,</mo>'.join(map(_tree, node.parts)))}</mrow>"
+        arguments = _bracketed("<mo>,</mo>".join(map(_tree, node.parts)))
+        return f"<mrow><mi>{node.text}</mi>{arguments}</mrow>"
     pairs = list(zip(("", *node.signs), node.parts, strict=True))
     if node.kind == "product":
         above, below = (

@@ -19,7 +19,7 @@ def _default(field: FieldInfo) -> str:
 
 
 def settings_of(name: str) -> list[tuple[str, str, str]]:
-    """Each setting's name, default and meaning; the required ones first and the step budget last."""
+    """Each setting's name, default and meaning, required ones first."""
     fields = registry.find(name).settings.model_fields.items()
     ordered = sorted(fields, key=lambda pair: (not pair[1].is_required(), pair[0] == "max_steps"))
     return [

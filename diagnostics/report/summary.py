@@ -66,12 +66,14 @@ def calibration(record: Record) -> tuple[bool | None, str]:
     if wrong := [claim.name for claim in claims if not claim.as_known]:
         return (
             False,
-            f"Calibration failed on {', '.join(wrong)}. Do not trust the other verdicts until it passes.",
+            f"Calibration failed on {', '.join(wrong)}. Do not trust the other verdicts until it "
+            "passes.",
         )
     false = sum(claim.known != "confirmed" for claim in claims)
     return (
         True,
-        f"Calibration passed: {len(claims) - false} textbook answers were confirmed, and {false} deliberately false claims were caught.",
+        f"Calibration passed: {len(claims) - false} textbook answers were confirmed, and {false} "
+        "deliberately false claims were caught.",
     )
 
 

@@ -25,5 +25,6 @@ def write(contents: Mapping[Path, bytes]) -> None:
     except OSError as error:
         names = " and ".join(map(str, contents))
         raise OSError(
-            f"could not write {names} ({error.strerror}). What was there is untouched; free some space and run again."
+            f"could not write {names} ({error.strerror}). What was there is untouched; free some "
+            "space and run again."
         ) from None

@@ -10,7 +10,7 @@ from diagnostics.systems.jit import Array, kernel, kernel_in_place
 @functools.cache
 def nodes(degree: int) -> Array:
     """Chebyshev-Lobatto points on [0, 1], where a fit of that degree is best conditioned."""
-    return (1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2
+    return np.asarray((1 - np.cos(np.pi * np.arange(degree + 1) / degree)) / 2)
 
 
 @functools.cache

@@ -40,9 +40,10 @@ def crossing(within: Chart, text: str, parameters: Array, time: float, state: Ar
 
 
 def meeting(
-    within: Chart, margin: Function, plain: Function, parameters: Array, time: float, state: Array
+    within: Chart, margins: tuple[Function, Function], parameters: Array, time: float, state: Array
 ) -> Probe:
-    """The first time that a margin turns positive. `plain` is the margin without logarithms."""
+    """The first time that a margin turns positive. It is given in the chart, and plain."""
+    margin, plain = margins
     if within.model.kind == "map":
         return _MapMeeting(margin, parameters)
     probe = _FlowProbe(margin, parameters, capacity=1).on_plane(within, plain)

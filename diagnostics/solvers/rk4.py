@@ -53,7 +53,7 @@ def _hermite(field: Function, parameters: Array, times: Array, states: Array) ->
 
 
 @kernel
-def _take(address: int, parameters: int, t: float, h: float, state: Any, work: Array) -> None:
+def _take(address: int, parameters: Any, t: float, h: float, state: Any, work: Array) -> None:
     slope, trial, total = work[0], work[1], work[2]
     call_void(address, (slope, t, state, parameters))
     for i in range(len(slope)):
@@ -85,7 +85,7 @@ def _advance(context: Any, begin: float, end: float, state: Any) -> int:
     for i in range(int(context[1])):
         if not np.isfinite(state[i]):
             return -1
-    return steps
+    return int(steps)
 
 
 @functools.cache

@@ -91,7 +91,7 @@ def _clear(w: Array, series: Array, k: int, size: float, first: float, last: flo
 def scan(
     w: Array, p: Array, times: Array, states: Array, series: Array, found: Array, work: Any
 ) -> int:
-    """Write (time, new sign, state) of each sign change to `found`, until it is full; count them."""
+    """Fill `found` with (time, new sign, state) of each sign change, and count them."""
     count, v = 0, int(w[VARIABLE])
     state, samples, stack = work
     for k in range(len(times) - 1):

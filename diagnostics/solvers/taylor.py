@@ -1,4 +1,4 @@
-"""heyoka's Taylor method, one orbit at a time or several at once in the processor's vector lanes."""
+"""heyoka's Taylor method, on one orbit or on several at once in the processor's vector lanes."""
 
 import functools
 from collections.abc import Iterator, Sequence

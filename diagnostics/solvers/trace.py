@@ -126,7 +126,9 @@ def budget(system: System, span: float, given: int | None) -> int:
 def breakdown(system: System, time: float, state: Array) -> Status:
     """Name the failure of a solver that could not leave this state."""
     field, size = chart(system.model).field(), np.abs(state).max()
-    speeds = [np.abs(field(*at, system.vector)).max() for at in ((0, system.start), (time, state))]
+    speeds = [
+        np.abs(field(t, at, system.vector)).max() for t, at in ((0, system.start), (time, state))
+    ]
     grown = size > _LARGER * max(np.abs(system.start).max(), 1.0)
     return Status.BLEW_UP if grown and not speeds[1] < _FASTER * speeds[0] else Status.STALLED
 
@@ -166,11 +168,11 @@ class _Tracer:
         elif self.watch.confined and self._starts_outside():
             self.status = Status.LEFT_DOMAIN
         if until:
-            margins = self.chart.condition(until), plain.condition(until)
-            stops.append((probes.meeting(self.chart, *margins, *at), Status.OK))
+            margins = (self.chart.condition(until), plain.condition(until))
+            stops.append((probes.meeting(self.chart, margins, *at), Status.OK))
         for group in [fences] if self.system.is_map and fences else [(text,) for text in fences]:
             margins = self.chart.outside(group), plain.outside(group)
-            stops.append((probes.meeting(self.chart, *margins, *at), Status.LEFT_DOMAIN))
+            stops.append((probes.meeting(self.chart, margins, *at), Status.LEFT_DOMAIN))
         return stops
 
     def _starts_outside(self) -> bool:

@@ -109,4 +109,4 @@ def pointer(_: Any, address: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.inttoptr(values[0], context.get_value_type(signature.return_type))
 
-    return types.CPointer(types.float64)(types.intp), emit
+    return numba.types.CPointer(types.float64)(types.intp), emit

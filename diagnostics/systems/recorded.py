@@ -68,7 +68,8 @@ def read_series(
         times, unit, slack = clock.times, clock.unit, clock.slack
     elif table.blank:
         notes.append(
-            f"{len(table.blank)} empty rows, from line {table.blank[0]}, were skipped; write NA for a missing value"
+            f"{len(table.blank)} empty rows, from line {table.blank[0]}, were skipped; write NA "
+            "for a missing value"
         )
     if times[-1] < times[0]:
         times, values, rows = times[::-1], values[::-1], rows[::-1]
@@ -84,8 +85,8 @@ def read_series(
 
 
 def _column(table: Table, name: str) -> int:
-    for same in (lambda a: a == name, lambda a: a.casefold() == name.strip().casefold()):
-        found = [index for index, each in enumerate(table.names) if same(each)]
+    for spelled in (str.strip, str.casefold):
+        found = [i for i, each in enumerate(table.names) if spelled(each) == spelled(name.strip())]
         if len(found) > 1:
             raise InputError(f"two columns are called {quoted(name)}. Give a number.", table.path)
         if found:
@@ -134,7 +135,10 @@ def _evened(
         )
     if gaps == "refuse":
         odd = given[breaks[0]] - given[breaks[0] - 1]
-        cause = f"a gap or uneven sampling: time steps by {odd:g} here and usually by {step:g} ({breaks.size} such places)."
+        cause = (
+            f"a gap or uneven sampling: time steps by {odd:g} here and usually by {step:g} "
+            f"({breaks.size} such places)."
+        )
         raise table.refuse(rows[breaks[0]], f"{cause} {_REMEDY}")
     if gaps == "longest":
         part = max(np.split(np.arange(len(kept)), breaks), key=len)

@@ -16,7 +16,7 @@ _CLOSERS = {"(": ")", "[": "]"}
 
 @dataclass(frozen=True)
 class Node:
-    """`kind` is number, name, call, group, negate, power, or a chain: sum, product, compare, and, or.
+    """`kind` is number, name, call, group, negate, power, or one of `_CHAINS`.
 
     `text` is the number, name or function. A chain has one of `signs` between each two `parts`.
     """

@@ -72,7 +72,8 @@ def is_name(word: str) -> bool:
 def tokens(text: str) -> list[Token]:
     if len(text) > MOST_CHARACTERS:
         raise InputError(
-            f"the expression is longer than {MOST_CHARACTERS} characters. Name its parts in `where`."
+            f"the expression is longer than {MOST_CHARACTERS} characters. Name its parts in "
+            "`where`."
         )
     found = []
     for number, sign, word, other in _TOKEN.findall(unicodedata.normalize("NFC", plain(text))):

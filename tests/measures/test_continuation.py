@@ -198,7 +198,7 @@ def test_folds_of_cycles():
 
 
 def test_a_flows_doubling_on_a_twisted_band():
-    # The normal plane (u, v) makes half a turn a lap, and stretches at the rate p - 0.2 along the band.
+    # The plane (u, v) makes half a turn a lap, and stretches at p - 0.2 along the band.
     twisted = flow(
         (1, 0, 0.01, 0),
         x="(1 - x^2 - y^2)*x - y",

@@ -56,7 +56,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Branch:
-    """`events` are in order along it. `end` is range, boundary, hopf, homoclinic, closed or lost."""
+    """`events` are in order. `end` is range, boundary, hopf, homoclinic, closed or lost."""
 
     points: list[Point]
     events: list[Event]

@@ -65,7 +65,8 @@ def polished(system: System, starts: Array, scale: Array) -> Array:
     """The equilibria that Newton's method reaches from those of the starts where it converges."""
     points = np.array(starts, dtype=float, order="C")
     address = chart(system.model).linearised(None).address
-    return points[_newton(address, system.vector, points, scale, float(system.is_map))]
+    converged = _newton(address, system.vector, points, scale, float(system.is_map))
+    return np.compress(converged, points, axis=0)
 
 
 def equilibria(system: System, region: Region, seed: int) -> tuple[Array, bool]:
@@ -84,7 +85,7 @@ def equilibria(system: System, region: Region, seed: int) -> tuple[Array, bool]:
 
 
 def _merged(points: Array, scale: Array) -> Array:
-    kept = []
+    kept: list[Array] = []
     while len(points) and len(kept) <= _MOST_ROOTS:
         kept.append(points[0])
         # Relative to the points, so that a wide box does not run close equilibria together.

@@ -139,7 +139,9 @@ class Cycles(Curve):
         return float(np.linalg.norm(self._swing(u)))
 
     def _shrinking(self, point: Point) -> bool:
-        return self.free and self._swing(point.u) @ self._swing(point.tangent * self.scale) < 0
+        return self.free and bool(
+            self._swing(point.u) @ self._swing(point.tangent * self.scale) < 0
+        )
 
     def longest(self, point: Point, step: float) -> float:
         return min(step, self.amplitude(point.u) / 2) if self._shrinking(point) else step

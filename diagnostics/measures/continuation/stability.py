@@ -76,7 +76,7 @@ def critical_pair(matrix: Array, value: complex) -> tuple[Complex, Complex]:
 
 
 def criticality(system: System, point: Array, value: complex) -> tuple[Quantity, Quantity]:
-    """The word and the coefficient where an eigenvalue `value` crosses; negative is supercritical."""
+    """The word and the coefficient where eigenvalue `value` crosses; negative is supercritical."""
     a, unit = jacobian(system, point), np.eye(len(point))
     q, p = critical_pair(a, value if oscillates(value) else value.real)
 

@@ -74,7 +74,7 @@ class Embedding:
 
 
 def embed(series: Array, *, from_end: bool = False) -> Embedding:
-    """The first, or last, `MOST_POINTS` after thinning, in the fewest dimensions that predict well."""
+    """The first or last `MOST_POINTS`, thinned, in the fewest dimensions that predict well."""
     delay = decorrelation(series)
     stride = max(1, min(delay // SAMPLES_PER_DELAY, len(series) // 500))
     values = (

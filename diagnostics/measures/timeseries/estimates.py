@@ -92,14 +92,14 @@ def correlation_dimension(embedding: Embedding) -> float:
             embedding.values[:_DIMENSION_POINTS],
             embedding.dimension,
             lag=embedding.lag,
-            rvals=np.geomspace(*radii, 10),
+            rvals=np.geomspace(radii[0], radii[1], 10),
             fit="poly",
         )
     return float(slope)
 
 
 def zero_one(embedding: Embedding, generator: np.random.Generator) -> float:
-    """Gottwald and Melbourne's K: near 0 for regular motion, near 1 for chaos and for noise alike."""
+    """Gottwald and Melbourne's K: near 0 for regular motion, near 1 for chaos and for noise."""
     values = embedding.values[:: embedding.lag]
     lags, scores = np.arange(1, max(4, len(values) // 10)), []
     for angle in generator.uniform(np.pi / 5, 4 * np.pi / 5, 50):
