@@ -277,8 +277,8 @@ claims:
     expect: {last: 2.35 ± 0.025}
 
   - id: unstable-where-chaotic
-    says: Where the model is chaotic, it does not settle on a stable equilibrium.
-    at: Introduction, and the ranges of Figures 4 and 6
+    says: For every b2, coexistence is stable only below b1 = 2.4, where the chaos begins.
+    at: implied by Figures 4 and 6
     measure:
       equilibria: {box: {x: [0, 1], y: [0, 1], z: [0, 100]}, when: z > 0}
     sweep:

@@ -264,6 +264,18 @@ def test_the_curve_doubles_long_before_7_25(gamma, loops):
     assert 1 + (np.diff(on_ray) > 5e-4).sum() == loops
 
 
+def test_twin_orbits_of_the_map_part_only_above_7_25():
+    def parts(gamma):
+        start = iterates(20_000, gamma=gamma)[-1]
+        one, other = (
+            iterates(10_000, (start + shift).tolist(), gamma=gamma) for shift in (0, 1e-10)
+        )
+        return np.abs(one - other).max() > 1e-3
+
+    assert not any(map(parts, np.arange(568, 725, 2) / 100))
+    assert parts(7.26)
+
+
 def test_the_single_curve_has_a_band_of_maxima_and_several_peaks():
     x = iterates(26_384, gamma=6.8)[10_000:, 0]
     assert np.ptp(x[1:-1][(x[1:-1] > x[:-2]) & (x[1:-1] > x[2:])]) > 0.02 * np.ptp(x)
