@@ -320,7 +320,7 @@ claims:
     expect: {min_x: 0.93 .. 1.00, max_x: 1.00, min_y: 0.00, max_y: 0.00 .. 0.09}
     known: refuted
     note: >-
-      The paper's box is its own choice, and it cuts off the end of the handle, which runs on to y =
+      The paper's box is its own choice, and it cuts off the end of the handle, which runs on past y =
       0.11. It also takes in the tip of an arc of secondary dips, which may explain the ragged
       return map that the authors report.
 

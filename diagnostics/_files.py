@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from pathlib import Path
 
@@ -17,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# An accent in UTF-8, or a word in another script: Windows-1252 would turn either into nonsense.
+_NOT_WESTERN = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xc0-\xff][\xa1-\xff]{3}")
 
 
 def read_text(path: Path, most_bytes: int) -> str:
@@ -56,7 +59,7 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     head = data[:400]
     if head.count(0) > len(head) // 4:
         return ("utf-16-be",) if head[::2].count(0) > head[1::2].count(0) else ("utf-16-le",)
-    return ("utf-8", "cp1252")
+    return ("utf-8",) if _NOT_WESTERN.search(data) else ("utf-8", "cp1252")
 
 
 def write_whole(contents: dict[Path, bytes]) -> None:

@@ -4,6 +4,8 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
+_YOUNG = 50_000
+
 
 @contextlib.contextmanager
 def importing() -> Iterator[None]:
@@ -13,4 +15,6 @@ def importing() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        # An audit builds millions of small objects without cycles; collect less often.
+        gc.set_threshold(_YOUNG)
         gc.enable()

@@ -77,11 +77,10 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_findings_and_the_baseline_cover_the_shipped_cases():
-    cases = load([ROOT / "cases"])
     baseline = {
         claim.name: claim.verdict for claim in read_record(ROOT / "reports/baseline.json").claims
     }
-    for case, claim in ((case, claim) for case in cases for claim in case.claims):
+    for case, claim in ((c, claim) for c in load([ROOT / "cases"]) for claim in c.claims):
         known = claim.entry.known or ["confirmed"]
         assert baseline.pop(claim.name) in known
         if known != ["confirmed"] and not case.calibration:

@@ -1,8 +1,7 @@
 """Merge the two references into one reading that claims no more than both support."""
 
 import dataclasses
-
-import numpy as np
+from collections.abc import Collection
 
 from diagnostics._wording import shown
 from diagnostics.measures.reading import SIGMAS, Quantity, Reading, is_number, unsure
@@ -14,7 +13,8 @@ _PARTED = 1e-3
 _ROUNDING = 1e-14
 
 
-def consensus(first: Reading, second: Reading) -> Reading:
+def consensus(first: Reading, second: Reading, names: Collection[str] | None) -> Reading:
+    """The quantities of those names, or all of them."""
     failures = first.failures or second.failures
     if bool(first.quantities) != bool(second.quantities):
         lacking = second if first.quantities else first
@@ -23,13 +23,14 @@ def consensus(first: Reading, second: Reading) -> Reading:
         return dataclasses.replace(
             first, quantities=found, doubt=f"one reference gave no answer ({why})"
         )
-    parted = bool(first.end and second.end) and not np.allclose(
-        first.end, second.end, _PARTED, _PARTED * np.abs(first.end).max()
-    )
+    ends = list(zip(first.end, second.end, strict=False))
+    size = max(map(abs, first.end), default=0.0)
+    parted = any(not abs(a - b) <= _PARTED * size for a, b in ends)
     lacked = unsure("one reference did not measure it")
     merged = {
         name: _merged(own, second.quantities.get(name, lacked), parted)
         for name, own in first.quantities.items()
+        if names is None or name in names
     }
     return dataclasses.replace(
         first, quantities=merged, failures=failures, doubt=first.doubt or second.doubt

@@ -55,7 +55,8 @@ class Answer:
 
 def agreed(first: Answer, second: Answer) -> Answer:
     pairs = zip(first.readings, second.readings, strict=True)
-    return Answer(first.claim, first.solver, [consensus(*pair) for pair in pairs])
+    names = first.claim.used if first.claim.sweep else None
+    return Answer(first.claim, first.solver, [consensus(*pair, names) for pair in pairs])
 
 
 def grade(

@@ -72,12 +72,21 @@ class Claim:
         )
 
     @property
+    def _spoken_of(self) -> list[str]:
+        gathered = [name.partition("_")[2] for name in self.expect if name not in sweeps.COUNTING]
+        return [*self.where, *gathered]
+
+    @property
     def shown(self) -> list[str]:
         """The measure's quantities that a sweep draws."""
         own = self.measure.quantities(self.question.system.variables, self.question.settings)
-        gathered = [name.partition("_")[2] for name in self.expect if name not in sweeps.COUNTING]
         named = self.entry.sweep.show if self.entry.sweep else []
-        return list(dict.fromkeys(named or [*self.where, *gathered] or list(own)[:1]))
+        return list(dict.fromkeys(named or self._spoken_of or list(own)[:1]))
+
+    @property
+    def used(self) -> set[str]:
+        """The measure's quantities that a sweep grades or draws."""
+        return {*self._spoken_of, *self.shown}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from diagnostics.measures import registry
 def json_schema() -> dict[str, Any]:
     case, claim = CaseEntry.model_json_schema(), ClaimEntry.model_json_schema()
     measures = {name: registry.find(name) for name in registry.names()}
-    definitions = claim.pop("$defs", {})
+    definitions = case.pop("$defs", {}) | claim.pop("$defs", {})
     settings, hints = {}, []
     for name, measure in measures.items():
         own = measure.settings.model_json_schema()

@@ -35,6 +35,10 @@ class Quantity:
     scatter: float | None = None
     unsure: str = ""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A cached audit holds a million of these, which the default way loads far more slowly.
+        return Quantity, (self.value, self.error, self.bounds, self.scatter, self.unsure)
+
     @property
     def interval(self) -> tuple[float, float] | None:
         if self.bounds or not is_number(self.value):

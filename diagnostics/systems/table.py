@@ -21,6 +21,8 @@ _NUMERIC = re.compile(
 )
 _TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([ ',.])\d{3})(?:\1\d{3})*")
+_DAMAGED = re.compile(r"\d[.,]\d|^[-+]?(\d+|inf\w*)$|^#", re.IGNORECASE)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SNIFFED_LINES = 200
 
 
@@ -79,12 +81,12 @@ class Table:
 
 
 def read_table(path: Path, decimal: str | None = None) -> Table:
-    text = read_text(path, _MOST_BYTES)
+    text = read_text(path, _MOST_BYTES).translate(_FULL_WIDTH)
     rows, lines, blank = [], [], []
     for line, cells in _rows(text, _delimiter(text, decimal), path):
         if not any(cells):
             blank.append(line)
-        elif not cells[0].startswith("#") or cells[0].lower() in _MISSING:
+        elif not cells[0].startswith("#") or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0]):
             rows.append(cells)
             lines.append(line)
     first = next((index for index in range(len(rows)) if _begins_data(rows, index)), None)
@@ -93,7 +95,7 @@ def read_table(path: Path, decimal: str | None = None) -> Table:
             "there are no rows of numbers. Give a table with a column of values.", path
         )
     width = Counter(map(len, rows[first:])).most_common(1)[0][0]
-    header = rows[first - 1] if first and len(rows[first - 1]) >= width else []
+    first, header = _header(rows, first, width)
     width = len(header) or width
     for cells, line in zip(rows[first:], lines[first:], strict=True):
         if any(cells[width:]):
@@ -141,12 +143,24 @@ def _delimiter(text: str, decimal: str | None) -> str:
             delimiter == ","
             and alone
             and all(
-                re.fullmatch(r"\s*[^,.]+(,\d+\S*)?(\s+[^,.]+(,\d+\S*)?)*", line) for line in data
+                re.fullmatch(r"[^,]+(,\d+([eE][-+]?\d+)?)?", word)
+                for line in data
+                for word in line.split()
             )
         ):
             continue
         return delimiter
     return "\t"
+
+
+def _header(rows: list[list[str]], first: int, width: int) -> tuple[int, list[str]]:
+    """Where the data begins, and the names above it. A damaged first row is data, not a header."""
+    while first > 1 and len(rows[first - 2]) >= width and all(rows[first - 2][:width]):
+        cells = filter(None, rows[first - 1])
+        if not any(_DAMAGED.search(cell) or cell.lower() in _MISSING for cell in cells):
+            break
+        first -= 1
+    return first, rows[first - 1] if first and len(rows[first - 1]) >= width else []
 
 
 def _begins_data(rows: list[list[str]], index: int) -> bool:

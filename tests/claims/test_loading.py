@@ -135,3 +135,10 @@ def test_the_json_schema_accepts_the_shipped_cases_and_refuses_a_slip():
         validator.validate(YAML(typ="safe").load(file))
     for old, new in (("state", "stat"), ("time", "tme"), ("says", "say")):
         assert not validator.is_valid(YAML(typ="safe").load(CLEAN.replace(old, new)))
+
+
+@pytest.mark.parametrize("title", ["Модель".encode("cp1251"), "é".encode() + b"\xe9 "])
+def test_an_encoding_that_would_be_misread_is_refused(tmp_path, title):
+    (tmp_path / "case.yaml").write_bytes(CLEAN.encode() + b"title: " + title)
+    with pytest.raises(InputError, match=r"case.yaml:12: .*Save it as UTF-8"):
+        load([tmp_path])
