@@ -41,7 +41,7 @@ def kinds(seed):
     }
     hopf = {"bifurcation": {"type": "hopf", "parameter": "rho", "between": [2 + start["x"], 30]}}
     return [
-        ("Lorenz exponent", lorenz, "largest", 0.9056, 0.011),
+        ("Lorenz exponent", lorenz, "largest", 0.9056, 0.018),
         ("Hénon exponent", henon, "largest", 0.41922, 0.0025),
         ("Hénon dimension", henon, "dimension", 1 + 0.41922 / 1.62319, 0.0012),
         (

@@ -151,6 +151,8 @@ def _unclear(answer: Answer) -> str:
             reasons.append(
                 _doubt(found) or f"{name}{span}, which straddles the edge of {want.text}"
             )
+    if answer.claim.where and (untold := answer.quantities["values"].unsure):
+        reasons.append(untold)
     return "; ".join(dict.fromkeys(reasons))
 
 

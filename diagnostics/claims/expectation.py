@@ -191,8 +191,7 @@ def _value(text: str, yields: Yields) -> float:
     try:
         return number(text)
     except InputError as error:
-        raise InputError(
-            f"{error.cause} {_FORMS}"
-            if "is not a number" not in error.cause
-            else f"{quoted(text)} is not a number. {_FORMS}"
-        ) from None
+        # The parser's remedy for a product would be nonsense for a number such as 6.66(2).
+        if "is not a number" in error.cause or "product" in error.cause:
+            raise InputError(f"{quoted(text)} is not a number. {_FORMS}") from None
+        raise

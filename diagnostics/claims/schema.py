@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from diagnostics._errors import InputError, PartError, quoted, unknown
+from diagnostics._wording import shown
 from diagnostics.claims.document import Where
 from diagnostics.measures.settings import Formula, Positive
 from diagnostics.systems.recorded import Decimal, Gaps
@@ -111,7 +112,9 @@ class QuestionEntry(_Strict):
 class CaseEntry(_Strict):
     """A case file: one paper's claims."""
 
-    format: Annotated[str, WithJsonSchema({"const": FORMAT})] = _says("the file format", ...)
+    format: Annotated[str, WithJsonSchema({"const": FORMAT})] = _says(
+        "the file must say `format: 1`", ...
+    )
     title: Formula = _says("the paper's title", "")
     source: dict[str, Formula | list[str]] = _says("authors, year, doi and the like", {})
     note: str = _says("what a reader should know of the whole case", "")
@@ -156,7 +159,7 @@ def _plainly(model: type[BaseModel], error: Any, where: Where) -> str:
         "float": "a number",
     }.get(kind.split("_")[0])
     need = f"must be {wanted}" if wanted else error["msg"].replace("Input should", "must")
-    return f"`{key}` {need}. It is {quoted(given)}."
+    return f"`{key}` {need}. It is {quoted(shown(given))}."
 
 
 def _owner(model: type[BaseModel], where: Where) -> type[BaseModel]:

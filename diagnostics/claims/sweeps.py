@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics._errors import InputError, PartError, quoted, under, unknown
+from diagnostics._wording import shown
 from diagnostics.claims.expectation import Truth, every
 from diagnostics.claims.schema import SweepEntry
 from diagnostics.measures.base import Yields
@@ -99,7 +100,8 @@ def counted(sweep: Sweep, truths: Sequence[Truth]) -> dict[str, Quantity]:
     """The counting quantities. A value that cannot be told widens them to cover both answers."""
     values = np.repeat(sweep.axes[0][1], sweep.size // len(sweep.axes[0][1])).tolist()
     sure, maybe = truths.count(True), len(truths) - truths.count(False)
-    reason = f"it cannot be told at {maybe - sure} of the {len(truths)} values"
+    unclear = shown(sweep.points()[truths.index(None)]) if maybe > sure else ""
+    reason = f"it cannot be told at {maybe - sure} of the {len(truths)} values, such as {unclear}"
     every_one, some = every(list(truths)), True if sure else None if maybe else False
     hits = tuple(Quantity(value) for value, truth in zip(values, truths, strict=True) if truth)
     return {

@@ -8,7 +8,8 @@ from diagnostics._errors import InputError
 from diagnostics.measures import settings
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.continuation import orbits, stability, survey
-from diagnostics.measures.continuation.curve import Event, LostError
+from diagnostics.measures.continuation.curve import LostError
+from diagnostics.measures.continuation.events import Event
 from diagnostics.measures.continuation.shooting import Cycles
 from diagnostics.measures.continuation.survey import Survey
 from diagnostics.measures.equilibria import require_autonomous

@@ -14,7 +14,7 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Breakdown, breakdowns
 from diagnostics.measures.statistics import share
 from diagnostics.solvers.base import Solver, Status
-from diagnostics.solvers.iterate import first_met
+from diagnostics.solvers.iterate import first_met, rounding
 from diagnostics.solvers.trace import traces
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
@@ -108,7 +108,12 @@ def _iterated(system: System, solver: Solver, chosen: Settings, starts: Array) -
     condition = plain.condition(chosen.when) if chosen.when else outside
     addresses = (plain.field().address, condition.address, outside.address)
     times = first_met(
-        *addresses, system.vector, starts, int(chosen.time), solver.twin, not chosen.when
+        *addresses,
+        system.vector,
+        starts,
+        int(chosen.time),
+        rounding(solver, plain.field()),
+        not chosen.when,
     )
     return times, int(np.minimum(times, chosen.time).sum()), ()
 

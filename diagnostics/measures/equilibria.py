@@ -20,7 +20,9 @@ UNSEARCHED = "new equilibria kept appearing: they may form a curve. Narrow the b
 
 def require_autonomous(system: System) -> None:
     if system.model.forced:
-        raise InputError("a system that depends on t has no equilibria. Use `cycle` or `regime`.")
+        raise InputError(
+            "a system that depends on t has no equilibria. Take t out with `where`, or use `cycle`."
+        )
 
 
 class Settings(settings.Settings):

@@ -37,7 +37,8 @@ class Course:
         within = self.solver.chart(self.system)
         steps = budget(self.system, chosen.time, chosen.max_steps)
         start = within.enter(np.array(self.system.start))
-        leg = Leg(self.system.vector, 0.0, start, chosen.time, steps, dense=True)
+        longest = self.solver.longest(self.system, 0.0, chosen.time)
+        leg = Leg(self.system.vector, 0.0, start, chosen.time, steps, True, longest)
         return (piece for piece in self.solver.pieces(within.field(), leg) if len(piece.times) > 1)
 
     def values(self, of: str, piece: Piece, times: Array) -> Array:

@@ -1,5 +1,6 @@
 """Look at a stretch of orbit and see whether it rests or repeats."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.angles import turn_of
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
@@ -132,13 +134,23 @@ class Look:
         return float(self.times[-1] - self.times[-1 - lag])
 
 
+def _wrapped(system: System, run: Trace) -> Trace:
+    """The run with each angle that winds replaced by its sine, so that it can be seen to repeat."""
+    events, samples = run.events.copy(), run.samples.copy()
+    for index in np.flatnonzero(np.ptp(samples[:, 1:], axis=0) > 2 if len(samples) else []):
+        if turn := turn_of(system, int(index)):
+            for column in (events[:, 2 + index], samples[:, 1 + index]):
+                column[:] = np.sin(2 * np.pi * column / turn + 1)
+    return dataclasses.replace(run, events=events, samples=samples)
+
+
 def look(system: System, solver: Solver, watch: Watch) -> Look:
     """Follow the orbit as `watch` says. Of a map's span, only the end is looked at."""
     if system.is_map:
         span = min(watch.time, _MOST_POINTS)
         skipped = watch.transient + watch.time - span
         end = Watch(span, skipped, samples=int(span) + 1, budget=watch.budget, begin=watch.begin)
-        run = trace(system, solver, end)
+        run = _wrapped(system, trace(system, solver, end))
         return Look(system, solver, run, run.samples[:, 0], run.samples[:, 1:])
     for name in system.variables:
         turns = Watch(
@@ -150,7 +162,7 @@ def look(system: System, solver: Solver, watch: Watch) -> Look:
             budget=watch.budget,
             begin=watch.begin,
         )
-        run = trace(system, solver, turns)
+        run = _wrapped(system, trace(system, solver, turns))
         found = Look(system, solver, run, run.events[:, 0], run.events[:, 2:])
         if not run.ok or found.resting:
             break

@@ -85,6 +85,12 @@ def _classify(
     early = look(system, solver, Watch(glance, chosen.transient, budget=chosen.max_steps))
     if settled := _settled(early, early.run.steps):
         return settled, None
+    if not (system.is_map or early.turning):
+        # A period may be longer than a glance, and on a stiff orbit the exponents cost far more.
+        whole = Watch(chosen.time, chosen.transient, budget=chosen.max_steps)
+        seen = look(system, solver, whole)
+        if seen.turning and (settled := _settled(seen, early.run.steps + seen.run.steps)):
+            return settled, None
     middle = Watch(
         max(chosen.time - 2 * glance, glance), budget=chosen.max_steps, begin=early.run.time
     )

@@ -54,7 +54,7 @@ def measured(
 def _coped(
     measure: Measure[Any], system: Any, solver: Solver, chosen: Any, found: Reading
 ) -> tuple[Reading, Solver]:
-    following = successor(solver, found.status)
+    following = successor(solver, found.status, system)
     if following is None or getattr(chosen, "max_steps", None):
         return found, solver
     return measured(measure, system, following, chosen)

@@ -14,7 +14,7 @@ import numpy as np
 from diagnostics.measures.reading import Quantity
 from diagnostics.measures.statistics import BLOCKS, block_error
 from diagnostics.solvers.base import Solver, Status
-from diagnostics.solvers.trace import Trace, Watch, breakdown, budget, trace
+from diagnostics.solvers.trace import HOPELESS, PACE_STEPS, Trace, Watch, breakdown, budget, trace
 from diagnostics.systems.jit import Array, call_intp, call_void, kernel, kernel_in_place
 from diagnostics.systems.system import System
 
@@ -73,7 +73,8 @@ def stretch(system: System, solver: Solver, count: int, watch: Watch) -> Stretch
     if not lead.ok:
         return Stretching(lead, marks, growth[1:], False)
     within, size = solver.chart(system), len(system.variables)
-    stepper = solver.stepper(within.tangent(count), system.vector)
+    longest = solver.longest(system, lead.time, float(marks[-1]))
+    stepper = solver.stepper(within.tangent(count), system.vector, longest)
     # Coordinate axes can lie in invariant planes and then never find the fastest direction.
     basis = np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))[0][:count]
     state = np.concatenate([within.enter(lead.state), basis.ravel(), [0.0]])
@@ -153,7 +154,9 @@ def _carry(
 ) -> int:
     size, count, is_map, spread, allowed = shape
     saved, lengths, margin = np.empty(len(state)), np.empty(count), np.empty(1)
+    lead = 0.0
     for record in range(len(marks)):
+        lead = memory[_STEPS] if record <= 1 else lead
         while memory[_NOW] < marks[record]:
             begin = memory[_NOW]
             end = min(begin + memory[_INTERVAL], marks[record])
@@ -181,7 +184,12 @@ def _carry(
             state[-1], memory[_NOW] = 0.0, end
             memory[_COLLAPSED] += lowest <= math.log(_VANISHED)
             call_void(outside, (margin, end, state, parameters))
-            if margin[0] > 0 or memory[_STEPS] > allowed:
+            # As in a trace, a run gives up once its pace shows that it cannot finish.
+            done = (end - marks[0]) / (marks[-1] - marks[0])
+            hopeless = done > 0 and memory[_STEPS] - lead > max(
+                PACE_STEPS, HOPELESS * allowed * done
+            )
+            if margin[0] > 0 or memory[_STEPS] > allowed or hopeless:
                 return _LEFT if margin[0] > 0 else _SPENT
             # The interval grows slowly, so that the vectors are rarely carried too far.
             longest = (end - begin) * spread / max(highest - lowest, 1e-3)

@@ -75,8 +75,8 @@ def print_record(record: Record) -> None:
         say(calibration[1])
     if surprises := sum(not claim.as_known for claim in record.claims):
         say(
-            (f"Not the verdict on record: {counted(surprises, 'claim')}.", "bold red"),
-            " If the new verdict is right, put it in `known`.",
+            (f"Not the verdict that the file expects: {counted(surprises, 'claim')}.", "bold red"),
+            " To accept a verdict, put it in the claim's `known`.",
         )
 
 
@@ -96,7 +96,8 @@ def _print_claim(claim: ClaimRecord) -> None:
         )
     if not claim.as_known:
         say(
-            (f"      {claim.file}:{claim.line}: on record as {claim.known}. ", "bold"), claim.reason
+            (f"      {claim.file}:{claim.line}: the file expects {claim.known}. ", "bold"),
+            claim.reason,
         )
     elif claim.verdict in ("undecided", "error") or not claim.measured:
         say(f"      {claim.reason}")

@@ -1,6 +1,7 @@
 """The contract between measures and back ends."""
 
 import ctypes
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from enum import StrEnum
 import numpy as np
 
 from diagnostics.systems.chart import Chart, chart, logarithmic
+from diagnostics.systems.forcing import longest_step
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
@@ -43,7 +45,10 @@ MEANINGS = {
 
 @dataclass(frozen=True)
 class Leg:
-    """Go from `state` at `begin` to `end` in at most `budget` steps; with series if `dense`."""
+    """Go from `state` at `begin` to `end` in at most `budget` steps.
+
+    A `dense` leg gives series. The solvers that serve as references take no step over `longest`.
+    """
 
     parameters: Array
     begin: float
@@ -51,6 +56,7 @@ class Leg:
     end: float
     budget: int
     dense: bool = False
+    longest: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,7 @@ class Solver(ABC):
                 if not sink(piece):
                     break
 
-    def stepper(self, field: Function, parameters: Array) -> Stepper:
+    def stepper(self, field: Function, parameters: Array, longest: float = math.inf) -> Stepper:
         """A way for compiled code to advance a state over many short spans."""
 
         def advance(_: int, begin: float, end: float, address: int) -> int:
@@ -139,6 +145,10 @@ class Solver(ABC):
         if self.reference:
             return logarithmic(system.model, system.start, system.vector)
         return chart(system.model)
+
+    def longest(self, system: System, begin: float, end: float) -> float:
+        """A reference must not step over a pulse. A grid run may, as its users' would."""
+        return longest_step(system, begin, end) if self.reference else math.inf
 
     def noise(self, size: float) -> float:
         """The size of this solver's error in one step, for a quantity of that size."""

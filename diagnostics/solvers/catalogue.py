@@ -66,13 +66,17 @@ def flow_references(*, smooth: bool = True) -> tuple[Solver, Solver]:
     return CyRK("Vern8", 1e-13, 1e-15, reference=True), second
 
 
-def successor(failed: Solver, status: str) -> Solver | None:
+def successor(failed: Solver, status: str, system: System) -> Solver | None:
     """The reference to try when one fails for a reason of its own, not of the orbit's."""
     if not failed.reference or isinstance(failed, Iterate) or failed.name in ("Radau", "LSODA"):
         return None
     if status == Status.OUT_OF_STEPS:
         # An explicit method crawls on a stiff system.
         return CyRK("LSODA" if failed.twin else "Radau", 1e-12, 1e-15, True, failed.twin)
+    rough = not chart(system.model).field().smooth
+    if status == Status.STALLED and rough and failed.rtol < 1e-9:
+        # The step that crosses a jump so accurately would be shorter than time can resolve.
+        return CyRK(failed.name, failed.rtol * 100, failed.rtol * 100, True, failed.twin)
     if status == Status.STALLED and isinstance(failed, Taylor):
         # A root or a real power has no series at zero, though the orbit may be sound.
         return flow_references(smooth=False)[0]

@@ -42,14 +42,14 @@ _TRIAL_STEPS = 128
 
 # The context is one array of doubles, which hold an address exactly.
 _SOLVE, _STATUS, _SIZE, _TIMES, _STATES, _DENSE, _FREE = range(7)
-_FIELD, _METHOD, _RTOL, _ATOL, _VARIABLES, _COUNT, _STEP, _PARAMETERS = range(7, 15)
+_FIELD, _METHOD, _RTOL, _ATOL, _VARIABLES, _COUNT, _STEP, _LONGEST, _PARAMETERS = range(7, 16)
 _ENTRIES = ("solve", "status", "size", "t", "y", "call_call_vectorize", "free")
 
 
 @dataclass(frozen=True)
 class CyRK(Solver):
     def pieces(self, field: Function, leg: Leg) -> Iterator[Piece]:
-        context = self._context(field, leg.parameters)
+        context = self._context(field, leg.parameters, leg.longest)
         now, state, left, span = leg.begin, leg.state, leg.budget, np.inf
         points = interpolation.nodes(METHODS[self.name][1] if leg.dense else 1)[1:-1]
         if leg.dense:
@@ -70,15 +70,26 @@ class CyRK(Solver):
             context[_STEP] = np.diff(times[-3:]).max()
             span = _reach(times) if leg.dense else span
 
-    def stepper(self, field: Function, parameters: Array) -> Stepper:
-        return Stepper(_advance_entry().address, self._context(field, parameters), field)
+    def stepper(self, field: Function, parameters: Array, longest: float = np.inf) -> Stepper:
+        return Stepper(_advance_entry().address, self._context(field, parameters, longest), field)
 
-    def _context(self, field: Function, parameters: Array) -> Array:
+    def _context(self, field: Function, parameters: Array, longest: float) -> Array:
         addresses, methods = _library()
         method = methods[METHODS[self.name][0]]
         sizes = (len(field.state), len(parameters))
         return np.array(
-            [*addresses, field.address, method, self.rtol, self.atol, *sizes, 0, *parameters, 0.0]
+            [
+                *addresses,
+                field.address,
+                method,
+                self.rtol,
+                self.atol,
+                *sizes,
+                0,
+                longest,
+                *parameters,
+                0.0,
+            ]
         )
 
     @staticmethod
@@ -132,7 +143,7 @@ def _solve(c: Any, begin: float, end: float, state: Any, cap: int, dense: bool) 
     return int(call_intp(int(c[_SOLVE]), (
         int(c[_FIELD]), begin, end, state, size, np.int32(c[_METHOD]),
         min(cap + 2, 2 * PIECE_STEPS if dense else 32), 0, parameters, 8 * count, cap, 100_000,
-        np.uint8(dense), 0, 0, 0, 0, 0, work[size:], 1, work[size + 1 :], 1, np.inf, first,
+        np.uint8(dense), 0, 0, 0, 0, 0, work[size:], 1, work[size + 1 :], 1, c[_LONGEST], first,
         np.uint8(dense),
     )))
     # fmt: on

@@ -37,7 +37,7 @@ class RK4(Solver):
                 return
             state = states[-1]
 
-    def stepper(self, field: Function, parameters: Array) -> Stepper:
+    def stepper(self, field: Function, parameters: Array, longest: float = np.inf) -> Stepper:
         values = np.append(parameters, 0.0)
         context = np.array([field.address, len(field.state), values.ctypes.data, self.step])
         return Stepper(_advance_entry().address, context, (field, values))

@@ -28,7 +28,7 @@ _FEWEST_FOR_LANES = 4
 # Doubles in the series of one piece, over all lanes: 8 MB.
 _MOST_DOUBLES = 2**20
 # Rows of the clock. Time is summed in two parts, as heyoka does, so that it does not drift.
-_NOW, _CARRY, _END, _LEFT, _SIZE = range(5)
+_NOW, _CARRY, _END, _LEFT, _SIZE, _LONGEST = range(6)
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,17 @@ class Taylor(Solver):
                     lanes.clock[_LEFT, lane] = 0
                     del riders[lane]
 
-    def stepper(self, field: Function, parameters: Array) -> Stepper:
+    def stepper(self, field: Function, parameters: Array, longest: float = np.inf) -> Stepper:
         if not field.smooth:
-            return self._stand_in().stepper(field, parameters)
+            return self._stand_in().stepper(field, parameters, longest)
         step = taylor_link.step(field, self.rtol, 1)
         arrays = (np.append(parameters, 0.0), np.empty(2), _aligned(step.tape))
-        context = [step.address, len(field.state), *(array.ctypes.data for array in arrays)]
+        context = [
+            step.address,
+            len(field.state),
+            *(array.ctypes.data for array in arrays),
+            longest,
+        ]
         return Stepper(_advance_entry().address, np.array(context, dtype=float), (step, arrays))
 
     def _stand_in(self) -> Solver:
@@ -89,17 +94,17 @@ class _Lanes:
         self.step, self.dense, self.tape = step, dense, _aligned(step.tape)
         self.state = np.ones((size, lanes))
         self.parameters = np.ones((len(field.parameters) + 1, lanes))
-        self.clock = np.zeros((5, lanes))
+        self.clock = np.zeros((6, lanes))
         self.times = np.empty((lanes, steps + 1))
         self.states = np.empty((lanes, steps + 1, size))
         self.series = np.empty((lanes, steps if dense else 0, size, terms))
 
     def load(self, lane: int, leg: Leg) -> None:
         self.state[:, lane], self.parameters[:-1, lane] = leg.state, leg.parameters
-        self.clock[:, lane] = leg.begin, 0.0, leg.end, leg.budget, 0.0
+        self.clock[:, lane] = leg.begin, 0.0, leg.end, leg.budget, 0.0, leg.longest
 
     def busy(self, lane: int) -> bool:
-        now, _, end, left, _ = self.clock[:, lane].tolist()
+        now, _, end, left, *_ = self.clock[:, lane].tolist()
         return bool(now < end and left > 0)
 
     def advance(self) -> list[Piece]:
@@ -142,7 +147,8 @@ def _march(
         for lane in range(lanes):
             moving = clock[_NOW, lane] < clock[_END, lane] and clock[_LEFT, lane] > 0
             rest = (clock[_END, lane] - clock[_NOW, lane]) - clock[_CARRY, lane]
-            allowed[lane] = clock[_SIZE, lane] = rest if moving else 0.0
+            allowed[lane] = rest if moving else 0.0
+            clock[_SIZE, lane] = min(allowed[lane], clock[_LONGEST, lane])
             active += moving
         if not active:
             break
@@ -172,7 +178,7 @@ def _advance(context: Any, begin: float, end: float, state: Any) -> int:
     clock, elapsed, span = pointer(int(context[3])), 0.0, end - begin
     time, size = int(context[3]), int(context[3]) + 8
     for steps in range(1, SEGMENT_STEPS):
-        clock[0], clock[1] = begin + elapsed, span - elapsed
+        clock[0], clock[1] = begin + elapsed, min(span - elapsed, context[5])
         call_void(int(context[0]), (state, int(context[2]), time, size, 0, int(context[4])))
         for v in range(int(context[1])):
             if not np.isfinite(state[v]):

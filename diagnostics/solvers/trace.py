@@ -12,7 +12,7 @@ import numpy as np
 from diagnostics.solvers import probes
 from diagnostics.solvers.base import Leg, Piece, Solver, Status
 from diagnostics.solvers.interpolation import states_at
-from diagnostics.systems.chart import Chart, chart
+from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array, kernel
 from diagnostics.systems.system import System
 
@@ -21,7 +21,7 @@ STEP_BUDGET = 10_000_000
 # The square of a larger number overflows.
 _HUGE = 1e150
 # A run gives up once this many steps show that it would need many times its budget.
-_PACE_STEPS, _HOPELESS = 200_000, 20
+PACE_STEPS, HOPELESS = 200_000, 20
 # A run that ends this much larger and faster than it began has blown up, not merely stalled.
 _LARGER, _FASTER = 10.0, 1e8
 # Numbers in the runs that are kept for sharing: 8 MB, or the last 5000 plain runs.
@@ -106,7 +106,7 @@ def sharing(memory: dict[Any, list[Trace]]) -> Iterator[None]:
 
 
 def _follow(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trace]:
-    tracers = [_Tracer(system, solver.chart(system), watch) for system in systems]
+    tracers = [_Tracer(system, solver, watch) for system in systems]
     groups = defaultdict(list)
     for tracer in tracers:
         groups[tracer.chart].append(tracer)
@@ -143,8 +143,9 @@ def _first_unsound(states: Array, lowest: Array, highest: Array) -> int:
 
 
 class _Tracer:
-    def __init__(self, system: System, within: Chart, watch: Watch) -> None:
-        self.system, self.chart, self.watch = system, within, watch
+    def __init__(self, system: System, solver: Solver, watch: Watch) -> None:
+        within = solver.chart(system)
+        self.system, self.solver, self.chart, self.watch = system, solver, within, watch
         self.parameters, self.first = system.vector, np.array(system.start)
         self.time, self.held = watch.begin, within.enter(self.first)
         self.status, self.met, self.steps, self.end = Status.OK, False, 0, watch.begin
@@ -192,8 +193,11 @@ class _Tracer:
             self._begin_watching()
         if self.time >= end:
             return None
+        longest = self.solver.longest(self.system, self.time, end)
         dense = bool(self.stops or self.probe or self.wanted.size)
-        return Leg(self.parameters, self.time, self.held, end, self.budget - self.steps, dense)
+        return Leg(
+            self.parameters, self.time, self.held, end, self.budget - self.steps, dense, longest
+        )
 
     def _begin_watching(self) -> None:
         watch = self.watch
@@ -267,7 +271,7 @@ class _Tracer:
 
     def _spent(self) -> bool:
         done = (self.time - self.watch.begin) / (self.watch.transient + self.watch.time)
-        hopeless = self.steps > max(_PACE_STEPS, _HOPELESS * self.budget * done)
+        hopeless = self.steps > max(PACE_STEPS, HOPELESS * self.budget * done)
         return self.steps >= self.budget or (hopeless and not self.watch.until)
 
     def result(self) -> Trace:

@@ -126,10 +126,17 @@ class _Parser:
         self.at += 1
         if token.kind == "name" and self.take("("):
             return self.call(token.text)
+        if token.text in FUNCTIONS and self.next.text == "^":
+            raise self.refuse(f"put the power after the brackets, as in {token.text}(x)^2.")
         return Node(token.kind, token.text)
 
     def call(self, written: str) -> Node:
         name = ALIASES.get(written, written)
+        if name not in FUNCTIONS and self.next.text == "t":
+            raise self.refuse(
+                f"delays are not supported. Write {written} alone, or {written}*(...) for a "
+                "product."
+            )
         if name not in FUNCTIONS:
             cause = unknown("function", written, FUNCTIONS)
             raise self.refuse(f"for a product write {written}*(...); otherwise, {cause}")

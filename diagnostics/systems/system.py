@@ -136,9 +136,7 @@ def _tables(sections: Mapping[str, Entries]) -> dict[str, dict[str, str]]:
         for written, value in entries.items():
             name = canonical(written)
             if not is_name(written.strip()) or name in ("and", "or"):
-                cause = (
-                    f"{quoted(written)} is not a name. Use letters, digits and _, as in x or b1."
-                )
+                cause = f"{quoted(written)} is not a name. Write the variable alone, as in x or b1."
                 raise PartError(cause, section, written)
             if name == "t" or name in CONSTANTS or name in FUNCTIONS:
                 raise PartError(f"'{name}' is built in. Choose another name.", section, written)

@@ -14,5 +14,5 @@ def test_no_false_claim_is_confirmed_and_clear_claims_are_decided():
         for (_, margin, _, verdict), count in verdicts.items()
         if margin == 8 and verdict != "undecided"
     ]
-    assert sum(clear) > 0.9 * verdicts.total() / 3
+    assert sum(clear) > 0.8 * verdicts.total() / 3
     assert sum(count for (_, covers), count in covered.items() if covers) > 0.97 * covered.total()

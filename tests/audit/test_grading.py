@@ -169,3 +169,22 @@ def test_a_breakdown_is_strict_json_with_its_time_and_place(write):
     run = json.loads(record.to_json(), parse_constant=pytest.fail)["claims"][0]["runs"][1]
     assert (run["status"], run["failures"][0]["time"]) == ("blew_up", pytest.approx(1))
     assert run["failures"][0]["place"]["x"] > 1e6
+
+
+RICKER = {"map": {"x": "x*exp(9*(1 - x))"}, "start": {"x": 0.5}}
+TENT = {"map": {"x": "1 - abs(2*x - 1)"}, "start": {"x": 0.1234}}
+
+
+@pytest.mark.parametrize("system", [RICKER, TENT])
+@pytest.mark.parametrize(
+    ("measure", "expect"),
+    [
+        ("regime", {"regime": "equilibrium"}),
+        ("average", {"mean": "below 0.01"}),
+        ({"escape_time": {"when": "x <= 0"}}, {"escaped": True}),
+    ],
+)
+def test_a_map_that_underflows_or_runs_out_of_bits_confirms_nothing(
+    graded, system, measure, expect
+):
+    assert graded(system, measure, expect).verdict == "undecided"

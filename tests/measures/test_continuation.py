@@ -47,6 +47,11 @@ def test_all_equilibria_with_their_types():
         ("exp(-x)", [0, 50], 0),
         ("x*(1 - x)", [0, 1], 2),
         ("(x - 1e-9)*(x - 3e-9)", [0, 1e-8], 2),
+        ("-x*(x - 1e-6)*(x - 3e-6)*1e12", [-1, 1], 3),
+        ("-x*(x - 1e-8)*(x - 3e-8)", [-1, 1], 3),
+        ("3e-7*x^2/(1e-14 + x^2) - x", [0, 100], 3),
+        ("exp(x) - 1 - x", [-1, 1], 1),
+        ("cos(x) - 1", [-1, 1], 1),
         ("(x - 2e6)*(x - 7e6)", [0, 1e7], 2),
     ],
 )
@@ -234,3 +239,34 @@ def test_a_branch_between_two_hopf_points():
     found = measure(radial("1 - p^2 - s"), "branch", origin="hopf", parameter="p", between=[-2, 2])
     assert (found["lowest"], found["highest"]) == pytest.approx((-1, 1), abs=1e-4)
     assert (found["ends"], found["stability"]) == ("hopf", "stable")
+
+
+def planar(kind, start=(0, 0), **equations):
+    return (flow if kind == "flow" else iterated)(start, parameters={"p": 0}, **equations)
+
+
+ROSSLER = planar("flow", (0, 0, 0), x="-y - z", y="x + 0.2*y", z="0.2 + z*(x - p)")
+
+
+@pytest.mark.parametrize(
+    ("system", "kind", "between", "value"),
+    [
+        (ROSSLER, "fold", [0.1, 1], 0.4),
+        (planar("flow", x="y", y="p*x - x^3"), "branch", [-1, 2], 0),
+        (planar("flow", x="y", y="p - x^2"), "fold", [-1, 1], 0),
+        (planar("flow", x="y", y="p - sin(x)"), "fold", [0, 2], 1),
+        (planar("map", x="1 - p*x^2 - y", y="x"), "fold", [-2, -0.5], -1),
+        (planar("map", x="1 - p*x^2 - y", y="x"), "period_doubling", [1, 4], 3),
+    ],
+)
+def test_a_crossing_is_found_when_two_eigenvalues_are_critical(system, kind, between, value):
+    box = {name: [-4, 4] for name in system.variables}
+    found = measure(system, "bifurcation", type=kind, parameter="p", between=between, box=box)
+    assert found["value"] == pytest.approx(value, abs=1e-10)
+
+
+@pytest.mark.parametrize("solver", [None, "DOP853", "Tsit5"])
+def test_the_fold_of_a_canard_cycle(solver):
+    neuron = planar("flow", v="v - v^3/3 - w + p", w="0.08*(v + 0.7 - 0.8*w)")
+    found = cycles(neuron, "fold", [0.5, 0.2], transient=300, time=300, solver=solver)
+    assert found["values"] == pytest.approx([0.324179], abs=1e-6)

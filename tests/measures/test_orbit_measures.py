@@ -130,3 +130,17 @@ def test_a_band_smears_the_section_in_proportion_to_its_width():
         for b in (0.01, 0.1)
     )
     assert wide == pytest.approx(10 * narrow)
+
+
+@pytest.mark.parametrize(
+    ("pulse", "peak"),
+    [
+        ("(sign(t - 100) - sign(t - 105))/2", 1 - math.exp(-5)),
+        ("(sign(t - 100) - sign(t - 120))/2", 1 - math.exp(-20)),
+        ("x + exp(-25*(t - 100)^2)", math.sqrt(math.pi) / 5),
+    ],
+)
+def test_a_pulse_is_not_stepped_over(pulse, peak):
+    assert measure(flow((0,), x=f"{pulse} - x"), "range", time=200)["max"] == pytest.approx(
+        peak, abs=1e-8
+    )

@@ -7,6 +7,9 @@ from diagnostics import measure
 
 DUFFING = flow((1, 0), x="y", y="x - x^3 - 0.3*y + F*cos(1.2*t)", parameters={"F": 0.5})
 ROSSLER = flow((1, 1, 0), x="-y - z", y="x + 0.2*y", z="0.2 + z*(x - c)", parameters={"c": 5.7})
+CHUA = flow(
+    (0.7, 0, 0), x="15.6*(y - 2*x/7 + 3/14*(abs(x + 1) - abs(x - 1)))", y="x - y + z", z="-28*y"
+)
 MAY_LEONARD = flow(
     (0.6, 0.6, 0.1),
     **{a: f"{a}*(1 - {a} - 0.8*{b} - 1.3*{c})" for a, b, c in ("xyz", "yzx", "zxy")},
@@ -25,6 +28,10 @@ MAY_LEONARD = flow(
         (ROSSLER.changed({"c": 3.5}), "periodic"),
         (DUFFING.changed({"F": 0.2}), "periodic"),
         (LOGISTIC.changed({"r": 3.83}), "periodic"),
+        (flow((0, 0), x="y", y="1.5 - sin(x) - 0.5*y"), "periodic"),
+        (iterated((0.1,), x="x + 0.5 - 0.15*sin(2*pi*x)"), "periodic"),
+        (flow((2, 0), x="y", y="1000*(1 - x^2)*y - x"), "periodic"),
+        (CHUA, "chaotic"),
         (flow((1, 0, 1, 0), x="y", y="-x", u="v", v="-2*u"), "quasiperiodic"),
         (iterated((0.1,), x="mod(x + 0.6180339887, 1)"), "quasiperiodic"),
         (ROSSLER, "chaotic"),

@@ -1,17 +1,12 @@
-"""Pseudo-arclength continuation of a curve F(u) = 0, whose last coordinate is the parameter.
-
-A bifurcation is a sign change of the k-th largest growth rate. Unlike a determinant, that sees two
-pairs crossing at once and is not fooled by a neutral saddle.
-"""
+"""Pseudo-arclength continuation of a curve F(u) = 0, whose last coordinate is the parameter."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from diagnostics.measures.continuation import stability
-from diagnostics.measures.continuation.stability import Complex
+from diagnostics.measures.continuation.events import Event, Point, Test, Watcher
 from diagnostics.systems.jit import Array
 
 _MOST_POINTS = 3000
@@ -25,33 +20,6 @@ _NEWTON_STEPS = 10
 
 class LostError(Exception):
     """The curve cannot be evaluated or followed here."""
-
-
-@dataclass(frozen=True)
-class Point:
-    """`tangent` is a unit vector in the curve's scaled coordinates."""
-
-    u: Array
-    tangent: Array
-    values: Complex
-    growth: Array
-
-    @property
-    def parameter(self) -> float:
-        return float(self.u[-1])
-
-    @property
-    def stable(self) -> bool:
-        return bool((self.growth < 0).all())
-
-
-@dataclass(frozen=True)
-class Event:
-    """`value` is the eigenvalue or multiplier that crosses."""
-
-    kind: str
-    point: Point
-    value: complex
 
 
 @dataclass(frozen=True)
@@ -106,6 +74,7 @@ class Curve(ABC):
                 return Point(
                     self._snapped(u - step * self.scale),
                     tangent / np.linalg.norm(tangent),
+                    float(np.linalg.slogdet(bordered)[0]),
                     values,
                     growth,
                 )
@@ -156,54 +125,28 @@ class Curve(ABC):
         return self.ended(last, new)
 
     def _events(self, points: list[Point]) -> list[Event]:
-        events = []
-        # A conservative system has growth rates that are zero but for rounding.
         noise = 100 * self.tolerance * (1.0 if self.discrete else np.abs(points[0].values).max())
-        for rank in range(len(points[0].growth)):
-            clear = [index for index, each in enumerate(points) if abs(each.growth[rank]) > noise]
-            for first, second in pairwise(clear):
-                if points[first].growth[rank] * points[second].growth[rank] < 0:
-                    events.append((first, rank, self._located(points[first : second + 1], rank)))
-        return [self.sharpened(event) for *_, event in sorted(events) if event.value.imag >= 0]
+        return list(map(self.sharpened, Watcher(points, self.discrete, noise, self._root).events()))
 
-    def _located(self, stretch: list[Point], rank: int) -> Event:
+    def _root(self, a: Point, b: Point, test: Test) -> Point:
         from scipy.optimize import brentq
 
-        a, b = next(
-            pair for pair in pairwise(stretch) if pair[0].growth[rank] * pair[1].growth[rank] <= 0
-        )
         normal, seen = (b.u - a.u) / self.scale / self.distance(a.u, b.u), {0.0: a, 1.0: b}
 
-        def growth(share: float) -> float:
+        def tested(share: float) -> float:
             if share not in seen:
                 low, high = max(s for s in seen if s < share), min(s for s in seen if s > share)
                 guess = seen[low].u + (share - low) / (high - low) * (seen[high].u - seen[low].u)
                 seen[share] = self.correct(guess, normal)
-            return float(seen[share].growth[rank])
+            return test(seen[share])
 
         try:
-            brentq(growth, 0.0, 1.0, xtol=self.tolerance / 100)
+            brentq(tested, 0.0, 1.0, xtol=self.tolerance / 100, disp=False)
         except LostError:
             # The corrector is singular at a branch point itself, so getting close must do.
-            if min(abs(each.growth[rank]) for each in seen.values()) > 1e-4 * abs(
-                a.growth[rank] - b.growth[rank]
-            ):
+            if min(abs(test(each)) for each in seen.values()) > 1e-4 * abs(test(a) - test(b)):
                 raise
-        point = min(seen.values(), key=lambda each: abs(each.growth[rank]))
-        value, turned = (
-            complex(point.values[rank]),
-            stretch[0].tangent[-1] * stretch[-1].tangent[-1] < 0,
-        )
-        if abs(value.imag) > 1e-5 * max(abs(value), 1e-2 * np.abs(point.values).max()):
-            return Event("neimark_sacker" if self.discrete else "hopf", point, value)
-        kind = (
-            "period_doubling"
-            if self.discrete and value.real < 0
-            else "fold"
-            if turned
-            else "branch"
-        )
-        return Event(kind, point, complex(value.real))
+        return min(seen.values(), key=lambda each: abs(test(each)))
 
 
 def _approach(last: Point, new: Point, step: float) -> float:

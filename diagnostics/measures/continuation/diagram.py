@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagnostics.measures import views
-from diagnostics.measures.continuation.curve import Branch, Event, Point
+from diagnostics.measures.continuation.curve import Branch
+from diagnostics.measures.continuation.events import Event, Point
 from diagnostics.measures.continuation.shooting import Cycles
 from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.systems.jit import Array

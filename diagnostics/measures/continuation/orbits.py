@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from diagnostics.measures.continuation import roots, stability
-from diagnostics.measures.continuation.curve import Event, LostError, Point
+from diagnostics.measures.continuation.curve import LostError
+from diagnostics.measures.continuation.events import Event, Point
 from diagnostics.measures.continuation.shooting import SEGMENTS, SMALLEST, Cycles
 from diagnostics.measures.recurrence import look
 from diagnostics.solvers.base import Solver
@@ -66,7 +67,7 @@ def _refined(curve: Cycles) -> Point:
             u[:-1] -= step * curve.scale[:-1] * min(1.0, 0.1 / max(size, 1e-300))
     except (LostError, np.linalg.LinAlgError):
         pass
-    raise LostError("Newton's method found no closed orbit near the guess")
+    raise LostError("Newton's method found no isolated closed orbit near the guess")
 
 
 def _shorter_period(curve: Cycles, point: Point) -> float | None:

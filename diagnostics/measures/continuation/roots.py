@@ -12,7 +12,7 @@ from diagnostics.systems.system import System
 # A double root is found only to the square root of the rounding error.
 SAME = 1e-6
 # More than this many are taken for a curve of equilibria.
-_MOST_ROOTS = 400
+_MOST_ROOTS, _MOST_CLOSE = 400, 8
 _MOST_STARTS = 50_000
 _FEWEST_STARTS_PER_ROOT = 20
 # A variable with no range in the box is searched this far, in units of its start or of one.
@@ -47,7 +47,11 @@ class Region:
             bounded, self.high - self.low, 0
         ) * generator.random(shape)
         reach = np.where(bounded, 0.0, np.log10(_OPEN_REACH))
-        sizes = self.scale * 10 ** generator.uniform(np.where(bounded, -6, -3), reach, shape)
+        sizes = self.scale * 10 ** generator.uniform(
+            np.where(generator.random((count, 1)) < 0.2, -12, np.where(bounded, -6, -3)),
+            reach,
+            shape,
+        )
         near = np.clip(sizes * generator.choice([-1, 1, 1], shape), self.low, self.high)
         kind = generator.random(shape)
         starts = np.where(bounded & (kind < 0.65), even, near)
@@ -72,26 +76,47 @@ def polished(system: System, starts: Array, scale: Array) -> Array:
 def equilibria(system: System, region: Region, seed: int) -> tuple[Array, bool]:
     """The equilibria in order of their coordinates, and whether the search ran dry of new ones."""
     generator, size = np.random.default_rng(seed), len(system.start)
-    found, count, tried = np.empty((0, size)), min(40 * size * size + 60, 2000), 0
+    hits, known, count, tried = np.empty((0, size)), -1, min(40 * size * size + 60, 2000), 0
+    found = hits
     while True:
-        fresh = polished(system, region.starts(generator, count), region.scale)
-        merged = _merged(np.vstack([found, fresh[region.holds(system, fresh)]]), region.scale)
-        dry = tried and len(merged) == len(found) and tried > _FEWEST_STARTS_PER_ROOT * len(found)
-        found, tried = merged, tried + count
-        if dry or len(found) > _MOST_ROOTS or tried > _MOST_STARTS:
-            order = np.lexsort((found / region.scale).round(7).T[::-1])
-            return found[order], bool(dry)
+        starts = [region.starts(generator, count), _between(found, generator, count // 2)]
+        fresh = polished(system, np.vstack(starts), region.scale)
+        hits = np.vstack([hits, fresh[region.holds(system, fresh)]])
+        found = _merged(hits, region.scale)
+        dry = len(found) == known and tried > _FEWEST_STARTS_PER_ROOT * known
+        known, tried = len(found), tried + count
+        if dry or known > _MOST_ROOTS or tried > _MOST_STARTS:
+            sizes = np.abs(found).max(axis=0, initial=np.finfo(float).tiny)
+            return found[np.lexsort((found / sizes).round(7).T[::-1])], dry
         count = tried
 
 
-def _merged(points: Array, scale: Array) -> Array:
+def _between(known: Array, generator: np.random.Generator, count: int) -> Array:
+    """Starts on lines through pairs of equilibria. A saddle between two has only a small basin."""
+    if len(known) < 2:
+        return known
+    one, other = known[generator.integers(len(known), size=(2, count))]
+    return np.asarray(one + generator.uniform(-0.2, 1.2, (count, 1)) ** 3 * (other - one))
+
+
+def _merged(hits: Array, scale: Array) -> Array:
+    """One point for each equilibrium."""
     kept: list[Array] = []
-    while len(points) and len(kept) <= _MOST_ROOTS:
-        kept.append(points[0])
-        # Relative to the points, so that a wide box does not run close equilibria together.
-        near = SAME * (np.abs(points[0]) + np.minimum(scale, 1.0) / 10)
-        points = points[(np.abs(points - points[0]) > near).any(axis=1)]
+    for near in _groups(hits, np.minimum(scale, 1.0) * SAME / 10, _MOST_ROOTS):
+        # Simple roots in small units are each hit exactly, many times. A double root is a smear.
+        exact = _groups(near, np.minimum(scale, 1.0) * 1e-14, _MOST_CLOSE)
+        apart = len(exact) <= min(_MOST_CLOSE, len(near) / 3)
+        kept += [group[0] for group in exact] if apart else [near[0]]
     return np.array(kept).reshape(-1, len(scale))
+
+
+def _groups(points: Array, floor: Array, most: int) -> list[Array]:
+    groups: list[Array] = []
+    while len(points) and len(groups) <= most:
+        close = (np.abs(points - points[0]) <= SAME * np.abs(points[0]) + floor).all(axis=1)
+        groups.append(points[close])
+        points = points[~close]
+    return groups
 
 
 @kernel
@@ -152,13 +177,16 @@ def _newton(
         x, length, last = points[row], np.inf, np.inf
         for _ in range(120):
             call_void(address, (out, 0.0, x, parameters))
-            residual = 0.0
+            # Accuracy is judged against the point's own size, however small its units.
+            residual, unit = 0.0, 1e-9
+            for i in range(size):
+                unit = max(unit, min(abs(x[i]) / min(scale[i], 1.0), 1.0))
             for i in range(size):
                 out[i] -= shift * x[i]
                 out[size + i * size + i] -= shift
                 terms = 0.0
                 for j in range(size):
-                    terms += abs(out[size + i * size + j]) * (abs(x[j]) + min(scale[j], 1.0))
+                    terms += abs(out[size + i * size + j]) * (abs(x[j]) + unit * min(scale[j], 1.0))
                 if out[i] != 0:
                     ratio = abs(out[i]) / terms
                     residual = max(residual, ratio) if np.isfinite(ratio * terms) else np.inf
@@ -171,7 +199,7 @@ def _newton(
                 break
             last, length, reach = length, 0.0, 1.0
             for i in range(size):
-                length = max(length, abs(step[i]) / (abs(x[i]) + min(scale[i], 1.0)))
+                length = max(length, abs(step[i]) / (abs(x[i]) + unit * min(scale[i], 1.0)))
                 reach = max(reach, 2 * abs(step[i]) / (abs(x[i]) + scale[i]))
             for i in range(size):
                 x[i] -= step[i] / reach

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from diagnostics.measures.continuation.curve import Curve, LostError, Point
+from diagnostics.measures.continuation.curve import Curve, LostError
+from diagnostics.measures.continuation.events import Point
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.chart import Chart
 from diagnostics.systems.forcing import forcing_period
@@ -75,7 +76,8 @@ class Cycles(Curve):
         values, period = self.at(u).vector, self.period(u)
         if not 0 < period < math.inf:
             raise LostError
-        stepper = self.solver.stepper(self.chart.variational(self.parameter), values)
+        longest = self.solver.longest(self.system, 0.0, self.first_period)
+        stepper = self.solver.stepper(self.chart.variational(self.parameter), values, longest)
         times = np.linspace(0, period, self.count + 1)
         carried = np.zeros((self.count, self.size + 2, self.size))
         carried[:, 0], carried[:, 1:-1] = self.states(u), np.eye(self.size)

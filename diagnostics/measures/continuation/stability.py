@@ -72,7 +72,8 @@ def critical_pair(matrix: Array, value: complex) -> tuple[Complex, Complex]:
     """The right and left eigenvectors q and p of that eigenvalue, with |q| = 1 and <p, q> = 1."""
     left, _, right = np.linalg.svd(matrix - value * np.eye(len(matrix)))
     q, p = right[-1].conj(), left[:, -1]
-    return q, p / np.vdot(p, q).conj()
+    # At a double eigenvalue the two are orthogonal, and p comes out huge.
+    return q, p / (np.vdot(p, q).conj() or NEUTRAL**2)
 
 
 def criticality(system: System, point: Array, value: complex) -> tuple[Quantity, Quantity]:
@@ -92,6 +93,8 @@ def criticality(system: System, point: Array, value: complex) -> tuple[Quantity,
     def solved(shift: complex, right: Any) -> Any:
         return np.linalg.lstsq(shift * unit - a, right, rcond=1e-10)[0]
 
+    if not np.abs(p).max() < 1 / NEUTRAL:
+        return unsure("two eigenvalues are critical at once"), Quantity(None)
     rest = 1.0 if system.is_map else 0.0
     if oscillates(value):
         doubled, turn = (

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from diagnostics.measures.continuation import roots, stability
-from diagnostics.measures.continuation.curve import Branch, Curve, Event, LostError, Point
+from diagnostics.measures.continuation.curve import Branch, Curve, LostError
+from diagnostics.measures.continuation.events import Event, Point
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
@@ -100,7 +101,7 @@ class Equilibria(Curve):
             return [ahead]
         return [
             ahead,
-            self.follow(dataclasses.replace(start, tangent=-start.tangent), self.between, step),
+            self.follow(start.reversed(), self.between, step),
         ]
 
     def _passes(self, branch: Branch, seed: Array) -> bool:

@@ -1,13 +1,13 @@
 """Follow what a claim names along its parameter: all equilibria, or one family of cycles."""
 
-import dataclasses
 from dataclasses import dataclass, field
 from typing import Literal
 
 from diagnostics.measures import settings
 from diagnostics.measures.continuation import orbits
-from diagnostics.measures.continuation.curve import Branch, Event, LostError, Point
+from diagnostics.measures.continuation.curve import Branch, LostError
 from diagnostics.measures.continuation.diagram import Diagram
+from diagnostics.measures.continuation.events import Event, Point
 from diagnostics.measures.continuation.roots import Region
 from diagnostics.measures.continuation.shooting import Cycles
 from diagnostics.measures.continuation.steady import Equilibria
@@ -81,7 +81,7 @@ class Survey:
             system, self.solver, watch, chosen.parameter, self.width
         )
         if chosen.between[1] < chosen.between[0]:
-            point = dataclasses.replace(point, tangent=-point.tangent)
+            point = point.reversed()
         return self.follow(curve, point)
 
     def follow_from(self, hopf: Event) -> Branch:
