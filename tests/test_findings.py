@@ -260,7 +260,7 @@ def test_p3_attracts_a_start_with_a_top_predator():
 @pytest.mark.parametrize(("gamma", "loops"), [(6.8, 1), (6.84, 1), (6.88, 2), (7.1, 2), (7.18, 4)])
 def test_the_curve_doubles_long_before_7_25(gamma, loops):
     x, y, _ = iterates(300_000, gamma=gamma)[50_000:].T
-    on_ray = np.sort(y[(np.abs(x - x.mean()) < 2e-5) & (y < y.mean())])
+    on_ray = np.sort(y[(np.abs(x - x.mean()) < 2e-4) & (y < y.mean())])
     assert 1 + (np.diff(on_ray) > 5e-4).sum() == loops
 
 

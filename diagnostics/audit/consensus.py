@@ -25,7 +25,7 @@ def consensus(first: Reading, second: Reading, names: Collection[str] | None) ->
         )
     ends = list(zip(first.end, second.end, strict=False))
     size = max(map(abs, first.end), default=0.0)
-    parted = any(not abs(a - b) <= _PARTED * size for a, b in ends)
+    parted = any(not abs(a - b) <= _PARTED * size + _NEAR_ZERO for a, b in ends)
     lacked = unsure("one reference did not measure it")
     merged = {
         name: _merged(own, second.quantities.get(name, lacked), parted)

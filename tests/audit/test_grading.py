@@ -7,6 +7,7 @@ from diagnostics.solvers import taylor_link
 
 SPRING = {"flow": {"x": "y", "y": "-k*x"}, "parameters": {"k": 1}, "start": {"x": 0, "y": 1}}
 SQUARE = {"flow": {"x": "x^2"}, "parameters": {}, "start": {"x": 1}}
+PULSE = {"flow": {"x": "(sign(t - 100) - sign(t - 105))/2 - x"}, "start": {"x": 0}}
 ENERGY = {"range": {"of": "abs(x^2 + y^2 - 1)", "transient": 990, "time": 10}}
 
 
@@ -31,6 +32,7 @@ def graded(write):
         (SPRING, {"state": {"time": "pi"}}, {"x": "above 0"}, "undecided"),
         (SPRING, {"state": {"time": 1}}, None, "measured"),
         (SQUARE, {"state": {"time": 2}}, {"x": "above 0"}, "error"),
+        (PULSE, {"range": {"time": 200}}, {"max": "0.9933"}, "confirmed"),
         (SQUARE, "regime", {"regime": "escaped"}, "confirmed"),
         ("lorenz", {"state": {"time": 200}}, {"z": "0 .. 100"}, "undecided"),
         ("logistic", {"state": {"time": 10}}, {"x": "0.1478"}, "confirmed"),
