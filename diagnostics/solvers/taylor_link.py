@@ -6,7 +6,7 @@ The step's signature is not public API: the version is bounded, and a test compa
 
 import ctypes
 import functools
-import importlib.util
+import importlib
 import struct
 import threading
 from dataclasses import dataclass
@@ -41,8 +41,14 @@ class Step:
     engine: object
 
 
+@functools.cache
 def available() -> bool:
-    return importlib.util.find_spec("heyoka") is not None
+    """Whether heyoka loads. It has no wheels for macOS or Windows."""
+    try:
+        importlib.import_module("heyoka")
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 def widest() -> int:
