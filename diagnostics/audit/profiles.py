@@ -9,7 +9,7 @@ from diagnostics.solvers.base import Solver
 
 _STANDARD = (("Tsit5", "RK45", "DOP853", "Vern7", "LSODA", "BDF"), (1e-3, 1e-4, 1e-6, 1e-9))
 GRIDS: dict[str, tuple[tuple[str, ...], tuple[float, ...]]] = {
-    "quick": (("Tsit5", "LSODA"), (1e-3,)),
+    "quick": (("Tsit5",), (1e-3,)),
     "standard": _STANDARD,
     "full": (tuple(catalogue.SOLVERS), (1e-3, 1e-4, 1e-6, 1e-9, 1e-12)),
 }
