@@ -73,10 +73,13 @@ def print_record(record: Record) -> None:
         say(note)
     if (calibration := summary.calibration(record))[0] is not None:
         say(calibration[1])
-    if surprises := sum(not claim.as_known for claim in record.claims):
+    if surprises := [claim.verdict for claim in record.claims if not claim.as_known]:
+        count = counted(len(surprises), "claim")
         say(
-            (f"Not the verdict that the file expects: {counted(surprises, 'claim')}.", "bold red"),
-            " To accept a verdict, put it in the claim's `known`.",
+            (f"Not the verdict that the file expects: {count}.", "bold red"),
+            " The quick profile leaves more undecided: try without `--profile quick`."
+            if record.profile == "quick" and set(surprises) == {"undecided"}
+            else " To accept a verdict, put it in the claim's `known`.",
         )
 
 
