@@ -193,14 +193,7 @@ class Audit:
         """Write index.html and results.json, and return the path of the page."""
         from diagnostics.report import html, writing
 
-        page = Path(folder) / "index.html"
-        writing.write(
-            {
-                page.with_name("results.json"): self._record.to_json(),
-                page: html.report_page(self._record),
-            }
-        )
-        return page
+        return writing.write_audit(Path(folder), self._record, html.report_page(self._record))
 
 
 def run_audit(

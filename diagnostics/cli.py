@@ -111,8 +111,8 @@ def run(
             record = runner.run_audit(loaded, grid, executor, cache=not no_cache, progress=progress)
         terminal.print_record(record)
         page = html.report_page(record, pool, cache=not no_cache)
-    writing.write({out / "results.json": record.to_json(), out / "index.html": page})
-    terminal.say(f"Report: {(out / 'index.html').resolve()}")
+    written = writing.write_audit(out, record, page)
+    terminal.say(f"Report: {written.resolve()}")
     if not all(claim.as_known for claim in record.claims):
         raise typer.Exit(DIFFERENT)
 
@@ -253,10 +253,8 @@ def series(
     record = runner.run_here(series_case(file, data, seed))
     terminal.print_series(record.claims[0])
     if out:
-        writing.write(
-            {out / "results.json": record.to_json(), out / "index.html": html.report_page(record)}
-        )
-        terminal.say(f"Report: {(out / 'index.html').resolve()}")
+        written = writing.write_audit(out, record, html.report_page(record))
+        terminal.say(f"Report: {written.resolve()}")
     if record.claims[0].verdict == "error":
         raise typer.Exit(OUR_FAILURE)
 

@@ -63,8 +63,7 @@ def _diagram(reference: Answer, sweep: Sweep) -> Figure:
     caption = (
         f"The orbit diagram. Above each {name} stand the values that {of} keeps returning to. One "
         "branch is a simple cycle or rest; a branch that splits is a cycle that now takes two "
-        "turns "
-        "to repeat; a filled band never repeats."
+        "turns to repeat; a filled band never repeats."
     )
     return Figure(caption, (Panel(name, f"{reference.claim.measure_name} of {of}", (dots,)),))
 
@@ -137,7 +136,6 @@ def _breakdowns(broken: Sequence[Answer], sweep: Sweep) -> Figure:
         layers.append(layer("points", *found.T, label=f"{answer.label} ({len(found)})"))
     caption = (
         "Runs on the grid that broke down, at each solver's loosest such tolerance: each mark is "
-        "one "
-        "run, at the time when it failed. The list of failed runs says how."
+        "one run, at the time when it failed. The list of failed runs says how."
     )
     return Figure(caption, (Panel(name, "time of breakdown", tuple(layers), logy=True),))

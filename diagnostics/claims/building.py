@@ -60,7 +60,7 @@ def build(
             "a claim without `expect` has no verdict. Add `expect`, or remove `known`.", "known"
         )
     question = Question(system, chosen)
-    variations = tuple(_variations(entry, definition, measure, given, sweep))
+    variations = tuple(_variations(entry, definition, system, measure, given, sweep))
     _check_work((question, *variations), sweep)
     if isinstance(system, System) and measure.needs_solver(chosen):
         _check_start(system, chosen, sweep, started=bool(definition.entry.start or entry.start))
@@ -117,13 +117,13 @@ def _expectations(written: Mapping[str, Any], available: Mapping[str, Yields]) -
 def _variations(
     entry: ClaimEntry,
     definition: Definition,
+    system: System | Recorded,
     measure: Measure[Any],
     given: Any,
     sweep: Sweep | None,
 ) -> Iterator[Question]:
     if sum(map(len, entry.vary.values())) > MOST_CHOICES:
         raise PartError(f"there are over {MOST_CHOICES} choices. Use a sweep.", "vary")
-    system = definition.changed(entry)
     parameters = [canonical(name) for name in definition.entry.parameters]
     for key, values in entry.vary.items():
         with under("vary", key):

@@ -129,8 +129,7 @@ def load_case(path: Path, name: str | None = None) -> Case:
 def _header(document: Document) -> CaseEntry:
     if not isinstance(document.data, dict):
         raise document.refuse((), "this is not a case file. Start from `chaos-audit new`.")
-    if "format" in document.data:
-        check_format(document, required=True)
+    check_format(document)
     try:
         entry = validated(CaseEntry, document.data)
     except PartError as error:

@@ -95,14 +95,15 @@ def in_file(path: Path) -> Definition:
     document = read_document(path)
     if not isinstance(document.data, dict):
         raise document.refuse((), "this is not a system file. It needs `flow:` or `map:`.")
-    check_format(document, required=False)
+    check_format(document)
     if isinstance(document.data.get("system"), dict):
         return definition(document, ("system",), document.data["system"])
     return definition(document, (), {k: v for k, v in document.data.items() if k != "format"})
 
 
-def check_format(document: Document, *, required: bool) -> None:
-    version = document.data.get("format", None if required else str(FORMAT))
+def check_format(document: Document) -> None:
+    """Refuse a wrong `format`. A system file may leave it out; the schema requires a case's."""
+    version = document.data.get("format", str(FORMAT))
     if isinstance(version, str) and version.isdecimal() and int(version[:9]) > FORMAT:
         raise document.refuse(
             ("format",),

@@ -87,9 +87,7 @@ def _of_cycles(found: Survey, chosen: Settings) -> dict[str, Any]:
     quantities = _listed([event for _, event in owned])
     if any(family.end == "lost" for _, family in found.families):
         if not owned:
-            raise LostError(
-                f"the cycle was lost at {chosen.parameter} = {branch.points[-1].parameter:.6g}"
-            )
+            raise found.lost(branch)
         quantities |= dict.fromkeys(("count", "values"), unsure("the cycle was lost further on"))
     if owned and chosen.type == "period_doubling":
         quantities["criticality"] = _doubling_criticality(*owned[0])

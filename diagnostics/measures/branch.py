@@ -19,9 +19,7 @@ def branch(system: System, solver: Solver, chosen: Settings) -> Reading:
     try:
         family = found.follow_cycles()
         if family.end == "lost":
-            raise LostError(
-                f"the cycle was lost at {chosen.parameter} = {family.points[-1].parameter:.6g}"
-            )
+            raise found.lost(family)
     except LostError as error:
         return Reading({}, found.steps, doubt=survey.reason(error))
     low, high = sorted(chosen.between)

@@ -92,8 +92,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         )
         caption = (
             f"Exact crossings of {chosen.surface}, and each against the next. Points on a thin "
-            "curve "
-            "mean a nearly one-dimensional section; slopes steeper than the diagonal stretch."
+            "curve mean a nearly one-dimensional section; slopes steeper than the diagonal stretch."
         )
         return [Figure(caption, (Panel(of, others[0], (section,), title="section"), returns))]
 

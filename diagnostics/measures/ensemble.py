@@ -131,7 +131,7 @@ def _integrated(system: System, solver: Solver, chosen: Settings, starts: Array)
         elif (
             run.ok
             or (not run.steps and run.status == Status.LEFT_DOMAIN)
-            or (run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP) and not walled)
+            or (run.left and not walled)
         ):
             times.append(math.inf)
         else:

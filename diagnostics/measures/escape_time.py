@@ -6,7 +6,7 @@ from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, later_than, reading
-from diagnostics.solvers.base import Solver, Status
+from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch
 from diagnostics.systems.system import System
 
@@ -23,7 +23,7 @@ def watch(_: System, chosen: Settings) -> Watch:
 
 
 def escaped(chosen: Settings, run: Trace) -> bool:
-    return run.met or (not chosen.when and run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP))
+    return run.met or (not chosen.when and run.left)
 
 
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:

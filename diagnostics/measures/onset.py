@@ -112,8 +112,8 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
         bracket = layer("vline", value.bounds or (), label="the bracket", tone="alert")
         caption = (
             f"The maxima of {name} at each {chosen.parameter}: one curve is a simple cycle, a "
-            "split "
-            "is a doubling, and a filled band is chaos. The change lies between the two lines."
+            "split is a doubling, and a filled band is chaos. The change lies between the two "
+            "lines."
         )
         return [
             Figure(

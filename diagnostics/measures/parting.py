@@ -9,8 +9,7 @@ from diagnostics.measures import settings, views
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading, breakdowns, later_than
 from diagnostics.solvers.base import Leg, Piece, Solver
-from diagnostics.solvers.interpolation import states_at
-from diagnostics.solvers.trace import Watch, budget, trace
+from diagnostics.solvers.trace import Watch, budget, held_at, trace
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -42,10 +41,7 @@ class Course:
         return (piece for piece in self.solver.pieces(within.field(), leg) if len(piece.times) > 1)
 
     def values(self, of: str, piece: Piece, times: Array) -> Array:
-        if self.system.is_map:
-            held = piece.states[(times - piece.times[0]).astype(int)]
-        else:
-            held = states_at(piece.times, piece.series, times)
+        held = held_at(self.system, piece, times)
         return self.system.along(of, times, self.solver.chart(self.system).leave(held))
 
 

@@ -18,7 +18,7 @@ from diagnostics.measures.lyapunov import history, jumps
 from diagnostics.measures.reading import SIGMAS, Quantity, Reading, reading, unsure
 from diagnostics.measures.recurrence import Look, look
 from diagnostics.measures.tangents import Stretching, stretch
-from diagnostics.solvers.base import Solver, Status
+from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.system import System
 
@@ -113,7 +113,7 @@ def _classify(
 
 
 def _ended(system: System, run: Trace) -> Reading:
-    escaped = run.met or run.status in (Status.LEFT_DOMAIN, Status.BLEW_UP)
+    escaped = run.met or run.left
     return reading(system, run, {"regime": "escaped", "period": None} if escaped else {})
 
 

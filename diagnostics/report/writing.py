@@ -6,6 +6,7 @@ from pathlib import Path
 
 from diagnostics._errors import InputError
 from diagnostics._files import write_whole
+from diagnostics.audit.record import Record
 
 
 def require_writable(folder: Path) -> None:
@@ -28,3 +29,10 @@ def write(contents: Mapping[Path, bytes]) -> None:
             f"could not write {names} ({error.strerror}). What was there is untouched; free some "
             "space and run again."
         ) from None
+
+
+def write_audit(folder: Path, record: Record, page: bytes) -> Path:
+    """Write results.json and index.html together, and return the path of the page."""
+    path = folder / "index.html"
+    write({folder / "results.json": record.to_json(), path: page})
+    return path

@@ -71,6 +71,11 @@ class Trace:
     def ok(self) -> bool:
         return self.status == Status.OK
 
+    @property
+    def left(self) -> bool:
+        """Whether the orbit left the domain or blew up."""
+        return self.status in (Status.LEFT_DOMAIN, Status.BLEW_UP)
+
 
 def trace(system: System, solver: Solver, watch: Watch) -> Trace:
     return traces([system], solver, watch)[0]
@@ -131,6 +136,13 @@ def breakdown(system: System, time: float, state: Array) -> Status:
     ]
     grown = size > _LARGER * max(np.abs(system.start).max(), 1.0)
     return Status.BLEW_UP if grown and not speeds[1] < _FASTER * speeds[0] else Status.STALLED
+
+
+def held_at(system: System, piece: Piece, times: Array) -> Array:
+    """The states, in the solver's chart, at ascending times inside a piece."""
+    if system.is_map:
+        return np.asarray(piece.states[(times - piece.times[0]).astype(int)])
+    return states_at(piece.times, piece.series, times)
 
 
 @kernel
@@ -263,10 +275,7 @@ class _Tracer:
             times, self.wanted = np.split(
                 self.wanted, [self.wanted.searchsorted(self.time, "right")]
             )
-            if self.system.is_map:
-                held = piece.states[(times - piece.times[0]).astype(int)]
-            else:
-                held = states_at(piece.times, piece.series, times)
+            held = held_at(self.system, piece, times)
             self.samples.append(np.column_stack([times, self.chart.leave(held)]))
 
     def _spent(self) -> bool:

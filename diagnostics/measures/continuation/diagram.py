@@ -65,10 +65,8 @@ class Diagram:
     def figure(self) -> Figure:
         caption = (
             "Each branch is one equilibrium, or the highest and lowest values of one periodic "
-            "orbit, "
-            f"as {self.parameter} changes. Solid branches are stable and can be seen in a "
-            "simulation; "
-            "dashed ones are unstable. The named points are where that changes."
+            f"orbit, as {self.parameter} changes. Solid branches are stable and can be seen in a "
+            "simulation; dashed ones are unstable. The named points are where that changes."
         )
         names = self.system.variables[-_MOST_PANELS:]
         return Figure(caption, tuple(self._panel(name) for name in names))

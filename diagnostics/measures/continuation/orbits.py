@@ -22,7 +22,8 @@ _NEARLY = (1e-6, 1e-4, 1e-3)
 _SPLIT = 2e-3
 
 
-def _along(system: System, solver: Solver, period: float, count: int) -> Array:
+def _along(system: System, solver: Solver, period: float) -> Array:
+    count = min(SEGMENTS, int(period)) if system.is_map else SEGMENTS
     times = np.linspace(0, period, count + 1)[:-1]
     runs = [
         trace(system, solver, Watch(round(t) if system.is_map else t, confined=False))
@@ -41,8 +42,7 @@ def from_guess(
         if math.isnan(forcing := forcing_period(system)):
             raise LostError("the forcing is not periodic")
         period = max(round(period / forcing), 1) * forcing
-    count = min(SEGMENTS, int(period)) if system.is_map else SEGMENTS
-    states = _along(system, solver, period, count)
+    states = _along(system, solver, period)
     curve = Cycles(system, solver, solver.chart(system), states, period, parameter, width)
     point = _refined(curve)
     if curve.free and curve.amplitude(point.u) < SMALLEST / 100:
@@ -122,8 +122,7 @@ def doubled(curve: Cycles, event: Event) -> tuple[Cycles, Point]:
     """The orbit of twice the period that is born at a doubling, heading away from it."""
     u, system, solver = event.point.u, curve.at(event.point.u), curve.solver
     period = 2 * curve.period(u)
-    count = min(SEGMENTS, int(period)) if system.is_map else SEGMENTS
-    states = _along(system, solver, period, count)
+    states = _along(system, solver, period)
     twice = Cycles(system, solver, curve.chart, states, period, curve.parameter, curve.scale[-1])
     guess = twice.guess()
     # With the parameter held, the only null direction is the one in which the two turns split.

@@ -94,6 +94,10 @@ class Survey:
         self.families.append((curve, branch))
         return branch
 
+    def lost(self, branch: Branch) -> LostError:
+        at = branch.points[-1].parameter
+        return LostError(f"the cycle was lost at {self.chosen.parameter} = {at:.6g}")
+
     def draw(self) -> list[Figure]:
         diagram = Diagram(self.system, self.chosen.parameter, self.chosen.between)
         diagram.add_equilibria(self.steady, self.steady_events)
