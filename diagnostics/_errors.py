@@ -14,7 +14,7 @@ class InputError(ValueError):
     def __init__(self, cause: str, file: object = None, line: int | None = None) -> None:
         place = "" if file is None else f"{file}: " if line is None else f"{file}:{line}: "
         super().__init__(place + cause)
-        self.cause = cause
+        self.cause, self.placed = cause, file is not None
 
 
 class PartError(InputError):

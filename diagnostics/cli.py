@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from diagnostics._errors import InputError, unknown
+from diagnostics._shipped import TEMPLATE, gallery
 from diagnostics._startup import importing
 from diagnostics._wording import counted, printable, stand_ins
 from diagnostics.audit.running.pool import Pool
@@ -138,6 +139,8 @@ def check(cases: Cases = None) -> None:
         for claim in case.claims:
             for warning in claim.loose_numbers():
                 print(printable(f"{claim.path}:{claim.line}: warning: {warning}"))
+        for note in case.notes:
+            print(printable(note))
 
 
 @app.command()
@@ -148,14 +151,32 @@ def new(
     ] = None,
 ) -> None:
     """Write a short case that runs as it is."""
-    package = Path(__file__).parent
-    cases = {each.stem: each for each in sorted((package / "gallery").glob("*.yaml"))}
+    cases = gallery()
     if source is not None and source not in cases:
         raise InputError(unknown("case of the gallery", source, cases))
     if path is None and source is None:
         raise InputError("name the file to write, as in `chaos-audit new paper.yaml`.")
-    path = path or Path(source or "")
-    text = (cases[source] if source else package / "claims" / "template.yaml").read_bytes()
+    _write_case(path or Path(source or ""), (cases[source] if source else TEMPLATE).read_bytes())
+
+
+@app.command("import")
+def import_(
+    model: Annotated[Path, typer.Argument(help="An SBML file, or an XPPAUT .ode file.")],
+    out: Annotated[
+        Path | None, _option("The case file to write. Default: the model's name, here.")
+    ] = None,
+) -> None:
+    """Write a model file out as a case to start from."""
+    with importing():
+        from diagnostics.claims.importing import case_text
+    text, notes = case_text(model)
+    for note in notes:
+        print(printable(note))
+    name = f"{model.stem}.yaml"
+    _write_case(out / name if out and out.is_dir() else out or Path(name), text.encode())
+
+
+def _write_case(path: Path, text: bytes) -> None:
     path = path if path.suffix.lower() in (".yaml", ".yml") else Path(f"{path}.yaml")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

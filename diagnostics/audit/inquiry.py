@@ -21,7 +21,6 @@ from diagnostics.measures.reading import Reading
 from diagnostics.measures.settings import Settings
 from diagnostics.numerics.quantity import widened
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.catalogue import serves
 
 # Each look is this many times as long as the last, which halves an estimate's interval.
 _LONGER, _MOST_LENGTHENINGS = 4, 4
@@ -84,11 +83,15 @@ class Inquiry:
     def _as_written(self) -> Claim:
         return dataclasses.replace(self.claim, sweep=self.current.sweep)
 
+    def _cells(self, profile: Profile) -> list[Solver]:
+        claim = self._as_written()
+        work = claim.question.settings.work * (claim.sweep.size if claim.sweep else 1)
+        return [] if claim.no_solver else profile.grid_for(work, claim.question.system)
+
     def _plan_grid(self) -> None:
         """The grid keeps the settings as written: it shows what the paper's authors would get."""
         claim = self._as_written()
-        work = claim.question.settings.work * (claim.sweep.size if claim.sweep else 1)
-        self.cells = [] if claim.no_solver else self.profile.grid_for(work, claim.question.system)
+        self.cells = self._cells(self.profile)
         thrifty = self.profile.thrifty and bool(claim.expect)
         self.grid = plan.grid_jobs(claim, cells.first_cells(self.cells, thrifty=thrifty))
         self.variations = plan.variation_jobs(claim)
@@ -132,14 +135,7 @@ class Inquiry:
             return
         self.cut_short = sum(reading.steps for reading in pair[1].readings) > _QUICK_STEPS
         if not self.cut_short:
-            self.grid += plan.grid_jobs(
-                self._as_written(),
-                [
-                    each
-                    for each in self.profile.fallback
-                    if serves(each, self.claim.question.system)
-                ],
-            )
+            self.grid += plan.grid_jobs(self._as_written(), self._cells(self.profile.widened))
 
     def _answers(self, jobs: Sequence[Job]) -> list[Answer]:
         return [

@@ -21,7 +21,6 @@ from diagnostics.audit.running.profiles import Profile
 from diagnostics.audit.running.tasks import Result, Task, perform
 from diagnostics.claims.authors import require_fitting
 from diagnostics.claims.claim import Case
-from diagnostics.solvers import taylor_link
 from diagnostics.solvers.catalogue import flow_references
 
 
@@ -41,7 +40,6 @@ def run_audit(
     if cache and results.computed:
         prune([cache_folder() / name for name in ("results", "figures")], room)
     claims = [record_claim(each.findings()) for each in inquiries]
-    alone = "heyoka is not installed, so the first reference is a second Runge-Kutta method, Vern8."
     return Record(
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         profile=profile.name,
@@ -50,7 +48,7 @@ def run_audit(
         versions=environment.versions(),
         platform=environment.machine(),
         references=[solver.name for solver in flow_references()],
-        notes=[] if taylor_link.available() else [alone],
+        notes=environment.stand_ins(),
         costs=_costs(inquiries, results),
         cases=[_case(case) for case in cases],
         claims=claims,

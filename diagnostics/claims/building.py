@@ -100,6 +100,7 @@ def build(
         where=condition,
         format=format,
         formulas=reader.formulas,
+        notes=definition.notes,
     )
 
 

@@ -52,6 +52,7 @@ class Claim:
     format: int = 2
     authors: Authors | None = None
     formulas: Mapping[str, Formula] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -171,3 +172,8 @@ class Case:
     calibration: bool
     claims: tuple[Claim, ...]
     questions: Sequence[QuestionEntry]
+
+    @property
+    def notes(self) -> list[str]:
+        """On how its model files were read."""
+        return list(dict.fromkeys(note for claim in self.claims for note in claim.notes))

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from diagnostics._errors import InputError, PartError, quoted, under, unknown
+from diagnostics._shipped import gallery, shipped_cases
 from diagnostics.claims.authors import their_solver
 from diagnostics.claims.building import build, with_authors
 from diagnostics.claims.claim import Case, Claim
@@ -18,9 +19,8 @@ from diagnostics.claims.system_files import (
     Definition,
     check_format,
     definition,
-    gallery,
-    shipped_cases,
 )
+from diagnostics.systems.model_files.reading import is_model_file
 
 # After this many mistakes, more would only bury the first.
 _MOST_MISTAKES = 10
@@ -90,6 +90,8 @@ def load(paths: Sequence[Path], pattern: str | None = None) -> list[Case]:
 
 
 def load_case(path: Path, name: str | None = None) -> Case:
+    if is_model_file(path):
+        raise InputError("this is a model. Make a case of it with `chaos-audit import`.", path)
     document, name = read_document(path), name or path.stem
     entry = _header(document)
     shared = None if entry.system is None else definition(document, ("system",), entry.system)
@@ -99,7 +101,7 @@ def load_case(path: Path, name: str | None = None) -> Case:
     mistakes: dict[str, None] = {}
     for index, written in enumerate(entry.claims):
         try:
-            claim = _claim(name, document, index, written, shared, entry.solved_with)
+            claim = _claim(name, document, index, written, shared, entry)
             if earlier := claims.get(claim.entry.id):
                 cause = (
                     f"the id {quoted(claim.entry.id)} is already on line {earlier.line}. Rename "
@@ -159,7 +161,7 @@ def _claim(
     index: int,
     written: object,
     shared: Definition | None,
-    solved_with: SolvedWith | None,
+    header: CaseEntry,
 ) -> Claim:
     where = ("claims", index)
     try:
@@ -171,6 +173,8 @@ def _claim(
         )
         if own is None:
             raise PartError("this claim has no system. Give it one, or give the file one.")
+        stated = "solved_with" in header.model_fields_set
+        solved_with = header.solved_with if stated else own.solved_with
         return with_authors(build(case, entry, own, document, where), solved_with)
     except PartError as error:
         raise document.refuse((*where, *error.path), error.cause) from None

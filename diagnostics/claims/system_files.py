@@ -1,43 +1,33 @@
 """Find a claim's system, inline or in a shared file, and apply the claim's changes to it."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from diagnostics._errors import InputError, PartError, unknown
+from diagnostics._shipped import shipped_cases
 from diagnostics.claims.document import Document, Where, read_document
-from diagnostics.claims.schema import FORMATS, ClaimEntry, SystemEntry, validated
+from diagnostics.claims.schema import FORMATS, ClaimEntry, SolvedWith, SystemEntry, validated
 from diagnostics.systems.data.time_series import TimeSeries, read_series
 from diagnostics.systems.definition import define
 from diagnostics.systems.indices import spelled
-from diagnostics.systems.jit import PACKAGE
+from diagnostics.systems.model_files.draft import Draft
+from diagnostics.systems.model_files.reading import is_model_file, read_model
 from diagnostics.systems.system import System
 
 SUFFIXES = (".yaml", ".yml")
 _DATA_KEYS = {"data", "column", "time", "interval", "gaps", "decimal"}
 
 
-def shipped_cases() -> Path:
-    """Inside the package when installed from a wheel, and beside it in a checkout."""
-    return PACKAGE / "cases" if (PACKAGE / "cases").is_dir() else PACKAGE.parent / "cases"
-
-
-def gallery() -> dict[str, Path]:
-    """Short cases from many fields, to copy from."""
-    return {path.stem: path for path in sorted((PACKAGE / "gallery").glob("*.yaml"))}
-
-
-def shipped_systems() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((shipped_cases() / "systems").glob("*.yaml"))}
-
-
 @dataclass(frozen=True)
 class Definition:
-    """A system as written, and where."""
+    """A system as written, and where. A model file may name a solver, and give rise to notes."""
 
     entry: SystemEntry
     document: Document
     where: Where
+    solved_with: SolvedWith | None = None
+    notes: tuple[str, ...] = ()
 
     @functools.cached_property
     def system(self) -> System | TimeSeries:
@@ -99,7 +89,24 @@ def definition(document: Document, where: Where, written: object) -> Definition:
     return Definition(entry, document, where)
 
 
+@dataclass
+class _ModelFile(Document):
+    draft: Draft = field(kw_only=True)
+
+    def refuse(self, where: Where, cause: str) -> InputError:
+        return self.draft.place_of(where).refuse(cause)
+
+
+def of_model(draft: Draft) -> Definition:
+    solved_with = validated(SolvedWith, draft.solved_with) if draft.solved_with else None
+    document = _ModelFile(draft.place.file, "", draft=draft)
+    entry = validated(SystemEntry, draft.entries())
+    return Definition(entry, document, (), solved_with, tuple(draft.notes))
+
+
 def in_file(path: Path) -> Definition:
+    if is_model_file(path):
+        return of_model(read_model(path))
     document = read_document(path)
     if not isinstance(document.data, dict):
         raise document.refuse((), "this is not a system file. It needs `flow:` or `map:`.")
@@ -130,12 +137,14 @@ def system_file(name: str, folder: Path) -> Path:
             # A case is often named after its system, and must not be taken for it.
             if _is_file(path) and not (place == folder and path.name != name and _has_claims(path)):
                 return path
+    if is_model_file(Path(name)):
+        raise InputError(f"there is no model file {folder / name}. Give its path from {folder}.")
     names = (path.stem for place in shared for path in sorted(place.glob("*.y*ml")))
     raise InputError(unknown("system or file", name, names))
 
 
 def _has_claims(path: Path) -> bool:
-    data = read_document(path).data
+    data = None if is_model_file(path) else read_document(path).data
     return isinstance(data, dict) and "claims" in data
 
 

@@ -2,10 +2,11 @@
 
 from pydantic.fields import FieldInfo
 
+from diagnostics._shipped import gallery, shipped_systems
 from diagnostics._wording import shown
 from diagnostics.claims import sweeps
 from diagnostics.claims.document import read_document
-from diagnostics.claims.system_files import gallery, in_file, shipped_systems
+from diagnostics.claims.system_files import in_file
 from diagnostics.measures import registry
 from diagnostics.solvers.catalogue import SOLVERS
 

@@ -29,6 +29,8 @@ def audit_and_report(request: Request, pool: Pool) -> bool:
     """Whether every verdict is the one on record."""
     cases, cache = load(request.cases, request.pattern), request.cache
     writing.require_writable(request.out)
+    for note in (note for case in cases for note in case.notes):
+        terminal.say((note, "yellow"))
     with (
         live.watching(several=len(cases) > 1) as listener,
         runner.executor(pool, request.scheduler) as executor,

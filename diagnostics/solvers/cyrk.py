@@ -9,7 +9,9 @@ import numpy as np
 from diagnostics.solvers import cyrk_link, interpolation, sifting
 from diagnostics.solvers.base import NO_SERIES, PIECE_STEPS, Leg, Piece, Stepper
 from diagnostics.solvers.cyrk_link import CAPPED, FINISHED, Link, Run
+from diagnostics.solvers.engine.solver import Engine
 from diagnostics.solvers.flows import FlowSolver
+from diagnostics.solvers.scipy_ivp import StiffSciPy
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
@@ -34,6 +36,7 @@ METHODS = {
     "BDF": Method("BDF", 5, implicit=True, multistep=True),
     "Radau": Method("RADAU", 3, implicit=True),
 }
+ONLY_IN_LIBRARIES = ("LSODA", "Radau")
 # Steps of a trial run that finds the pace, since the dense output of a capped run costs a second.
 _TRIAL_STEPS = 128
 # Numbers in the series of the longest unbroken run of a multistep method: 32 MB.
@@ -48,16 +51,26 @@ _NO_POINTS = np.empty(0)
 
 @dataclass(frozen=True)
 class CyRK(FlowSolver):
+    """Where the library is missing, the same method comes from our engine or from SciPy."""
+
     @property
     def implicit(self) -> bool:
         return METHODS[self.name].implicit
 
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
+        if not cyrk_link.loads():
+            return self._stand_in().march(field, leg)
         return _Course(self._link(field, leg.parameters, leg.longest), self.name, leg).pieces()
 
     def compiled_stepper(self, field: Function, parameters: Array, longest: float) -> Stepper:
+        if not cyrk_link.loads():
+            return self._stand_in().compiled_stepper(field, parameters, longest)
         link = self._link(field, parameters, longest)
         return Stepper(cyrk_link.advance_entry().address, link.context, link)
+
+    def _stand_in(self) -> FlowSolver:
+        kind = StiffSciPy if self.name in ONLY_IN_LIBRARIES else Engine
+        return kind(self.name, self.rtol, self.atol, self.reference, self.twin)
 
     def _link(self, field: Function, parameters: Array, longest: float) -> Link:
         return Link(self, METHODS[self.name].name_in_cyrk, field, parameters, longest)

@@ -5,6 +5,8 @@ it wraps. That entry is not public: the version is bounded, and the conformance 
 """
 
 import functools
+from importlib import metadata
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +26,7 @@ from diagnostics.systems.jit import (
 from diagnostics.systems.native import Function
 
 FINISHED, CAPPED = 1, -52
+_VERSION = "0.20."
 
 _ENTRIES = {
     "solve": "solve",
@@ -81,6 +84,23 @@ class Link:
             longest=longest,
         )
         self.fields = _CONTEXT.fields(self.context)
+
+
+@functools.cache
+def installed() -> bool:
+    """Without loading it, which is slow. It has no wheels for ARM Linux or Intel Macs."""
+    try:
+        return bool(find_spec("CyRK")) and metadata.version("CyRK").startswith(_VERSION)
+    except (ImportError, ValueError):
+        return False
+
+
+@functools.cache
+def loads() -> bool:
+    try:
+        return installed() and bool(_library())
+    except (ImportError, OSError):
+        return False
 
 
 @functools.cache

@@ -25,8 +25,43 @@ _MOST_AT_ONCE = 200
 # A reset is piling up at one moment, as a bouncing ball's does, if its waits have shrunk so often
 # in a row to this share of the longest, or to so many roundings of the time.
 _SHRINKING, _PILING, _LEAST_ROUNDINGS = 5, 1e-5, 1e3
+# By then a ball has lost far more than this share of its speed, and jumps that go as the waits are
+# far below that share of the largest.
+_KEPT, _VANISHED = 0.03, 1e-3
 # A volume that a reset flattens is counted as shrunk to this.
 _FLAT = 1e-150
+
+
+@dataclasses.dataclass
+class _Pile:
+    """How one reset has been firing.
+
+    Its waits may shrink to nothing. If its jumps do too, while the orbit still arrives at speed,
+    the orbit has a limit on the surface and goes on through it. A bouncing ball loses its speed.
+    """
+
+    time: float = math.nan
+    wait: float = 0.0
+    longest: float = 0.0
+    shrunk: int = 0
+    fastest: float = 0.0
+    largest: Array | float = 0.0
+    endless: bool = False
+    at_its_limit: bool = False
+
+    def add(self, time: float, speed: float, jump: Array) -> None:
+        wait, self.time = time - self.time, time
+        self.shrunk, self.wait = (self.shrunk + 1) * (wait < self.wait), wait
+        self.longest, self.largest = float(np.fmax(self.longest, wait)), np.fmax(self.largest, jump)
+        self.fastest = max(self.fastest * (self.shrunk > 1), speed)
+        # A bounce that is lower than the solver's error seems to arrive while it is leaving.
+        piling = self.shrunk >= _SHRINKING and (wait <= _PILING * self.longest or speed < 0)
+        passing = (
+            piling and speed > _KEPT * self.fastest and (jump <= _VANISHED * self.largest).all()
+        )
+        unresolved = wait <= _LEAST_ROUNDINGS * math.ulp(time)
+        self.endless = (piling or unresolved) and not passing
+        self.at_its_limit = unresolved and bool(passing)
 
 
 class _Orbit:
@@ -36,8 +71,7 @@ class _Orbit:
         self.system, self.parameters, self.size = system, leg.parameters, system.layout.size
         self.time, self.state = float(leg.begin), np.array(leg.state, dtype=float)
         self.armed = ~(self._guards()[:, 0] > 0)
-        self.last, self.longest = np.full(len(self.armed), np.nan), np.zeros(len(self.armed))
-        self.wait, self.shrunk = np.zeros(len(self.armed)), np.zeros(len(self.armed), int)
+        self.piles = [_Pile() for _ in self.armed]
         self.work = scan.workspace(self.size)
 
     def _rows(self, function: Function) -> Array:
@@ -77,28 +111,22 @@ class _Orbit:
         # The derivatives of the state by the state before, by time and by the parameter.
         slopes = np.eye(self.size, self.size + 2)
         for _ in range(_MOST_AT_ONCE + len(self.armed)):
-            if self._piles_up(index := due.pop(0)):
+            index = due.pop(0)
+            image, changed = self._rows(self.system.images[index]), self.system.changed[index]
+            arrival, pile = self._guards()[index], self.piles[index]
+            jump = np.abs(image[:, 0] - self.state[changed])
+            pile.add(self.time, float(arrival[1:-1] @ self._velocity()), jump)
+            if pile.endless:
                 break
-            image, arrived = self._rows(self.system.images[index]), self._guards()[index, 0]
-            slopes = image[:, 1:-2] @ slopes + np.pad(image[:, -2:], ((0, 0), (self.size, 0)))
-            self.state[: self.size] = image[:, 0]
-            due += [each for each in self._set_off(index, arrived) if each not in due]
+            slopes[changed] = image[:, 1:-2] @ slopes + np.pad(
+                image[:, -2:], ((0, 0), (self.size, 0))
+            )
+            self.state[changed] = image[:, 0]
+            due += [each for each in self._set_off(index, arrival[0]) if each not in due]
+            self.armed[index] &= not pile.at_its_limit
             if not due:
                 return None if self._carry(guard, before, slopes) else Status.SLIDING
         return Status.ENDLESS
-
-    def _piles_up(self, index: int) -> bool:
-        wait, self.last[index] = self.time - self.last[index], self.time
-        self.longest[index] = np.fmax(self.longest[index], wait)
-        self.shrunk[index] = (self.shrunk[index] + 1) * (wait < self.wait[index])
-        self.wait[index] = wait
-        # A bounce that is lower than the solver's error seems to arrive while it is leaving.
-        leaving = self._guards()[index, 1:-1] @ self._velocity() < 0
-        tiny = wait <= _PILING * self.longest[index] or leaving
-        return bool(
-            (tiny and self.shrunk[index] >= _SHRINKING)
-            or wait <= _LEAST_ROUNDINGS * math.ulp(self.time)
-        )
 
     def _set_off(self, fired: int, arrived: float) -> list[int]:
         """Arm what the reset has made false, and list what it has made true."""

@@ -45,19 +45,12 @@ class _Gate:
 
     def numbers(self, part: Expr, places: Any, seed: int = 0) -> Any:
         """The part where the gate has those values, with the other symbols drawn at random."""
-        symbols = part.free_symbols | self.value.free_symbols
-        drawn = {
-            each: _PRECISE.mpf(random.Random(f"{seed}{each}").uniform(0.5, 1.5)) for each in symbols
-        }
+        drawn = {each: _drawn(each, seed) for each in _symbols(part) | _symbols(self.value)}
         slope, offset = _value(self.slope, drawn), _value(self.offset, drawn)
         if slope == 0:
             return np.full(len(places), np.nan)
         pivots = ((float(place) - offset) / slope for place in places)
         return np.array([float(_value(part, drawn | {self.pivot: each})) for each in pivots])
-
-    def vanishes(self, part: Expr, power: int = 1) -> bool:
-        at_zero, beside = np.abs(self.numbers(part, [_ALMOST_ZERO, NEAR])) ** power
-        return bool(at_zero <= _ALIKE * beside and beside > 0)
 
     def placed(self, part: Expr, place: float) -> Expr:
         """The part where the gate has that value, as an expression of the other symbols."""
@@ -66,6 +59,22 @@ class _Gate:
             if each.is_Pow and each.exp * call("log", each.base) == self.value:
                 rules[each] = sympy.Float(np.exp(place))
         return _folded(part.xreplace(rules))
+
+
+@functools.lru_cache(maxsize=65536)
+def _drawn(symbol: Expr, seed: int) -> Any:
+    return _PRECISE.mpf(random.Random(f"{seed}{symbol}").uniform(0.5, 1.5))
+
+
+@functools.lru_cache(maxsize=65536)
+def _symbols(part: Expr) -> frozenset[Expr]:
+    return frozenset([part]) if part.is_Symbol else frozenset().union(*map(_symbols, part.args))
+
+
+@functools.lru_cache(maxsize=65536)
+def _vanishes(gate: _Gate, part: Expr, power: int = 1) -> bool:
+    at_zero, beside = np.abs(gate.numbers(part, [_ALMOST_ZERO, NEAR])) ** power
+    return bool(at_zero <= _ALIKE * beside and beside > 0)
 
 
 def _applied(name: str, *values: Any) -> Any:
@@ -116,21 +125,27 @@ def _pure_numbers(whole: Expr) -> Iterator[Expr]:
 def _gates(whole: Expr) -> Iterator[_Gate]:
     divisors = {part.base for part in parts([whole]) if _divides(part) and not part.base.is_Add}
     for value in dict.fromkeys(_pure_numbers(whole)):
-        for pivot in sorted(divisors | value.free_symbols, key=sympy.default_sort_key):
-            line = value.xreplace({pivot: _PIVOT})
-            slope = derivative(line, _PIVOT)
-            if slope != 0 and not slope.has(_PIVOT):
-                yield _Gate(value, pivot, slope, line.xreplace({_PIVOT: sympy.S.Zero}))
+        for pivot in sorted(divisors | _symbols(value), key=sympy.default_sort_key):
+            yield from filter(None, [_gate(value, pivot)])
+
+
+@functools.lru_cache(maxsize=65536)
+def _gate(value: Expr, pivot: Expr) -> _Gate | None:
+    line = value.xreplace({pivot: _PIVOT})
+    slope = derivative(line, _PIVOT)
+    if slope == 0 or slope.has(_PIVOT):
+        return None
+    return _Gate(value, pivot, slope, line.xreplace({_PIVOT: sympy.S.Zero}))
 
 
 def _singular(whole: Expr, gate: _Gate) -> list[Expr]:
     """The factors that vanish with the gate, or the terms that become infinite."""
     own = [each for each in whole.args if each.has(gate.pivot)]
     if whole.is_Add:
-        found = [term for term in own if _has_divisor(term) and gate.vanishes(term, power=-1)]
+        found = [term for term in own if _has_divisor(term) and _vanishes(gate, term, power=-1)]
         return found if len(found) > 1 else []
-    below = [each for each in own if _divides(each) and gate.vanishes(each.base)]
-    above = [each for each in own if below and not _divides(each) and gate.vanishes(_base(each))]
+    below = [each for each in own if _divides(each) and _vanishes(gate, each.base)]
+    above = [each for each in own if below and not _divides(each) and _vanishes(gate, _base(each))]
     return below + above if above else []
 
 

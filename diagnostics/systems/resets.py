@@ -17,8 +17,9 @@ _LEVEL = sympy.Symbol("#level")
 class Resets:
     """A row is a value, then its slopes by each variable, by time and by the layout's parameter.
 
-    `guards` gives a row for each reset's margin, and each of `images` one for each variable. Each
-    of `margins` takes a level after the parameters, and gives how far its margin is above that.
+    `guards` gives a row for each reset's margin, and each of `images` one for each variable that
+    it has `changed`. Each of `margins` takes a level after the parameters, and gives how far its
+    margin is above that.
     """
 
     layout: Layout
@@ -26,6 +27,7 @@ class Resets:
     guards: Function
     margins: tuple[Function, ...]
     images: tuple[Function, ...]
+    changed: tuple[list[int], ...]
 
 
 @functools.lru_cache(maxsize=256)
@@ -44,10 +46,13 @@ def resets(field: Function) -> Resets | None:
             entry for value in values for entry in (value, *(derivative(value, x) for x in by))
         )
 
+    images = [image for _, image in layout.resets]
+    changed = [[k for k, x in enumerate(orbit) if image[k] != x] or [0] for image in images]
     return Resets(
         layout=layout,
         sides=compiled(field.outputs[: layout.size]),
         guards=rows(margin for margin, _ in layout.resets),
         margins=tuple(compiled([margin - _LEVEL], _LEVEL) for margin, _ in layout.resets),
-        images=tuple(rows(image) for _, image in layout.resets),
+        images=tuple(rows(own[k] for k in at) for own, at in zip(images, changed, strict=True)),
+        changed=tuple(changed),
     )

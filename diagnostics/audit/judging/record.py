@@ -114,6 +114,7 @@ class SystemRecord(_Part):
     data: str = ""
     indices: dict[str, tuple[int, int]] = {}
     resets: list[ResetRecord] = []
+    notes: list[str] = []
 
 
 class Opinion(_Part):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from diagnostics._shipped import shipped_cases
 from diagnostics._store import digest
 from diagnostics._wording import shown
 from diagnostics.audit.judging import grading, replication
@@ -23,7 +24,6 @@ from diagnostics.audit.judging.record import (
 )
 from diagnostics.audit.judging.sweep_figures import sweep_figures
 from diagnostics.claims.claim import Claim
-from diagnostics.claims.system_files import shipped_cases
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity
@@ -92,7 +92,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         defaults=list(claim.defaults),
         sweep=_sweep(reference.claim),
         seed=settings.get("seed", 0),
-        system=_system(claim.question.system),
+        system=_system(claim.question.system, claim.notes),
         references=[_run(each, None) for each in pair],
         runs=[_run(each, reference) for each in (*grid, *varied)],
         not_run=[
@@ -219,7 +219,7 @@ def _sweep(claim: Claim) -> dict[str, Any] | None:
     }
 
 
-def _system(system: System | TimeSeries) -> SystemRecord:
+def _system(system: System | TimeSeries, notes: Sequence[str]) -> SystemRecord:
     if isinstance(system, TimeSeries):
         size = (
             f"{len(system.values)} values of {system.name}, {shown(system.interval)} "
@@ -235,6 +235,7 @@ def _system(system: System | TimeSeries) -> SystemRecord:
         domain=list(system.model.domain),
         indices=dict(system.model.indices.ranges),
         resets=[ResetRecord(when=own.when, set=dict(own.changes)) for own in system.model.resets],
+        notes=list(notes),
     )
 
 

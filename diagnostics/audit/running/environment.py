@@ -9,7 +9,7 @@ from pathlib import Path
 
 from diagnostics._store import digest
 from diagnostics.measures import registry
-from diagnostics.solvers import taylor_link
+from diagnostics.solvers import cyrk_link, taylor_link
 from diagnostics.systems.jit import PACKAGE
 
 _LIBRARIES = (
@@ -25,6 +25,14 @@ _LIBRARIES = (
     "scipy",
     "sympy",
 )
+_MISSING = "not installed"
+_STAND_INS = {
+    "heyoka": "the first reference is a second Runge-Kutta method, Vern8.",
+    "CyRK": (
+        "our own Vern8 and SciPy's LSODA and Radau stand in. Those two are slow, and the grid "
+        "leaves them out of long claims."
+    ),
+}
 _COMPUTING = (
     *(f"{folder}/**/*.py" for folder in ("systems", "solvers", "numerics", "proofs", "measures")),
     "audit/running/tasks.py",
@@ -38,8 +46,15 @@ def versions() -> dict[str, str]:
         try:
             found[name] = metadata.version(name)
         except metadata.PackageNotFoundError:
-            found[name] = "not installed"
-    return found if taylor_link.available() else found | {"heyoka": "not installed"}
+            found[name] = _MISSING
+    usable = {"heyoka": taylor_link.available(), "CyRK": cyrk_link.installed()}
+    return found | {name: _MISSING for name in usable if not usable[name]}
+
+
+def stand_ins() -> list[str]:
+    """What takes the place of each solver library that is missing."""
+    missing = (name for name in _STAND_INS if versions()[name] == _MISSING)
+    return [f"{name} is not installed, so {_STAND_INS[name]}" for name in missing]
 
 
 @functools.cache

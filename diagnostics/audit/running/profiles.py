@@ -1,11 +1,11 @@
 """The solver × tolerance grids."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from diagnostics._errors import InputError, unknown
-from diagnostics.solvers import catalogue, taylor_link
+from diagnostics.solvers import catalogue, cyrk, cyrk_link, taylor_link
 from diagnostics.solvers.base import Solver
 
 _STANDARD = (("Tsit5", "RK45", "DOP853", "Vern7", "LSODA", "BDF"), (1e-3, 1e-4, 1e-6, 1e-9))
@@ -14,7 +14,7 @@ GRIDS: dict[str, tuple[tuple[str, ...], tuple[float, ...]]] = {
     "standard": _STANDARD,
     "full": (tuple(catalogue.GRID_SOLVERS), (1e-3, 1e-4, 1e-6, 1e-9, 1e-12)),
 }
-# Time units over a claim's sweep and samples, beyond which the full profile leaves out the solvers
+# Time units over a claim's sweep and samples, beyond which a profile leaves out the solvers
 # that take a Python call, or a fixed tiny step, for each of them.
 _SLOW, SHORT_CLAIM = ("SciPy", "RK4"), 3000
 
@@ -31,6 +31,10 @@ class Profile:
     fallback: tuple[Solver, ...] = ()
     short_only: tuple[str, ...] = ()
     thrifty: bool = False
+
+    @property
+    def widened(self) -> "Profile":
+        return replace(self, grid=self.fallback, fallback=())
 
     def grid_for(self, work: float, system: Any = None) -> list[Solver]:
         """Unless solvers were named, only those that suit the kind of system."""
@@ -67,7 +71,8 @@ def profile(
         tuple(cell for cell in cells(*_STANDARD) if cell not in grid) if name == "quick" else ()
     )
     thrifty = name == "standard" and not (rtols or atols or steps)
-    return Profile(name, grid, fallback, () if solvers else _SLOW, thrifty)
+    slow = _SLOW if cyrk_link.installed() else (*_SLOW, *cyrk.ONLY_IN_LIBRARIES)
+    return Profile(name, grid, fallback, () if solvers else slow, thrifty)
 
 
 def _row(

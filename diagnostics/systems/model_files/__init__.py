@@ -1,0 +1,1 @@
+"""Read the model files of other programs into the entries of a system."""

@@ -1,0 +1,1 @@
+"""The .ode files of XPPAUT."""
