@@ -65,7 +65,7 @@ def define_system(
 
 
 def load_system(name: Location) -> System:
-    """A shipped system by name, or a system file."""
+    """A shipped system by name, a system file, or an SBML or XPPAUT file."""
     from diagnostics.claims.system_files import in_file, system_file
 
     found = in_file(system_file(os.fspath(name), Path.cwd())).system

@@ -54,6 +54,13 @@ def test_each_kind_of_system_runs(cli, write):
     assert [cli("run", write(case), "--profile", "quick")[0] for case in cases] == [0, 0, 0]
 
 
+def test_the_model_file_example(cli, write):
+    write("par I=0\nv'=v-v^3/3-w+I\nw'=.08*(v+.7-.8*w)", "fitzhugh.ode")
+    example = dict(blocks("docs/model-files.md"))
+    assert cli("run", write(example["yaml"]), "--profile", "quick")[0] == 0
+    assert "Wrote paper.yaml" in run_lines(cli, example["sh"])
+
+
 def test_the_readme_claim_holds(cli, write):
     case = "format: 2\nsystem: lorenz\nclaims:\n" + dict(blocks("README.md"))["yaml"]
     assert cli("run", write(case))[0] == 0

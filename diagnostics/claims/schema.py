@@ -164,7 +164,7 @@ class CaseEntry(_Strict):
     calibration: bool = _says("the claims test the instruments, not a paper", False)
     questions: list[QuestionEntry] = _says("readers' questions, with answers", [])
     anchors: Any = _says("a place for YAML anchors; it is not read")
-    system: SystemOrName = _says("inline, or the name or path of a system file")
+    system: SystemOrName = _says("inline, or the name or path of a system file, SBML or .ode file")
     solved_with: SolverOrName = _says("the solver that the authors used")
     claims: list[Any] = _says("the claims", ...)
 

@@ -34,7 +34,8 @@ class Reading:
 
     `doubt` names a self-check that failed. `end` is the orbit's last state, and `dots` are the
     values that it adds to an orbit diagram. `draw` is called only if the evidence is wanted.
-    `extent` is how far each variable ranged, against which two ends are compared.
+    `extent` is how far each variable ranged, against which two ends are compared. `ended` is the
+    time of `end`.
     """
 
     quantities: Mapping[str, Any]
@@ -45,6 +46,7 @@ class Reading:
     dots: tuple[float, ...] = ()
     draw: Callable[[], Sequence[Figure]] | None = None
     extent: tuple[float, ...] = ()
+    ended: float = 0.0
 
     def __post_init__(self) -> None:
         tidy = {name: quantity(value) for name, value in self.quantities.items()}
@@ -84,5 +86,6 @@ def reading(system: System, run: Trace, quantities: Mapping[str, Any], **rest: A
         failures=breakdowns(system, [run]),
         end=tuple(run.state.tolist()),
         extent=tuple(run.extent.tolist()),
+        ended=run.time,
         **rest,
     )

@@ -12,6 +12,7 @@ import numpy as np
 from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
+from diagnostics.numerics.following import OUT_OF_PHASE, in_phase
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_span, successor
 from diagnostics.solvers.failures import cause_of_stall
@@ -120,9 +121,19 @@ def _followed(
         if end:
             pairs = zip(end, system.start, strict=True)
             system = system.starting([last + _NUDGE * (own - last) for last, own in pairs])
-        found[index] = measured(measure, system, solver, chosen)[0]
+        found[index] = handing_on(system, *measured(measure, system, solver, chosen))
         end = () if found[index].failures else found[index].end
     return [found[index] for index in range(len(systems))]
+
+
+def handing_on(system: System, found: Reading, solver: Solver) -> Reading:
+    """The reading, with an `end` from which another run can start."""
+    if found.failures or not found.end:
+        return found
+    ended = in_phase(system, system.starting(found.end), found.ended, solver)
+    if ended is None:
+        return dataclasses.replace(found, doubt=OUT_OF_PHASE)
+    return dataclasses.replace(found, end=ended.start, ended=0.0)
 
 
 def swept(

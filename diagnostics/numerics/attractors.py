@@ -132,14 +132,20 @@ class Atlas:
                     if regime.word == "escaped"
                     else None
                 )
-        whole = self._after(regime, _POINTS, span)
+        lap = self._lap(regime)
+        whole = self._after(regime, _POINTS, lap or span)
         if not whole.run.ok:
             return None
         self.unclear += min(remoteness, default=np.inf) < _OTHER
-        self.attractors.append(self._new(regime, whole))
+        self.attractors.append(self._new(regime, whole, in_order=bool(lap)))
         return len(self.attractors) - 1
 
-    def _new(self, regime: Regime, whole: Cloud) -> Attractor:
+    def _lap(self, regime: Regime) -> float | None:
+        """The period of a flow's cycle. Samples over many laps could bunch, and leave gaps."""
+        known = regime.period and regime.period.value and not regime.period.unsure
+        return regime.period.value if regime.period and known and self.system.slides else None
+
+    def _new(self, regime: Regime, whole: Cloud, *, in_order: bool) -> Attractor:
         from scipy.spatial import cKDTree
 
         sizes = np.ptp(whole.points, axis=0)
@@ -149,7 +155,8 @@ class Atlas:
         )
         points = whole.points / sizes
         early, late = points[: (len(points) + 1) // 2], points[len(points) // 2 :]
-        spacing = float(np.quantile(cKDTree(early).query(late)[0], _MOSTLY))
+        steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+        spacing = float(np.quantile(steps if in_order else cKDTree(early).query(late)[0], _MOSTLY))
         return Attractor(regime, whole, sizes, cKDTree(points), max(spacing, _NOISE))
 
 

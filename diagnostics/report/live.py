@@ -12,8 +12,9 @@ from diagnostics.report import terminal
 
 # A log cannot redraw a bar, so it gets a line this often.
 _LOG_SECONDS = 15.0
-# Until this share is done, the time that is left is only a guess.
-_TOO_EARLY = 0.02
+# Until this share is done, the time that is left is only a guess. So it is beyond the second, where
+# a claim that is not yet decided may go on for any number of longer runs.
+_TOO_EARLY, _TOO_LATE = 0.02, 0.97
 
 
 class Live:
@@ -27,12 +28,10 @@ class Live:
         self.told: set[str] = set()
 
     def advanced(self, share: float) -> None:
-        now, self.share = time.monotonic(), max(share, self.share)
-        left = (
-            f"about {_duration((now - self.began) * (1 / share - 1))} left"
-            if share > _TOO_EARLY
-            else ""
-        )
+        now, self.share = time.monotonic(), min(max(share, self.share), _TOO_LATE)
+        left = "the last claims are still open" * (share >= _TOO_LATE)
+        if _TOO_EARLY < share < _TOO_LATE:
+            left = f"about {_duration((now - self.began) * (1 / share - 1))} left"
         self.bar.update(self.task, completed=self.share, description=left)
         if self.bar.disable and now - self.logged > _LOG_SECONDS:
             self.logged = now

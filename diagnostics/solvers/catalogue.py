@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics._errors import InputError, unknown
-from diagnostics.solvers import cyrk_link, taylor_link
+from diagnostics.solvers import taylor_link
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.budgets import MOST_STEPS
 from diagnostics.solvers.cyrk import CyRK
@@ -182,8 +182,6 @@ def successor(failed: Solver, status: str, system: System) -> Solver | None:
     if status == Status.OUT_OF_STEPS and not system.model.large:
         # An explicit method crawls on a stiff system. Newton's iteration needs more room above
         # rounding than an explicit step does.
-        if not (failed.twin or cyrk_link.installed()):
-            return Engine("BDF", 1e-12, 1e-12, reference=True)
         return CyRK("LSODA" if failed.twin else "Radau", 1e-12, 1e-12, True, failed.twin)
     rough = not _is_smooth(system)
     if status == Status.STALLED and rough and failed.rtol < 1e-9:

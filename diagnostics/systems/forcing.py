@@ -22,6 +22,8 @@ _LOOKS, _SEEN = 2**15, 0.8
 _REPEATS, _ROUNDINGS = 1e-9, 1e3 * 2.0**-52
 # A start of zero tells nothing of a variable's units, so each of these is tried.
 _UNITS = (1e-12, 1e-6, 1.0, 1e6, 1e12)
+# Unrelated periods come back within this share of a turn, mostly after fewer than so many.
+_IN_PHASE, _MOST_WAITED = 1e-3, 2000
 _PHASES = np.array([0.083, 0.41, 0.67, 0.894])
 
 
@@ -34,6 +36,25 @@ def forcing_period(system: System) -> float:
     ratios = [Fraction(each / periods[0]).limit_denominator(_MOST_TURNS) for each in periods]
     common = float(periods[0] * math.lcm(*(ratio.numerator for ratio in ratios)))
     return common if _repeats(system, common) else math.nan
+
+
+def back_in_phase(system: System, time: float, state: Array) -> float:
+    """The next time at which the forcing is as at t = 0, or as near to that as it soon comes.
+
+    It is `time` if the forcing has died away, and NaN if it goes on and has no periods.
+    """
+    periods = np.abs(_periods(system.model)(0.0, system.start, system.vector))
+    periods = periods[np.isfinite(periods)]
+    if not len(periods):
+        times = time * (1 + np.append(0, _PHASES))
+        states = np.tile(state, (len(times), 1))
+        sides = chart(system.model).field().rows(times, states, system.vector)
+        return time if np.allclose(sides, sides[0], rtol=_REPEATS, atol=0) else math.nan
+    stride = 1.0 if system.kind.discrete else periods.max()
+    times = (math.ceil(time / stride - _REPEATS) + np.arange(_MOST_WAITED)) * stride
+    turns = times[:, None] / periods
+    off = np.abs(turns - turns.round()).max(axis=1)
+    return float(times[np.argmax(off <= max(off.min(), _IN_PHASE))])
 
 
 def _repeats(system: System, period: float) -> bool:

@@ -121,3 +121,18 @@ def test_two_variables_with_a_reset_can_be_chaotic():
 def test_mistakes_are_named(entry, says):
     with pytest.raises(InputError, match=says):
         define_system(flow={"v": "1"}, start={"v": 0}, resets=[entry])
+
+
+@pytest.mark.parametrize(("counted", "status"), [("n", "ok"), ("n + 1", "endless")])
+def test_resets_whose_jumps_vanish_have_a_limit_that_the_orbit_passes(counted, status):
+    """The waits are 1, 1/2, 1/4, ..., so x leaves 1 at t = 2. A count of them has no limit."""
+    system = define_system(
+        flow={"x": 1, "d": 0, "n": 0},
+        resets=[{"when": "x > 1", "set": {"x": "1 - d", "d": "d/2", "n": counted}}],
+        start={"x": 0, "d": 0.5, "n": 0},
+    )
+    run = trace(system, catalogue.references(system)[0], Watch(3))
+    assert (run.status, run.state[0]) == (
+        status,
+        pytest.approx(2 if status == "ok" else 1, abs=1e-4),
+    )

@@ -58,8 +58,8 @@ def test_an_audit_holds_and_says_what_stood_in(write, tmp_path, missing):
 @pytest.mark.parametrize("unit", [1e-15, 1e12])
 def test_the_stiff_reference_takes_its_tolerance_from_the_sizes(unit):
     system = flow((unit, 0), x="-x + y", y="-y - x")
-    run = trace(system, StiffSciPy("LSODA", 1e-12, 1e-12, reference=True), Watch(30))
-    assert run.state[0] == pytest.approx(unit * math.exp(-30) * math.cos(30), rel=1e-6, abs=0)
+    run = trace(system, StiffSciPy("LSODA", 1e-12, 1e-12, reference=True), Watch(10))
+    assert run.state[0] == pytest.approx(unit * math.exp(-10) * math.cos(10), rel=1e-7, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The equilibria of a flow, or the fixed points of a map, with their stability."""
 
 import dataclasses
+import itertools
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -25,6 +26,10 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
 _ENDLESS = "new equilibria kept appearing: they may form a curve or repeat. Narrow the `box`"
+_BEYOND = (
+    "an equilibrium lies beyond the reset at {}, which turns the orbit back. Say with `when` "
+    "which ones count"
+)
 _EFFORT = "by Newton's method from ever more starts, until no new one appeared"
 # Coordinates that agree to this many places of their spread are tied, and the next one decides.
 _TIED = 9
@@ -126,6 +131,8 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
     system, reduced = level.original, level.system
     kept = _in_order(found.equilibria)
     points = np.array([np.mean(each.ends, axis=1) for each in kept]).reshape(-1, len(system.start))
+    if not chosen.when and (barrier := _barrier(system, points)):
+        return Reading({}, doubt=_BEYOND.format(barrier))
     types = [
         of_delays(reduced, each, chosen.roots, twin) if chosen.roots else typed(reduced, each)
         for each in kept
@@ -133,6 +140,16 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
     search = _search(found)
     quantities = _counts(types, search) | {"points": _points(kept, system, chosen, search)}
     return Reading(quantities, draw=lambda: [_figure(system, points, types)])
+
+
+def _barrier(system: System, points: Array) -> str:
+    """The condition of a reset that turns the orbit back before it comes to one of them."""
+    for reset, point in itertools.product(system.model.resets, points):
+        there = system.starting(point)
+        after = system.starting([there.at_start(each) for each in system.model.image(reset)])
+        if [each.starts_within(reset.when) for each in (system, there, after)] == [0, 1, 0]:
+            return reset.when
+    return ""
 
 
 def _hinted(level: LevelSet, region: roots.Region, chosen: Settings) -> Array:

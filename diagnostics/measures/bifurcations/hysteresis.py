@@ -13,7 +13,8 @@ from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading
-from diagnostics.measures.sweep import Sweep, swept
+from diagnostics.measures.sweep import Sweep, handing_on, swept
+from diagnostics.numerics.following import OUT_OF_PHASE
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime, classify
 from diagnostics.solvers.base import Solver
@@ -52,6 +53,8 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
     steps = sum(each.steps for each in up + down)
     if failures := tuple(failure for each in up + down for failure in each.failures):
         return Reading({}, steps, failures)
+    if any(each.doubt == OUT_OF_PHASE for each in up):
+        return Reading({}, steps, doubt=OUT_OF_PHASE)
     if _winds(system, chosen.of, np.array([each.end for each in up + down])):
         doubt = f"{chosen.of} winds on and has no height; give another variable as `of`"
         return Reading({}, steps, doubt=doubt)
@@ -138,10 +141,7 @@ class _Pairs:
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
             system = self.system.changed({self.chosen.parameter: middle})
-            up, down = (
-                _diagram.DOTS.run(system.starting(each.end), self.solver, self.chosen)
-                for each in (below, above)
-            )
+            up, down = (self._dots(system.starting(each.end)) for each in (below, above))
             self.steps += up.steps + down.steps
             if up.failures or down.failures:
                 return None
@@ -156,6 +156,9 @@ class _Pairs:
                 low, below = middle, up
         return None
 
+    def _dots(self, system: System) -> Reading:
+        return handing_on(system, _diagram.DOTS.run(system, self.solver, self.chosen), self.solver)
+
     def _stay_apart(self, value: float, up: Reading, down: Reading) -> bool | None:
         system = self.system.changed({self.chosen.parameter: value})
         first, second = (self._settled_height(system.starting(each.end)) for each in (up, down))
@@ -166,7 +169,7 @@ class _Pairs:
     def _settled_height(self, system: System) -> float | None:
         chosen, span = self.chosen, self.chosen.transient + self.chosen.time
         for spans in _SETTLING:
-            watch = Watch(spans * span, spans * span, budget=chosen.max_steps, begin=span)
+            watch = Watch(spans * span, spans * span, budget=chosen.max_steps)
             found = classify(system, self.solver, watch)
             self.steps += found.run.steps
             if found.word in (None, "escaped"):

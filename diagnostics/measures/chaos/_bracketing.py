@@ -10,6 +10,7 @@ from pydantic import model_validator
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
 from diagnostics.measures.chaos import _classifying
+from diagnostics.numerics.following import in_phase
 from diagnostics.numerics.lifetimes import Crisis
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime
@@ -72,6 +73,7 @@ class Bracketing:
     chosen: Settings
     trials: dict[float, _Trial] = field(default_factory=dict)
     steps: int = 0
+    out_of_phase: bool = False
 
     @property
     def width(self) -> float:
@@ -131,7 +133,10 @@ class Bracketing:
         before = list(itertools.takewhile(lambda trial: trial.changed is False, earlier)) or earlier
         if not before or before[-1].regime.word in (None, "escaped"):
             return system
-        return before[-1].regime.run.resumed(system)
+        last, run = before[-1].system, before[-1].regime.run
+        ended = in_phase(last, run.resumed(last), run.time, self.solver)
+        self.out_of_phase |= ended is None
+        return system.starting(ended.start, ended.past) if ended else system
 
     def _changed(self, found: Regime) -> bool | None:
         # A solver that falls out of the domain has failed; the orbit has not escaped.

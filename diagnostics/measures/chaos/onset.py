@@ -11,6 +11,7 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.measures.sweep import Sweep, swept
+from diagnostics.numerics.following import OUT_OF_PHASE
 from diagnostics.numerics.quantity import Quantity, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.system import System
@@ -22,6 +23,8 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
     """Scan and halve. At a crisis, allow for long transients (Grebogi et al. 1987)."""
     search = Bracketing(system, solver, chosen)
     value = search.run()
+    if search.out_of_phase:
+        return Reading({}, search.steps, doubt=OUT_OF_PHASE)
     found = Quantity(value.value is not None, search=value.search)
     return Reading(
         {"value": value, "found": unsure(value.unsure) if value.unsure else found},

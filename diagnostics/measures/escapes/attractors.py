@@ -66,7 +66,10 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     count, sampled = len(atlas.attractors), fates[: int(kept.sum())]
     order = sorted(range(count), key=lambda index: _rank(atlas, index))
     effort = f"from {len(sampled)} {chosen.described}"
-    remedy = "Raise `samples`, or put `start` on the attractor that is missing"
+    remedy = (
+        "A sample cannot show that an attractor is not there. To find one that is, raise "
+        "`samples` or put `start` on it"
+    )
     loss = _UNSETTLED * (UNKNOWN in fates) or "two attractors may be one; lengthen `time`" * bool(
         atlas.unclear
     )

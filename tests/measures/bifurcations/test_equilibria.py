@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import LORENZ, OSCILLATOR, flow, judged, one
 
-from diagnostics import measure
+from diagnostics import define_system, measure
 
 
 def test_all_equilibria_with_their_types():
@@ -115,3 +115,11 @@ def test_without_a_proof_it_looks_where_the_claim_says(monkeypatch):
     system = {"flow": {"x": "-x + 8*exp(-1e12*(x - 5)^2)"}, "start": {"x": 1}}
     points = [["0 ± 1e-9"], ["4.9999993"], ["5.0000007"]]
     assert judged(system, "equilibria", {"points": points}).verdict == "consistent"
+
+
+def test_an_equilibrium_beyond_a_reset_is_not_counted_in_silence():
+    reset = {"when": "v >= 1", "set": {"v": 0}}
+    neuron = define_system(flow={"v": "I - v"}, parameters={"I": 2}, start={"v": 0}, resets=[reset])
+    assert "beyond the reset at v >= 1" in measure(neuron, "equilibria").doubt
+    assert measure(neuron, "equilibria", when="v < 1")["count"] == 0
+    assert measure(neuron.changed({"I": 0.5}), "equilibria")["stable"] == 1

@@ -1,7 +1,7 @@
 import pytest
 from helpers import flow
 
-from diagnostics import measure
+from diagnostics import measure, sweep
 
 
 def test_hysteresis_lies_between_the_two_folds():
@@ -63,3 +63,28 @@ def test_a_junction_has_two_states_above_its_retrapping_current():
     found = measure(junction, "hysteresis", of="v", **chosen).quantities
     assert found["count"].interval == (4, 4)
     assert "winds on" in measure(junction, "hysteresis", of="ph", **chosen).doubt
+
+
+DUFFING = "0.3*cos(w*{}) - 0.1*v - x - x^3"
+FORCED = {
+    "by t": flow((0, 0), x="v", v=DUFFING.format("t"), parameters={"w": 1}),
+    "by a clock": flow((0, 0, 0), x="v", v=DUFFING.format("s"), s="1", parameters={"w": 1}),
+}
+
+
+@pytest.mark.parametrize("system", FORCED.values(), ids=FORCED)
+def test_a_forced_attractor_is_followed_in_phase(system):
+    """Shooting puts the folds of this resonance at w = 1.3242 and 1.7797."""
+    spans = {"of": "x", "transient": 200, "time": 50}
+    found = measure(system, "hysteresis", parameter="w", between=[1, 2], points=21, **spans)
+    assert (found["first"], found["last"]) == pytest.approx((1.35, 1.75))
+    swept = sweep(system, "range", {"w": "1 .. 1.75 step 0.05"}, follow="up", **spans)
+    assert swept["max"].is_monotonic_increasing
+
+
+def test_forcing_that_has_no_phase_to_return_to_is_doubted():
+    system = flow((0,), x="a - x + floor(t)", parameters={"a": 0})
+    found = measure(
+        system, "hysteresis", parameter="a", between=[0, 1], points=2, transient=3, time=3
+    )
+    assert "first phase" in found.doubt

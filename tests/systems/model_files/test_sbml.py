@@ -10,6 +10,7 @@ from helpers import judged
 from diagnostics import InputError, load_system, orbit
 
 libsbml = pytest.importorskip("libsbml")
+CORE = "http://www.sbml.org/sbml/level3/version1/core"
 COMP = 'xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1" comp:required="true"'
 
 
@@ -67,7 +68,7 @@ def event(trigger, changes, first="true", persistent="true", more=""):
 def document(*parts, top="", after=""):
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
-        f'<sbml xmlns="http://www.sbml.org/sbml/level3/version1/core" level="3" version="1" {top}>\n'
+        f'<sbml xmlns="{CORE}" level="3" version="1" {top}>\n'
         f'<model id="m">\n{"".join(parts)}</model>\n{after}</sbml>\n'
     )
 
@@ -196,15 +197,16 @@ def test_a_bifurcation_lies_on_the_conserved_total(write):
             reaction("back", {"B": 1}, {"A": 1}, "cell*B"),
         ),
     )
-    measure = {"bifurcation": {"type": "transcritical", "parameter": "k", "between": [0.1, 1]}}
+    measure = {"bifurcation": {"type": "branch", "parameter": "k", "between": [0.1, 1]}}
     assert judged(str(write(text, "m.xml")), measure, {"value": "1/4"}).verdict == "confirmed"
 
 
 def composed(source):
     return {
         "top": COMP,
-        "after": '<comp:listOfExternalModelDefinitions>\n<comp:externalModelDefinition comp:id="part" '
-        f'comp:source="{source}" comp:modelRef="m"/></comp:listOfExternalModelDefinitions>',
+        "after": "<comp:listOfExternalModelDefinitions>\n<comp:externalModelDefinition "
+        f'comp:id="part" comp:source="{source}" comp:modelRef="m"/>'
+        "</comp:listOfExternalModelDefinitions>",
     }
 
 
@@ -240,7 +242,8 @@ def test_submodels_cannot_multiply_without_bound(sbml):
     with pytest.raises(InputError, match="holds itself"):
         sbml(submodels("part", "a"), **composed("model.xml"))
     levels = (
-        f'<comp:modelDefinition id="m{k}">{submodels(f"m{k + 1}", *"abcd") * (k < 30)}</comp:modelDefinition>'
+        f'<comp:modelDefinition id="m{k}">{submodels(f"m{k + 1}", *"abcd") * (k < 30)}'
+        "</comp:modelDefinition>"
         for k in range(31)
     )
     after = f"<comp:listOfModelDefinitions>{''.join(levels)}</comp:listOfModelDefinitions>"

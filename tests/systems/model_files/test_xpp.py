@@ -211,7 +211,7 @@ def test_what_cannot_be_honoured_is_refused_by_name_and_line(write, line, named,
 def test_an_include_is_read_and_its_mistakes_name_it(write, ode):
     write("par a=3\n#done\npar a=4", "parts/values.inc")
     assert ode("#include parts/values.inc\nx'=a").first_change() == [3]
-    write("\ny'=b", "parts/values.inc")
+    write("# two\ny'=b", "parts/values.inc")
     with pytest.raises(InputError, match=r"values\.inc:2: unknown name 'b'"):
         ode("#include parts/values.inc\nx'=1")
 

@@ -82,6 +82,9 @@ class Scope:
             return self._called(node.getName(), parts)
         if kind == libsbml.AST_FUNCTION_RATE_OF and len(parts) == 1:
             return self._rate(parts[0])
+        if kind == libsbml.AST_FUNCTION_PIECEWISE and len(parts) % 2 and parts[-1].isNaN():
+            # This is how COPASI writes that there is no otherwise.
+            parts = parts[:-1]
         values = list(map(self.term, parts))
         if kind == libsbml.AST_FUNCTION_DELAY and len(parts) == 2:
             return self._delayed(*values)

@@ -1,0 +1,35 @@
+"""Hand the end of one run on, as the start of a run with other parameters.
+
+Time begins again at zero, so under forcing the orbit first goes on until the forcing is back in
+its first phase. Otherwise the jump in phase would kick it off its attractor.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.forcing import back_in_phase
+from diagnostics.systems.restated import unclocked
+from diagnostics.systems.system import System
+
+OUT_OF_PHASE = (
+    "an attractor cannot be followed, since the forcing never comes back to its first phase. "
+    "Write it with sin, cos or mod of t, or start each run afresh"
+)
+
+
+def in_phase(system: System, ended: System, time: float, solver: Solver) -> System | None:
+    """`ended` starts where a run of `system` was at `time`. None if there is no such phase."""
+    written = unclocked(system)
+    if not written.system.model.forced:
+        return ended
+    later = back_in_phase(written.system, time, np.array(ended.start)[written.kept])
+    if math.isnan(later):
+        return None
+    if later > time:
+        ended = trace(ended, solver, Watch(later - time, begin=time)).resumed(ended)
+    start = np.where(written.kept, ended.start, system.start)
+    return dataclasses.replace(ended, start=tuple(start.tolist()))
