@@ -13,6 +13,28 @@ _FEW = 4
 _MANY = 24
 # This many thresholds of one parameter share a card, since one diagram shows them all.
 _A_SERIES = 3
+# How a quantity reads, by measure, where its name alone says too little.
+_SENTENCES = {
+    ("attractors", "count"): "attractors found: {value}",
+    ("attractors", "hidden"): "hidden ones: {value}",
+    ("basin", "count"): "{value} of the starts reach {goal}",
+    ("basin", "share"): "a share {value} of the starts reach {goal}",
+    ("bifurcation", "value"): "at {parameter} = {value}",
+    ("crossings", "times"): "it crosses at t = {value}",
+    ("divergence_time", "time"): "they part at t = {value}",
+    ("equilibria", "count"): "equilibria found: {value}",
+    ("escape_time", "time"): "it escapes at t = {value}",
+    ("fft_peaks", "count"): "peaks found: {value}",
+    ("fft_peaks", "each_count"): "peaks found: {value}",
+    ("lyapunov", "largest"): "the largest exponent is {value}",
+    ("lyapunov", "spectrum"): "the exponents are {value}",
+    ("maxima", "distinct"): "the maxima have {value} heights",
+    ("maxima", "mistakes"): "the cut makes {value} mistakes",
+    ("onset", "value"): "at {parameter} = {value}",
+    ("regime", "regime"): "the regime is {value}",
+    ("survival", "fate"): "survival is {value}",
+    ("survival", "median"): "half are gone by t = {value}",
+}
 
 
 @dataclass(frozen=True)
@@ -48,13 +70,24 @@ def our_number(claim: ClaimRecord) -> str:
         values = counted(int(str(claim.sweep["points"])), "value")
         where = claim.sweep.get("where")
         condition = (
-            " and ".join(phrase(name, str(text)) for name, text in where.items())
+            " and ".join(_sentence(claim, name, str(text)) for name, text in where.items())
             if isinstance(where, dict)
             else ""
         )
         return f"{condition} at {claim.measured['count']} of {values}"
-    found = (phrase(name, claim.stated(name, 4), swept=bool(claim.sweep)) for name in names)
+    found = (_sentence(claim, name, claim.stated(name, 4), bool(claim.sweep)) for name in names)
     return "; ".join(found) or "none"
+
+
+def _sentence(claim: ClaimRecord, name: str, value: str, swept: bool = False) -> str:
+    pattern = _SENTENCES.get((claim.measure, name))
+    if pattern is None or (swept and not name.startswith("each_")):
+        return phrase(name, value, swept=swept)
+    chosen = claim.settings
+    goal = chosen.get("when") or (
+        f"a {chosen['regime']} regime" if chosen.get("regime") else "escape"
+    )
+    return pattern.format(value=value.strip("[]"), parameter=chosen.get("parameter"), goal=goal)
 
 
 def their_number(claim: ClaimRecord) -> str:

@@ -159,6 +159,8 @@ def test_a_constant_delay(sbml):
     [
         ([event("time >= 1", {"x": "y"}), event("time >= 1", {"y": "x"})], 6, 1),
         ([event("time == 1", {"y": "y + 1"})], 2, 6),
+        ([event("time == 1 && x > 1.5", {"y": "0"})], 2, 5),
+        ([event("x < 1.2 && time == y/10", {"y": "y + 5"})], 2, 15),
         ([event("y > 0", {"y": "7"})], 2, 5),
         ([event("y > 0", {"y": "7"}, first="false"), event("y > 6", {"x": "10"})], 12, 7),
         ([event("x > y - 3.5", {"y": "y + 9"}, persistent="false")] * 2, 2, 14),

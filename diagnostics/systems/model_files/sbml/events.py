@@ -50,21 +50,29 @@ def _sets_off(own: Quantities, changed: dict[str, Term], event: Any) -> bool:
 
 
 def _trigger(own: Quantities, event: Any, scope: Scope) -> Term:
+    """One that names a moment fires there, and its other conditions then say if it acts."""
+    with own.draft.at(own.network.place(event)):
+        moment, others = _timed(own, event)
+        if moment is not None:
+            sign = "==" if scope.time == terms.ZERO else ">="
+            return terms.compared(scope.time, sign, scope.term(moment))
+        return terms.truth(scope.term(others[0]))
+
+
+def _timed(own: Quantities, event: Any) -> tuple[Any, list[Any]]:
+    """For a trigger `time == moment and ...`, the moment and the rest. Else None and the whole."""
     network, tree = own.network, event.getTrigger().getMath()
-
-    def flows(node: Any) -> bool:
-        return bool(network.uses(node) & network.flowing)
-
-    with own.draft.at(network.place(event)):
-        if tree.getType() == libsbml.AST_RELATIONAL_EQ and tree.getNumChildren() == 2:
-            moment, clock = sorted(children(tree), key=flows)
-            if clock.getType() == libsbml.AST_NAME_TIME and not flows(moment):
-                sign = "==" if scope.time == terms.ZERO else ">="
-                return terms.compared(scope.time, sign, scope.term(moment))
-        for node in walk(tree):
-            if node.getType() == libsbml.AST_RELATIONAL_EQ and _is_passing(own, node):
-                raise InputError("its trigger holds only for an instant. Write >= or <= for ==.")
-        return terms.truth(scope.term(tree))
+    parts = children(tree) if tree.getType() == libsbml.AST_LOGICAL_AND else [tree]
+    for part in parts:
+        sides = children(part) if part.getType() == libsbml.AST_RELATIONAL_EQ else []
+        fixed = [side for side in sides if not network.uses(side) & network.flowing]
+        clocks = [side for side in sides if side.getType() == libsbml.AST_NAME_TIME]
+        if (len(sides), len(fixed), len(clocks)) == (2, 1, 1):
+            return fixed[0], [each for each in parts if each is not part]
+    for node in walk(tree):
+        if node.getType() == libsbml.AST_RELATIONAL_EQ and _is_passing(own, node):
+            raise InputError("its trigger holds only for an instant. Write >= or <= for ==.")
+    return None, [tree]
 
 
 def _is_passing(own: Quantities, equation: Any) -> bool:
@@ -90,6 +98,9 @@ def _new_values(own: Quantities, index: int, scope: Scope) -> dict[str, Term]:
         if (room := network.room(name)) and room in values:
             amount = terms.joined(values.get(name) or scope.value(name), "*", scope.value(room))
             values[name] = own.draft.short(terms.joined(amount, "/", values[room]))
+    moment, others = _timed(own, network.events[index])
+    for acts in map(scope.term, others if moment is not None else ()):
+        values = {name: terms.chosen(acts, new, scope.value(name)) for name, new in values.items()}
     return values
 
 

@@ -31,7 +31,8 @@ _PACKAGE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d/(\w+)/versio
 # The last two only draw a model, and the one before them only sorts its parts.
 _PACKAGES = ("comp", "groups", "layout", "render")
 # Mistakes in what only describes a model.
-_HARMLESS = re.compile("annotation|notes|xhtml|metaid|sbo|unit|layout|render", re.IGNORECASE)
+_HARMLESS = re.compile("annotation|notes|xhtml|metaid|sbo|unit", re.IGNORECASE)
+_DRAWING = re.compile("(^|package '?)(layout|render)", re.IGNORECASE)
 
 
 @dataclass
@@ -198,7 +199,8 @@ class Files:
     def _require_sound(self, document: Any) -> None:
         for error in map(document.getError, range(document.getNumErrors())):
             grave = error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR
-            if grave and not _HARMLESS.search(error.getShortMessage()):
+            drawn = _DRAWING.search(f"{error.getPackage()} {error.getMessage()}")
+            if grave and not (drawn or _HARMLESS.search(error.getShortMessage())):
                 detail = " ".join(error.getMessage().strip().split("\n")[-1].split())[:300]
                 raise self.place(error.getLine()).refuse(
                     f"this is not valid SBML. {error.getShortMessage()}: {detail} Mend it, or "

@@ -11,7 +11,7 @@ import libsbml
 
 from diagnostics._errors import InputError, unknown
 from diagnostics.systems.model_files import terms
-from diagnostics.systems.model_files.draft import Draft
+from diagnostics.systems.model_files.draft import Draft, Section
 from diagnostics.systems.model_files.sbml.formulas import Scope
 from diagnostics.systems.model_files.sbml.network import Network
 from diagnostics.systems.model_files.terms import ONE, ZERO, Term
@@ -37,7 +37,7 @@ class Moment:
             self._begun.add(name)
             derived = name in own.derived
             term = own.formula(name, self.scope) if derived else own.first(name)
-            section = "where" if derived else "parameters"
+            section: Section = "where" if derived else "parameters"
             self.values[name] = draft.define(section, draft.fresh(f"{name}{self.suffix}"), term)
         return self.values[name]
 

@@ -165,5 +165,5 @@ def _statement(text: str, place: Place, element: bool) -> Statement | None:
         raise InputError(
             f"cannot read {quoted(text)}. Write x'=..., f(x)=..., name=... or a command."
         )
-    kind = next((kind for key, kind in _COMMANDS.items() if word.lower().startswith(key)), None)
-    return Statement(kind, word, "".join(rest), place) if kind else None
+    commands = (own for key, own in _COMMANDS.items() if word.lower().startswith(key))
+    return next((Statement(own, word, "".join(rest), place) for own in commands), None)
