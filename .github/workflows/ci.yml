@@ -11,12 +11,12 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - {os: ubuntu-latest, python: "3.11", environments: "lint,test,audit"}
-          - {os: ubuntu-latest, python: "3.13", environments: "test,install"}
-          - {os: macos-latest, python: "3.13", environments: test}
-          - {os: windows-latest, python: "3.13", environments: audit}
+          - {os: ubuntu-latest, python: "3.11", environments: "lint,test,audit,install"}
+          - {os: ubuntu-latest, python: "3.13", environments: "test,gallery"}
+          - {os: macos-latest, python: "3.13", environments: "test,audit"}
+          - {os: windows-latest, python: "3.13", environments: "test,audit"}
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 40
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
