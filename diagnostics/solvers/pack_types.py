@@ -9,7 +9,7 @@ from numba.core import types
 from numba.extending import intrinsic, models, overload, register_model
 
 from diagnostics.systems import instructions
-from diagnostics.systems.instructions import DOUBLE, LANE, constant, whole_like
+from diagnostics.systems.instructions import DOUBLE, LANE, constant, spread, whole_like
 
 # The bits of 1.0. Less these, the bits of a double grow nearly as its logarithm.
 _ONE = float(1023 << 52)
@@ -29,19 +29,12 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, ir.VectorType(DOUBLE, kind.width))
 
 
-def _spread(builder: Any, value: Any, kind: Any) -> Any:
-    if value.type == kind:
-        return value
-    first = builder.insert_element(constant(kind, 0.0), value, LANE(0))
-    return builder.shuffle_vector(first, first, constant(ir.VectorType(LANE, kind.count), 0))
-
-
 def _typed(emit: Callable[..., Any], *given: Any) -> Any:
     result = next((each for each in given if isinstance(each, _Pack)), types.float64)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = context.get_value_type(result)
-        return emit(builder, *(_spread(builder, value, kind) for value in values))
+        return emit(builder, *(spread(builder, value, kind) for value in values))
 
     return result(*(each if each == result else types.float64 for each in given)), lower
 
@@ -165,3 +158,15 @@ def total(_: Any, terms: Any) -> Any:
         return builder.extract_element(found, LANE(0))
 
     return types.float64(terms), emit
+
+
+def _gathered(like: Any, terms: Any) -> Any:
+    """The terms as they are beside a pack, and their `total` beside a double."""
+
+
+gathered = _gathered
+overload(gathered, jit_options={"forceinline": True, "_nrt": False})(
+    lambda like, terms: (
+        (lambda like, terms: terms) if like == terms else (lambda like, terms: total(terms))
+    )
+)

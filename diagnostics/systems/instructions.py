@@ -23,6 +23,14 @@ def constant(kind: Any, value: float) -> Any:
     return kind([value] * kind.count) if isinstance(kind, ir.VectorType) else kind(value)
 
 
+def spread(builder: Any, value: Any, kind: Any) -> Any:
+    """A double in every entry of a vector."""
+    if value.type == kind:
+        return value
+    first = builder.insert_element(constant(kind, 0.0), value, LANE(0))
+    return builder.shuffle_vector(first, first, constant(ir.VectorType(LANE, kind.count), 0))
+
+
 def whole_like(kind: Any) -> Any:
     return ir.VectorType(WHOLE, kind.count) if isinstance(kind, ir.VectorType) else WHOLE
 

@@ -104,6 +104,10 @@ class Record:
             raise KeyError(*values)
         return np.array([row], self.dtype).view(np.float64)
 
+    def offset(self, name: str) -> int:
+        """In doubles."""
+        return int((self.dtype.fields or {})[name][1]) // 8
+
     def fields(self, context: Array) -> Any:
         """The fields of a context, to read and write from Python."""
         return context.view(self.dtype)[0]

@@ -39,7 +39,13 @@ def test_a_change_that_cannot_matter_reverses_no_verdict():
 
 @pytest.mark.parametrize(
     ("seed", "group"),
-    [(2, "cycles"), (5, "cycles"), (9, "folds of cycles"), (3, "delayed hopf points")],
+    [
+        (2, "cycles"),
+        (5, "cycles"),
+        (9, "folds of cycles"),
+        (3, "delayed hopf points"),
+        (100, "bautin points"),
+    ],
 )
 def test_what_is_narrow_or_close_together_is_told_apart(seed, group):
     assert set(outcomes(each for each in planted.trials(seed) if each.group == group)) == {"right"}

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from helpers import DECAY, audit, case_text
+from helpers import DECAY, audit, case_text, judged
 
 from diagnostics.solvers import taylor_link
 
@@ -190,3 +190,12 @@ def test_a_map_that_underflows_or_runs_out_of_bits_does_not_collapse(
     graded, system, measure, expect
 ):
     assert graded(system, measure, expect).verdict == "refuted"
+
+
+def test_a_refuted_claim_is_told_if_what_it_claims_lies_elsewhere():
+    system = {"flow": {"x": "p + x - x^3"}, "parameters": {"p": 0}}
+    folds = {"bifurcation": {"type": "fold", "parameter": "p", "between": [-1, 1]}}
+    assert "another lies at 0.3849" in judged(system, folds, {"value": 0.385}).reason
+    assert "another" not in judged(system, folds, {"value": 0.5}).reason
+    types = ["stable node", "stable node", "unstable node"]
+    assert "Only the order" in judged(system, "equilibria", {"types": types}).reason

@@ -41,7 +41,33 @@ def grade(
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
     if source := replication.source(reference, replicas):
         return "artifact", f"It fails in both references: {wrong}. Yet {source}."
-    return _failing(reference, grid, wrong, cut_short)
+    verdict, reason = _failing(reference, grid, wrong, cut_short)
+    return verdict, reason + _near_miss(reference)
+
+
+def _near_miss(answer: Answer) -> str:
+    """What was found may hold what is claimed, in another place than the claim has it."""
+    found, expect = answer.quantities, answer.claim.expect
+    if "value" in expect and "values" in found and isinstance(found["values"].value, tuple):
+        for other in found["values"].value[1:]:
+            if expect["value"].judge(other, "value").truth:
+                return (
+                    f" `value` is the first one met, and another lies at {stated(other)}. If the "
+                    "paper means that one, narrow `between` or give a `box`."
+                )
+    for name, want in expect.items():
+        words = found[name].plain if name in found else None
+        if (
+            isinstance(words, list)
+            and sorted(map(str, words)) == sorted(_words(want.text))
+            and not answer.judgements[name].truth
+        ):
+            return f" Only the order of `{name}` differs; `chaos-audit list` tells ours."
+    return ""
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.strip("[]").split(",")]
 
 
 def _only_measured(reference: Answer) -> str:

@@ -47,14 +47,17 @@ def versions() -> dict[str, str]:
             found[name] = metadata.version(name)
         except metadata.PackageNotFoundError:
             found[name] = _MISSING
+    return found | dict.fromkeys(_missing(), _MISSING)
+
+
+def _missing() -> list[str]:
     usable = {"heyoka": taylor_link.available(), "CyRK": cyrk_link.installed()}
-    return found | {name: _MISSING for name in usable if not usable[name]}
+    return [name for name in usable if not usable[name]]
 
 
 def stand_ins() -> list[str]:
     """What takes the place of each solver library that is missing."""
-    missing = (name for name in _STAND_INS if versions()[name] == _MISSING)
-    return [f"{name} is not installed, so {_STAND_INS[name]}" for name in missing]
+    return [f"{name} is not installed, so {_STAND_INS[name]}" for name in _missing()]
 
 
 @functools.cache

@@ -1,6 +1,8 @@
 """The attractors that starts in a box lead to, and which of them are hidden."""
 
 import dataclasses
+import itertools
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
 import numpy as np
@@ -31,7 +33,7 @@ _UNSETTLED = "some orbits had not settled; lengthen `transient` and `time`"
 
 class Settings(starts.Starts, settings.Running):
     samples: Annotated[int, *settings.whole(1, 100_000)] = settings.setting(
-        100, "how many starts, beside the system's own", for_maps=200
+        100, "how many starts, beside the system's own and the equilibria in the box", for_maps=200
     )
     transient: settings.Wait = settings.transient()
     time: settings.Span = settings.time(2000, 5000)
@@ -58,9 +60,9 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     if any(name in chosen.axes for name in np.array(system.variables)[~written.kept]):
         return Reading({}, doubt="the box moves a clock variable; leave that out of it")
     # A grid may be its own sample, but the paper's start may be the only one in a small basin.
-    own = [np.array(system.start)] * _within(system, chosen)
-    for row in [*every[kept], *own]:
-        fates.append(atlas.fate(row[written.kept]))
+    own = [np.array(system.start)[written.kept]] * _within(system.start, system, chosen)
+    for row in itertools.chain(every[kept][:, written.kept], own, _at_equilibria(atlas, chosen)):
+        fates.append(atlas.fate(row))
         if len(atlas.attractors) > _MOST_ATTRACTORS:
             return Reading({}, atlas.steps, doubt=_ENDLESS)
     count, sampled = len(atlas.attractors), fates[: int(kept.sum())]
@@ -95,10 +97,21 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     return Reading(quantities, atlas.steps, breakdowns(atlas.system, atlas.broken), draw=draw)
 
 
-def _within(system: System, chosen: Settings) -> bool:
-    pairs = zip(system.variables, system.start, strict=True)
-    boxed = all(min(ends := chosen.box.get(name, (x, x))) <= x <= max(ends) for name, x in pairs)
+def _within(state: Sequence[float], system: System, chosen: Settings) -> bool:
+    """A variable that the box leaves out has its starting value."""
+    triples = zip(system.variables, state, system.start, strict=True)
+    boxed = all(
+        min(ends := chosen.box.get(name, (own, own))) <= x <= max(ends) for name, x, own in triples
+    )
     return boxed and not (chosen.among or chosen.placing)
+
+
+def _at_equilibria(atlas: Atlas, chosen: Settings) -> Iterator[Array]:
+    """Starts at and beside those in the box, whose basins may be too small for a sample."""
+    points, dry = ([], False) if atlas.system.model.forced else _equilibria(atlas)
+    for point in points if dry else ():
+        if _within(point.tolist(), atlas.system, chosen):
+            yield from _around(atlas, point)[:2] or [point]
 
 
 def _rank(atlas: Atlas, index: int) -> tuple[float, ...]:

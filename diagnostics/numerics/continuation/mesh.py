@@ -21,6 +21,8 @@ _MOST_UNKNOWNS = 700
 _FEWEST_PIECES, _MOST_PIECES = 48, 2000
 # Quartering a piece this often resolves a spike that lasts a hundred-thousandth of the period.
 _ROUNDS = 7
+# A piece that moves this many times as far as its speed allows holds a reset.
+_JUMP = 3.0
 # A variable that hardly moves is sized by this share of what the others could do to it.
 _RESPONSE = 0.1
 # Rounding leaves eleven digits of a size that is this share of the distance from the origin.
@@ -57,8 +59,12 @@ def fitted(
         factors = flights.factors * sizes / sizes[:, None]
         moves = shooter.reduced(loop.system, flights.ends - pieces.states)
         lengths = np.linalg.norm(moves / sizes, axis=1)
+        flowed = (
+            _flowed(shooter, pieces, flights.ends, sizes) if loop.system.model.resets else lengths
+        )
+        jumped, lengths = lengths > _JUMP * flowed, np.minimum(lengths, _JUMP * flowed)
         costs = _Costs(factors, _shrinking(factors), segments * lengths / (lengths.sum() or 1.0))
-        parts = np.where(costs.each > 1, 4, 1)
+        parts = np.where((costs.each > 1) & ~jumped, 4, 1)
         if not left or parts.max() == 1 or parts.sum() > _MOST_PIECES:
             break
         finer = shooter.divided(pieces, parts)
@@ -73,6 +79,14 @@ def fitted(
     shares = loop.durations**2 / (np.add.reduceat(costs.lengths, nodes) + 0.02)
     greatest = sizes if before is None else np.maximum(sizes, before)
     return Mesh(loop, sizes=sizes, shares=shares / shares.sum(), greatest=greatest)
+
+
+def _flowed(shooter: Shooter, loop: Loop, ends: Array, sizes: Array) -> Array:
+    """How far the flow alone would carry each piece. Cutting up a reset would put a node on it."""
+    field, parameters = shooter.chart.field(), loop.system.vector
+    pairs = ((loop.times[:-1], loop.states), (loop.times[1:], ends))
+    speeds = [np.linalg.norm(field.rows(*pair, parameters) / sizes, axis=1) for pair in pairs]
+    return np.asarray(np.maximum(*speeds) * loop.durations)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,9 @@ from diagnostics.systems.jit import Array
 _UNDERFLOW = -800.0
 # Enough pieces to resolve a multiplier down to there, and few enough to take under a second.
 _MOST_PIECES = 1500
+# No cut helps a reset that flattens a direction, and one right on it would lose its saltation. So
+# with resets no piece under this share of the period is cut.
+_AT_A_RESET = 1e-3
 # Two computations that differ by some amount may both be wrong by this many times as much.
 _SAFETY = 4.0
 
@@ -66,6 +69,8 @@ def _factors(cycle: Cycle) -> tuple[Array, Array]:
         sizes = np.linalg.svd(flights.factors * curve.sizes / curve.sizes[:, None])[1]
         spans = np.log(np.maximum(sizes[:, 0], 1.0) / np.maximum(sizes[:, last], shooter.noise))
         parts = np.maximum(np.ceil(spans / spread), 1)
+        if loop.system.model.resets:
+            parts[loop.durations < _AT_A_RESET * loop.period] = 1
         finer = shooter.divided(loop, parts) if len(parts) < parts.sum() < _MOST_PIECES else loop
         if len(finer.states) == len(loop.states):
             return curve.split(loop, flights)

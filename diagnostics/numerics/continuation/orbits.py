@@ -185,7 +185,8 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
         watch = dataclasses.replace(watch, time=end - watch.transient)
     seen = _looked(system, task.solver, watch)
     if seen.resting and not system.kind.discrete:
-        raise LostError("the start reaches an equilibrium, not a cycle; move it")
+        forced = ". Under forcing, `onset` finds where it loses stability" * system.model.forced
+        raise LostError(f"the start reaches an equilibrium, not a cycle; move it{forced}")
     lag = 1 if seen.resting else next(filter(None, map(seen.lag, _NEARLY)), None)
     if lag is None:
         raise LostError(

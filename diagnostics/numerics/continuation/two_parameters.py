@@ -27,6 +27,8 @@ _NUDGE = 1e-5
 _VANISHED = 1e-3
 # A step is halved, so often at most, while a test changes by more than its distance from zero.
 _MOST_HALVINGS = 4
+# A dip is looked into if a parabola through it falls by this share, unless it is only rounding.
+_DEEP, _ROUNDING, _MOST_ADDED = 0.5, 1e-9, 200
 _FAR = 40.0
 
 
@@ -158,8 +160,37 @@ class Locus(Curve):
     def specials(self, points: list[Point]) -> Iterator[Special]:
         kinds = ("cusp" if self.kind == "fold" else "bautin", "bogdanov_takens", "zero_hopf")
         for kind in kinds:
-            for a, b in pairwise(points):
+            for a, b in pairwise(self._into_dips(kind, points)):
                 yield from self._on_step(kind, a, b, 0)
+
+    def _into_dips(self, kind: str, points: list[Point]) -> list[Point]:
+        """With more points where the test nears zero and turns back, as over two close zeros."""
+        found = [(each, abs(self.test(kind, each, each))) for each in points]
+        index = added = 1
+        while index < len(found) - 1 and added < _MOST_ADDED:
+            three = found[index - 1 : index + 2]
+            if self._dips(kind, three):
+                halves = [self.halfway(a, b) for (a, _), (b, _) in pairwise(three)]
+                new = [(each, abs(self.test(kind, each, each))) for each in halves if each]
+                if len(new) == 2:
+                    found[index : index + 1], added = [new[0], three[1], new[1]], added + 1
+                    continue
+            index += 1
+        if added == _MOST_ADDED:
+            self.lost.append(found[index][0])
+        return [point for point, _ in found]
+
+    def _dips(self, kind: str, three: list[tuple[Point, float]]) -> bool:
+        (a, left), (b, least), (c, right) = three
+        if not _ROUNDING * max(left, right) < least <= min(left, right):
+            return False
+        before, after = self.distance(a.u, b.u), self.distance(b.u, c.u)
+        falling, rising = (least - left) / before, (right - least) / after
+        bend = (rising - falling) / (before + after)
+        slope = falling + bend * before
+        deep = slope**2 > 4 * bend * _DEEP * least or max(left, right) > least / _DEEP**2
+        signs = {np.sign(self.test(kind, each, b)) for each in (a, b, c) if deep}
+        return len(signs) == 1
 
     def _on_step(self, kind: str, a: Point, b: Point, halvings: int) -> Iterator[Special]:
         first, last = self.test(kind, a, a), self.test(kind, b, a)

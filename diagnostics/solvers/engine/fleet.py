@@ -54,6 +54,7 @@ class Fleet:
             size=size,
             lanes=lanes,
             stride=method.stride,
+            carrying=bool(field.layout and field.layout.vectors),
             dense=self.dense,
             gates=len(self.gates),
             room=room,

@@ -27,6 +27,7 @@ class Method:
     numbers: dict[str, float]
     arrays: dict[str, np.ndarray]
     block: int = 0
+    code: object = None
 
 
 def aligned(rows: int, stride: int) -> Array:
@@ -40,16 +41,20 @@ def _stride(size: int, lanes: int) -> int:
 
 
 def explicit(solver: Solver, field: Function, lanes: int) -> Method:
-    return _explicit(solver.name, _stride(len(field.state), lanes))
+    size = len(field.state)
+    if lanes == 1 and size > run.MOST_IN_GROUPS:
+        size += -size % run.LANES
+    return _explicit(solver.name, _stride(size, lanes), lanes)
 
 
 @functools.cache
-def _explicit(name: str, stride: int) -> Method:
+def _explicit(name: str, stride: int, lanes: int) -> Method:
+    from diagnostics.solvers.engine import step_code
+
     formula = tableau(name)
+    addresses, code = step_code.compiled(formula, stride, lanes)
     stages = ((), *formula.weights, *formula.extra)
-    rows = (*stages, *formula.errors, formula.weights[-1], *formula.bulges)
-    shares = np.array([math.fsum(row) for row in stages])
-    shares[np.abs(shares - 1) < 1e-12] = 1.0
+    rows = (formula.weights[-1], *formula.bulges)
     s, basis = Polynomial([0, 1]), np.zeros((formula.degree + 1, len(formula.bulges)))
     for index in range(len(formula.bulges)):
         basis[: index + 5, index] = (s ** ((index + 5) // 2) * (1 - s) ** ((index + 4) // 2)).coef
@@ -64,14 +69,15 @@ def _explicit(name: str, stride: int) -> Method:
             "order": formula.order,
             "degree": formula.degree,
             "straight": formula.straight,
+            **addresses,
         },
         arrays={
             "sums": np.cumsum([0, *(sum(map(bool, row)) for row in rows)], dtype=np.int64),
             "sources": (run.SLOPES + slopes) * stride,
             "weights": np.array([weight for row in rows for weight in row if weight], float),
-            "shares": shares,
             "basis": basis,
         },
+        code=code,
     )
 
 

@@ -3,8 +3,11 @@
 from typing import Any
 
 from diagnostics.solvers.engine import differences, rosenbrock, stages
-from diagnostics.solvers.engine.run import BDF, NEW, OLD, PEAK, SLOPES, address, column
+from diagnostics.solvers.engine.run import BDF, GROUP, NEW, OLD, PEAK, SLOPES, address, column
+from diagnostics.solvers.packs import load, store, zeros
 from diagnostics.systems.jit import integers, kernel_part, kernel_small, pointer, viewed
+
+_group = zeros(GROUP)
 
 
 @kernel_part
@@ -22,7 +25,13 @@ def keep(own: Any, orbit: Any) -> bool:
     first, last = pointer(address(own, SLOPES)), pointer(address(own, SLOPES + own.stages - 1))
     row = orbit.count if own.room else 0
     pointer(orbit.times)[row], state = orbit.time, pointer(orbit.states + 8 * row * size)
-    for i in range(size):
+    packed = size - size % GROUP if lanes == 1 else 0
+    for at in range(0, packed, GROUP):
+        values = load(_group(), new, at)
+        store(values, state, at)
+        store(values, old, at)
+        store(load(values, last, at), first, at)
+    for i in range(packed, size):
         at = i * lanes + lane
         state[i], old[at], first[at] = new[at], new[at], last[at]
     if orbit.gauge:

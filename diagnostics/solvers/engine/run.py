@@ -10,9 +10,12 @@ HIGHEST_ORDER, MOST_ITERATIONS = 5, 4
 LANES = 16
 # One orbit's variables are taken this many at a time.
 GROUP = 4
+# With more than this, its rows are filled up and taken `LANES` at a time.
+MOST_IN_GROUPS = 64
 # `work` has these rows, then one for each stage's slope, then those of the dense output. A row is
 # `stride` long, and holds each variable for all `lanes` in turn. `sums` lists where each weighted
-# sum of rows begins in `sources` and `weights`: those of the stages, errors and dense output.
+# sum of rows begins in `sources` and `weights`: those of the dense output.
+# `attempt` and `extend` are the addresses of `step_code`.
 OLD, NEW, TRIAL, ATOL, ERROR, PEAK, SAVED, ASKED, ANSWER, SLOPES = range(10)
 # BDF has one slope, and then its differences. Its state is `blocks` of `block` variables, which
 # share the `inverse` matrix with columns of `height`, and a few more.
@@ -20,8 +23,8 @@ DIFFERENCES = SLOPES + 1
 RUN = Record(
     whole=(
         "control field parameters size lanes stride work orbits "
-        "stages all_stages errors order degree straight sums sources weights shares basis "
-        "dense gates gated levels room "
+        "stages all_stages errors order degree straight attempt extend sums sources weights basis "
+        "carrying dense gates gated levels room "
         "jacobian block blocks inverse height scratch movable"
     ),
     real="rtol atol newton",

@@ -8,15 +8,17 @@ from typing import Any
 
 from diagnostics.solvers import packs
 from diagnostics.solvers.engine.run import (
+    ANSWER,
+    ASKED,
     ATOL,
     ERROR,
     GROUP,
     HAIRER,
     LANES,
+    MOST_IN_GROUPS,
     NEW,
     OLD,
     SLOPES,
-    TRIAL,
     address,
 )
 from diagnostics.solvers.packs import fused, larger, load, magnitude, smaller, store
@@ -45,7 +47,9 @@ _SAFE = 1e-6
 @kernel_small
 def attempt(own: Any) -> None:
     """From the `OLD` states, a step to the `NEW` ones, with its `error` in tolerances."""
-    if own.lanes == 1:
+    if own.lanes == 1 and own.size > MOST_IN_GROUPS:
+        _attempt(own, _of_lanes(), 0.0, LANES)
+    elif own.lanes == 1:
         _attempt(own, _of_variables(), 0.0, GROUP)
     else:
         _attempt(own, _of_lanes(), _of_lanes(), LANES)
@@ -62,8 +66,7 @@ def interpolate(own: Any) -> None:
 
 @kernel_part
 def _attempt(own: Any, rows: Any, each: Any, width: int) -> None:
-    for stage in range(1, own.stages):
-        _stage(own, stage, rows, each, width)
+    call_void(own.attempt, (own,))
     if own.errors:
         error = _error(own, rows, each, width)
         store(error, own.error, 0)
@@ -80,16 +83,6 @@ def _weighed(own: Any, which: int, at: int, total: Any) -> Any:
 
 
 @kernel_part
-def _stage(own: Any, stage: int, rows: Any, each: Any, width: int) -> None:
-    h, old = load(each, own.step, 0), pointer(address(own, OLD))
-    state = address(own, NEW if stage == own.stages - 1 else TRIAL)
-    for at in range(0, own.stride, width):
-        store(fused(h, _weighed(own, stage, at, rows), load(rows, old, at)), pointer(state), at)
-    store(fused(pointer(own.shares)[stage], h, load(each, own.time, 0)), own.moment, 0)
-    call_void(own.field, (address(own, SLOPES + stage), own.moment, state, own.parameters))
-
-
-@kernel_part
 def _error(own: Any, rows: Any, each: Any, width: int) -> Any:
     """The root mean square."""
     old, new = pointer(address(own, OLD)), pointer(address(own, NEW))
@@ -97,13 +90,19 @@ def _error(own: Any, rows: Any, each: Any, width: int) -> Any:
     for at in range(0, own.stride, width):
         size = larger(magnitude(load(rows, old, at)), magnitude(load(rows, new, at)))
         weight = h / fused(own.rtol, size, load(rows, pointer(address(own, ATOL)), at))
-        slope = _weighed(own, own.all_stages, at, rows)
+        slope = load(rows, pointer(address(own, ASKED)), at)
         store(h * slope, pointer(address(own, ERROR)), at)
-        squares = packs.summed(squares, (slope * weight) * (slope * weight))
+        squares = _added(own, squares, (slope * weight) * (slope * weight))
         if own.errors > 1:
-            other = _weighed(own, own.all_stages + 1, at, rows) * weight
-            coarse = packs.summed(coarse, other * other)
+            other = load(rows, pointer(address(own, ANSWER)), at) * weight
+            coarse = _added(own, coarse, other * other)
     return squares / packs.square_root(fused(_TEMPERING, coarse, squares) * own.size + _TINY)
+
+
+@kernel_part
+def _added(own: Any, total: Any, terms: Any) -> Any:
+    """In the order of the variables, as in lanes; but tangent vectors never share a step."""
+    return total + packs.gathered(total, terms) if own.carrying else packs.summed(total, terms)
 
 
 @kernel_part
@@ -127,8 +126,7 @@ def _inverse_root(value: Any, order: int) -> Any:
 
 @kernel_part
 def _interpolate(own: Any, rows: Any, each: Any, width: int) -> None:
-    for stage in range(own.stages, own.all_stages):
-        _stage(own, stage, rows, each, width)
+    call_void(own.extend, (own,))
     if not (own.gates and own.lanes > 1):
         for at in range(0, own.stride, width):
             _dense_terms(own, at, rows)
@@ -153,7 +151,7 @@ def complete(own: Any, lane: int) -> None:
 def _dense_terms(own: Any, at: int, zero: Any) -> None:
     for term in range(own.degree - 2):
         target = pointer(address(own, SLOPES + own.all_stages + term))
-        store(_weighed(own, own.all_stages + own.errors + term, at, zero), target, at)
+        store(_weighed(own, term, at, zero), target, at)
 
 
 @kernel_part

@@ -3,7 +3,7 @@ import math
 import pytest
 from helpers import LOGISTIC, LORENZ, flow, iterated, radial
 
-from diagnostics import measure
+from diagnostics import define_system, measure
 
 
 def test_lorenzs_shortest_orbit_from_a_rough_guess():
@@ -116,3 +116,14 @@ def test_a_cycle_far_from_the_guess_is_not_the_answer():
 
 def test_an_orbit_that_closes_only_once_is_no_cycle():
     assert "plain run" in measure(iterated((0,), x="x/2 + sin(t)"), "cycle", period=3).doubt
+
+
+def test_a_reset_that_only_switches_a_mode_keeps_its_saltation():
+    """A thermostat forgets any offset at its next switch."""
+    switches = [{"when": "T >= 21", "set": {"q": 0}}, {"when": "T <= 19", "set": {"q": 1}}]
+    room = define_system(
+        flow={"T": "5 + 25*q - T", "q": 0}, resets=switches, start={"T": 20, "q": 1}
+    )
+    found = measure(room, "cycle", transient=2, time=5)
+    assert (found.doubt, found["period"]) == ("", pytest.approx(math.log(11 / 9 * 16 / 14)))
+    assert found["multipliers"] == pytest.approx([1, 0], abs=1e-8)

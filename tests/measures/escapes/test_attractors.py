@@ -78,3 +78,9 @@ def test_the_share_of_starts_by_regime():
         **SHORT,
     )
     assert (found["share"], found["count"]) == (0.5, 10)
+
+
+def test_a_stable_equilibrium_with_a_tiny_basin_is_counted():
+    system, box = radial("-0.002 + s - s^2"), {"x": [-1.5, 1.5], "y": [-1.5, 1.5]}
+    found = measure(system, "attractors", box=box, samples=8, transient=8000, time=200)
+    assert (found["regimes"], found["shares"]) == (["equilibrium", "periodic"], [0, 1])

@@ -123,16 +123,16 @@ class _Writer:
         first = dict.fromkeys(self.variables, ZERO) | {
             key: self.values[key] for key in self.stepping
         }
-        histories, places = (
-            dict[str, Statement](),
-            {key: self.declared.named[key].place for key in first},
-        )
-        for each in (each for each in self.declared.statements if each.kind in ("init", "start")):
+        given = [each for each in self.declared.statements if each.kind in ("init", "start")]
+        histories = {
+            each.name.lower(): each for each in given if each.kind == "start" and not each.element
+        }
+        places = {key: self.declared.named[key].place for key in first}
+        for key, each in {each.name.lower(): each for each in given}.items():
             with draft.at(each.place):
-                if (key := each.name.lower()) not in self.variables:
+                if key not in self.variables:
                     raise InputError(unknown("variable", each.name, self.variables))
                 first[key], places[key] = self._first_value(each), each.place
-                histories |= {key: each} if each.kind == "start" and not each.element else {}
         for flag in (flag for flag in self.declared.flags if not flag.sign):
             first |= self._at_the_start(flag, first)
         for key, value in first.items():
