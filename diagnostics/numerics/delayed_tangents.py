@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from diagnostics.solvers.base import Leg, Solver, Status
+from diagnostics.solvers.budgets import budget
 from diagnostics.solvers.past import Past, past_of
-from diagnostics.solvers.trace import Trace, Watch, budget, trace
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import delays
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array

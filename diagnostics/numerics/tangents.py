@@ -15,8 +15,11 @@ import numpy as np
 from diagnostics.numerics import delayed_tangents
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.numerics.statistics import BLOCKS, block_error
+from diagnostics.solvers import packs
 from diagnostics.solvers.base import Solver, Status
-from diagnostics.solvers.trace import HOPELESS, PACE_STEPS, Trace, Watch, breakdown, budget, trace
+from diagnostics.solvers.budgets import HOPELESS, PACE_STEPS, budget
+from diagnostics.solvers.failures import breakdown
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array, call_intp, call_void, kernel, kernel_in_place
 from diagnostics.systems.model import MOST_PLAIN
 from diagnostics.systems.system import System
@@ -32,6 +35,8 @@ _ALIGNING = 0.05
 _FIRST_INTERVAL, _SHORTEST = 1e-6, 1e-12
 # E-foldings between the fastest and the slowest vector in one interval: a third of the digits.
 _LEAST_SPREAD, _MOST_SPREAD, _MAP_SPREAD = 2.0, 9.0, 12.0
+_PACK = 8
+_pack = packs.zeros(_PACK)
 _DONE, _LEFT, _STUCK, _SPENT = range(4)
 _PROGRESS = np.dtype([("now", float), ("interval", float), ("steps", float)])
 
@@ -88,8 +93,10 @@ class Stretching:
     def blocks(self, growth: Array) -> Array:
         """The mean rates over equal parts of one column, or of its last rows."""
         spans = np.diff(self.times)[-len(growth) :]
-        parts = np.array_split(np.arange(len(growth)), min(BLOCKS, len(growth)))
-        return np.array([growth[part].sum() / spans[part].sum() for part in parts])
+        count = min(BLOCKS, len(growth))
+        size, longer = divmod(len(growth), count)
+        firsts = size * np.arange(count) + np.minimum(np.arange(count), longer)
+        return np.asarray(np.add.reduceat(growth, firsts) / np.add.reduceat(spans, firsts))
 
     def rate(self, growth: Array) -> Quantity:
         """The mean rate of one column, with a standard error from blocks."""
@@ -196,23 +203,44 @@ def _outcome(system: System, solver: Solver, run: Trace, code: int, end: float) 
 
 
 @kernel_in_place
+def _dot(state: Array, one: int, other: int, size: int) -> float:
+    """Of the vectors that begin at those places."""
+    packed, sums = _packed(size), _pack()
+    for i in range(0, packed, _PACK):
+        sums = packs.fused(
+            packs.load(sums, state, one + i), packs.load(sums, state, other + i), sums
+        )
+    total: float = packs.total(sums)
+    for i in range(packed, size):
+        total += state[one + i] * state[other + i]
+    return total
+
+
+@kernel_in_place
+def _subtract(state: Array, own: int, other: int, share: float, size: int) -> None:
+    packed, like = _packed(size), _pack()
+    for i in range(0, packed, _PACK):
+        rest = packs.load(like, state, own + i) - share * packs.load(like, state, other + i)
+        packs.store(rest, state, own + i)
+    for i in range(packed, size):
+        state[own + i] -= share * state[other + i]
+
+
+@kernel_in_place
+def _packed(size: int) -> int:
+    return size - size % _PACK
+
+
+@kernel_in_place
 def _orthonormalise(state: Array, size: int, count: int, lengths: Array) -> None:
     """Gram-Schmidt in place. A vector with nothing left gets length zero and a new direction."""
     for k in range(count):
         own = size + k * size
         for attempt in range(size + 1):
-            before = 0.0
-            for i in range(size):
-                before += state[own + i] ** 2
+            before = _dot(state, own, own, size)
             for other in range(size, own, size):
-                overlap = 0.0
-                for i in range(size):
-                    overlap += state[own + i] * state[other + i]
-                for i in range(size):
-                    state[own + i] -= overlap * state[other + i]
-            square = 0.0
-            for i in range(size):
-                square += state[own + i] ** 2
+                _subtract(state, own, other, _dot(state, own, other, size), size)
+            square = _dot(state, own, own, size)
             sound = square > (1e-30 if attempt == 0 else 0.1 / size) * before and square > 0
             if attempt == 0:
                 lengths[k] = math.sqrt(square) if sound else 0.0

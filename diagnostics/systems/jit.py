@@ -106,7 +106,8 @@ class Record:
 
     def offset(self, name: str) -> int:
         """In doubles."""
-        return int((self.dtype.fields or {})[name][1]) // 8
+        fields: Any = self.dtype.fields
+        return int(fields[name][1]) // 8
 
     def fields(self, context: Array) -> Any:
         """The fields of a context, to read and write from Python."""

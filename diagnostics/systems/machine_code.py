@@ -5,7 +5,7 @@ milliseconds a function, which spares a disk cache for users' systems.
 """
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import binding, ir
@@ -14,7 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from diagnostics.systems.functions import Expr
-from diagnostics.systems.instructions import DOUBLE, LANE, WHOLE, Instructions, constant, spread
+from diagnostics.systems.instructions import DOUBLE, LANE, WHOLE, Instructions, constant
 from diagnostics.systems.native import PAST, RECALL, Function, parts
 from diagnostics.systems.symbolic import translate
 
@@ -26,10 +26,16 @@ _GROUP = 4
 
 def compiled(function: Function, lanes: int) -> tuple[int, Any]:
     """The address of the function for that many lanes, or for 0 plain; and what keeps it alive."""
+    found, linked = addresses(_Body(function, lanes).module(), "f")
+    return found["f"], linked
+
+
+def addresses(module: Any, *names: str) -> tuple[dict[str, int], Any]:
+    """Of those functions of the module, and what keeps them alive."""
     # LLVM's context is shared with numba, and is not safe across threads.
     with global_compiler_lock:
-        linked = engine(_Body(function, lanes).module())
-        return linked.get_function_address("f"), linked
+        linked = engine(module)
+        return {name: linked.get_function_address(name) for name in names}, linked
 
 
 def engine(module: Any) -> Any:
@@ -48,33 +54,6 @@ def _processor() -> tuple[str, str]:
     externals.c_math_functions.install(cpu_target.target_context)
     _, name, features = cpu_target.target_context.codegen().magic_tuple()
     return name, features
-
-
-def _transposed(builder: Any, rows: Sequence[Any]) -> list[Any]:
-    """Of four vectors of four."""
-
-    def mixed(a: Any, b: Any, *picks: int) -> Any:
-        return builder.shuffle_vector(a, b, ir.VectorType(LANE, _GROUP)(list(picks)))
-
-    pairs = [
-        [mixed(rows[row], rows[row + 1], k, k + 4, k + 2, k + 6) for row in (0, 2)] for k in (0, 1)
-    ]
-    return [mixed(*pair, k, k + 1, k + 4, k + 5) for k in (0, 2) for pair in pairs]
-
-
-class _Spread(dict[Expr, Any]):
-    """Values in groups. One that is `shared` by all vectors is spread when it is first needed."""
-
-    def __init__(self, builder: Any, shared: dict[Expr, Any]) -> None:
-        self.builder, self.shared = builder, shared
-
-    def __contains__(self, part: object) -> bool:
-        return part in self.shared or super().__contains__(part)
-
-    def __missing__(self, part: Expr) -> Any:
-        return self.setdefault(
-            part, spread(self.builder, self.shared[part], ir.VectorType(DOUBLE, _GROUP))
-        )
 
 
 class _Body:
@@ -131,52 +110,18 @@ class _Body:
         return range(layout.size, layout.size + entries * (entries > _MOST_UNROLLED))
 
     def _loop(self, entries: range) -> None:
-        """For one orbit, as many vectors as can be are taken a group at a time."""
         size, builder = entries.start, self.builder
         symbols, outputs = (
             each[size : 2 * size] for each in (self.function.state, self.function.outputs)
         )
         self._hoist(outputs, symbols)
-        grouped = len(entries) // (_GROUP * size) * (_GROUP * size)
-        grouped *= self.lanes == 1 and size >= _GROUP
-        if grouped:
-            self._loop_in_groups(range(size, size + grouped), symbols, outputs)
-        if grouped == len(entries):
-            return
-        bounds = map(WHOLE, (size + grouped, entries.stop, size))
+        bounds = map(WHOLE, (entries.start, entries.stop, size))
         with cgutils.for_range_slice(builder, *bounds) as (first, _):
             places = [builder.add(first, WHOLE(index)) for index in range(size)]
             for symbol, place in zip(symbols, places, strict=True):
                 self.done[symbol] = self._load(self.state, place)
             for value, place in zip(list(map(self._value, outputs)), places, strict=True):
                 self._store(value, place)
-
-    def _loop_in_groups(
-        self, entries: range, symbols: Sequence[Expr], outputs: Sequence[Expr]
-    ) -> None:
-        size, builder, kind = entries.start, self.builder, ir.VectorType(DOUBLE, _GROUP)
-        apply = Instructions(builder, kind, own_exp=True)
-        # The last tile may overlap the one before it.
-        tiles = sorted({min(first, size - _GROUP) for first in range(0, size, _GROUP)})
-        bounds = map(WHOLE, (entries.start, entries.stop, _GROUP * size))
-        with cgutils.for_range_slice(builder, *bounds) as (first, _):
-
-            def places(array: Any, tile: int) -> Iterator[Any]:
-                for vector in range(_GROUP):
-                    at = builder.gep(array, [builder.add(first, WHOLE(vector * size + tile))])
-                    yield builder.bitcast(at, kind.as_pointer())
-
-            done = _Spread(builder, self.done)
-            for tile in tiles:
-                rows = [builder.load(at, align=8) for at in places(self.state, tile)]
-                done.update(zip(symbols[tile:], _transposed(builder, rows), strict=False))
-            for tile in tiles:
-                own = outputs[tile : tile + _GROUP]
-                columns = [translate(output, done, apply.number, apply) for output in own]
-                for row, at in zip(
-                    _transposed(builder, columns), places(self.out, tile), strict=True
-                ):
-                    builder.store(row, at, align=8)
 
     def _hoist(self, outputs: Sequence[Expr], varying: Sequence[Expr]) -> None:
         """Work out before the loop all that is the same for each vector."""

@@ -9,10 +9,11 @@ import pytest
 import scipy.integrate
 from helpers import FOOD_CHAIN, LORENZ, flow
 
+from diagnostics import define_system
 from diagnostics.solvers import catalogue
 from diagnostics.solvers.base import Gate, Leg
 from diagnostics.solvers.cyrk import CyRK
-from diagnostics.solvers.engine import run
+from diagnostics.solvers.engine import layouts, run
 from diagnostics.solvers.engine.fleet import Fleet
 from diagnostics.solvers.engine.solver import Engine
 from diagnostics.solvers.trace import Watch, trace, traces
@@ -167,3 +168,20 @@ def test_the_written_out_exponential_is_good_to_a_rounding(lanes):
         found += out[:lanes].tolist()
     with np.errstate(over="ignore"):
         np.testing.assert_allclose(found, np.exp(given), rtol=2.3e-16, atol=5e-324)
+
+
+@pytest.mark.parametrize("name", ["DOP853", "Tsit5"])
+@pytest.mark.parametrize(("size", "count"), [(16, 16), (17, 14)])
+def test_many_vectors_take_the_same_steps_in_groups(name, size, count):
+    ring = define_system(
+        indices={"i": f"1 .. {size}"},
+        flow={"x[i]": "(x[i+1] - x[i-2])*x[i-1]/(1 + x[i]^2/k) - x[i] + 8*cos(t)"},
+        parameters={"k": 50},
+        start={"x[i]": "sin(i^2)"},
+    )
+    solver, field = catalogue.solver(name), chart(ring.model).tangent(count)
+    start = np.concatenate([ring.start, np.cos(np.arange(size * count) ** 2), [0]])
+    *_, plain = solver.pieces(field, Leg(ring.vector, 0.0, start.copy(), 0.5, 10_000))
+    assert layouts.carrying(solver, field)
+    assert solver.stepper(field, ring.vector)(0.0, 0.5, start) == len(plain.times) - 1
+    assert start == pytest.approx(plain.states[-1], abs=1e-11)

@@ -108,7 +108,9 @@ def _within(state: Sequence[float], system: System, chosen: Settings) -> bool:
 
 def _at_equilibria(atlas: Atlas, chosen: Settings) -> Iterator[Array]:
     """Starts at and beside those in the box, whose basins may be too small for a sample."""
-    points, dry = ([], False) if atlas.system.model.forced else _equilibria(atlas)
+    if atlas.system.model.forced:
+        return
+    points, dry = _equilibria(atlas)
     for point in points if dry else ():
         if _within(point.tolist(), atlas.system, chosen):
             yield from _around(atlas, point)[:2] or [point]

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.solvers.base import Leg, Piece, Solver
+from diagnostics.solvers.budgets import budget
 from diagnostics.solvers.interpolation import states_at
 from diagnostics.solvers.past import past_of
-from diagnostics.solvers.trace import budget, held_at
+from diagnostics.solvers.tracer import held_at
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 

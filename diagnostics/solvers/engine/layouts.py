@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -12,10 +12,13 @@ from diagnostics.solvers.engine import differences, run
 from diagnostics.solvers.engine.tableaus import tableau
 from diagnostics.systems.derivatives import jacobian, orbit_size
 from diagnostics.systems.jit import Array
+from diagnostics.systems.model import MOST_PLAIN
 from diagnostics.systems.native import Function
 
 # Rows begin on a line of the processor's cache, so that no pack lies across two.
 _LINE = 64
+# With fewer entries in its tangent vectors, all rows of a step fit in the first cache.
+_FEWEST_CARRIED = 200
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,26 @@ def explicit(solver: Solver, field: Function, lanes: int) -> Method:
     if lanes == 1 and size > run.MOST_IN_GROUPS:
         size += -size % run.LANES
     return _explicit(solver.name, _stride(size, lanes), lanes)
+
+
+def carrying(solver: Solver, field: Function) -> Method | None:
+    """For one orbit with many tangent vectors, if no step's polynomial is wanted."""
+    layout = field.layout
+    if not layout or layout.parameter is not None or min(layout.size, layout.vectors) < run.GROUP:
+        return None
+    if layout.size * layout.vectors < _FEWEST_CARRIED or layout.size > MOST_PLAIN:
+        return None
+    plain = explicit(solver, field, 1)
+    attempt, room, code = _carrying(solver.name, field, plain.stride)
+    numbers, arrays = {"attempt": attempt}, {"scratch": aligned(1, room)}
+    return replace(plain, numbers=plain.numbers | numbers, arrays=plain.arrays | arrays, code=code)
+
+
+@functools.lru_cache(maxsize=64)
+def _carrying(name: str, field: Function, stride: int) -> tuple[int, int, object]:
+    from diagnostics.solvers.engine import carrying_code
+
+    return carrying_code.compiled(tableau(name), field, stride)
 
 
 @functools.cache

@@ -1,7 +1,8 @@
 """The arithmetic of an explicit step, for all lanes at once.
 
-Each function is compiled twice. For many orbits, `rows` and `each` are packs of one entry a lane.
-For a single orbit, `rows` is a pack of its variables and `each` a double. Both are zero.
+`step_code` takes the stages. Each function here is compiled for many orbits, where `rows` and `each`
+are packs of one entry a lane, and for one, where `rows` is a pack of its variables and `each` a
+double. Both are zero.
 """
 
 from typing import Any

@@ -1,0 +1,119 @@
+"""Write the sums of an explicit formula as LLVM instructions, with its weights as constants.
+
+Each sum is taken in the order of its stages, entry by entry, so that its bits do not depend on the
+width of the vectors.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from diagnostics.solvers.engine import run
+from diagnostics.solvers.engine.tableaus import Tableau
+from diagnostics.systems.instructions import DOUBLE, WHOLE, constant, intrinsic, spread
+
+DOUBLES = DOUBLE.as_pointer()
+FIELD = ir.FunctionType(ir.VoidType(), [DOUBLES] * 4)
+Stage = tuple[int, Sequence[float], int]
+
+
+def stages(formula: Tableau) -> Iterator[Stage]:
+    """Each stage after the first, with its weights and the row of its state."""
+    for stage, weights in enumerate(formula.weights, 1):
+        yield stage, weights, run.NEW if stage == len(formula.weights) else run.TRIAL
+
+
+class Body:
+    """A function of a run's context."""
+
+    def __init__(self, module: Any, name: str, lanes: int) -> None:
+        function = ir.Function(module, ir.FunctionType(ir.VoidType(), [DOUBLES]), name)
+        self.builder, self.context = ir.IRBuilder(function.append_basic_block()), function.args[0]
+        each = ir.VectorType(DOUBLE, lanes) if lanes > 1 else DOUBLE
+        self.time, self.step = (self.load(self.member(own), each) for own in ("time", "step"))
+
+    def evaluate(
+        self, field: Any, rows: "Rows", stage: int, weights: Sequence[float], state: int
+    ) -> None:
+        """The slope of that stage, at the state in that row."""
+        share, moment = math.fsum(weights), self.member("moment")
+        share = 1.0 if abs(share - 1) < 1e-12 else share
+        self.store(self.fused(constant(self.step.type, share), self.step, self.time), moment)
+        arguments = [
+            rows.row(run.SLOPES + stage),
+            moment,
+            rows.row(state),
+            self.address("parameters"),
+        ]
+        self.builder.call(field, arguments)
+
+    @contextlib.contextmanager
+    def loop(self, stop: int, stride: int) -> Iterator[Any]:
+        with cgutils.for_range_slice(self.builder, *map(WHOLE, (0, stop, stride))) as (index, _):
+            yield index
+
+    def fused(self, a: Any, b: Any, c: Any) -> Any:
+        return intrinsic(self.builder, "fmuladd", a, b, c)
+
+    def moved(self, place: Any, offset: Any) -> Any:
+        return self.builder.gep(place, [WHOLE(offset) if isinstance(offset, int) else offset])
+
+    def member(self, name: str) -> Any:
+        return self.moved(self.context, run.RUN.offset(name))
+
+    def address(self, name: str, kind: Any = DOUBLES) -> Any:
+        return self.builder.inttoptr(self.load(self.member(name), WHOLE), kind)
+
+    def load(self, place: Any, kind: Any) -> Any:
+        return self.builder.load(self.builder.bitcast(place, kind.as_pointer()), align=8)
+
+    def store(self, value: Any, place: Any) -> None:
+        self.builder.store(value, self.builder.bitcast(place, value.type.as_pointer()), align=8)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rows as `run` names them. The sums take the first `length` of each, `width` at a time."""
+
+    body: Body
+    first: Any
+    stride: int
+    length: int
+    width: int
+
+    def row(self, row: int, at: Any = None) -> Any:
+        return self.body.moved(self.first if at is None else at, row * self.stride)
+
+    def advance(self, weights: Sequence[float], target: int) -> None:
+        """The state of a stage."""
+        body = self.body
+        step = spread(body.builder, body.step, ir.VectorType(DOUBLE, self.width))
+        with body.loop(self.length, self.width) as index:
+            at = body.moved(self.first, index)
+            state = body.fused(step, self._weighed(at, weights), self._load(run.OLD, at))
+            body.store(state, self.row(target, at))
+
+    def estimate(self, formula: Tableau) -> None:
+        """Leave the slopes that estimate the error in the rows `ASKED` and `ANSWER`."""
+        with self.body.loop(self.length, self.width) as index:
+            at = self.body.moved(self.first, index)
+            totals = [self._weighed(at, weights) for weights in formula.errors]
+            for row, total in zip((run.ASKED, run.ANSWER), totals, strict=False):
+                self.body.store(total, self.row(row, at))
+
+    def _weighed(self, at: Any, weights: Sequence[float]) -> Any:
+        kind = ir.VectorType(DOUBLE, self.width)
+        total = constant(kind, 0.0)
+        for stage, weight in enumerate(weights):
+            if weight:
+                slope = self._load(run.SLOPES + stage, at)
+                total = self.body.fused(constant(kind, float(weight)), slope, total)
+        return total
+
+    def _load(self, row: int, at: Any) -> Any:
+        return self.body.load(self.row(row, at), ir.VectorType(DOUBLE, self.width))

@@ -1,0 +1,241 @@
+"""Turn the pieces of one orbit into its events, samples and status."""
+
+
+import numpy as np
+
+from diagnostics.solvers import probes
+from diagnostics.solvers.base import Gate, Leg, Piece, Sink, Solver, Status
+from diagnostics.solvers.budgets import Allowance
+from diagnostics.solvers.failures import breakdown
+from diagnostics.solvers.interpolation import states_at
+from diagnostics.solvers.past import past_of
+from diagnostics.solvers.watch import Trace, Watch
+from diagnostics.systems.chart import chart
+from diagnostics.systems.jit import Array, kernel_brief
+from diagnostics.systems.system import System
+
+# The square of a larger number overflows.
+_HUGE = 1e150
+
+
+def held_at(system: System, piece: Piece, times: Array) -> Array:
+    """The states, in the solver's chart, at ascending times inside a piece."""
+    if system.is_map:
+        return np.asarray(piece.states[(times - piece.times[0]).astype(int)])
+    return states_at(piece.times, piece.series, times)
+
+
+@kernel_brief
+def _first_unsound(states: Array, lowest: Array, highest: Array, reach: Array) -> int:
+    """The first row out of bounds. `reach` keeps the least and greatest values before it."""
+    for row in range(len(states)):
+        for v in range(states.shape[1]):
+            if not lowest[v] <= states[row, v] <= highest[v]:
+                return row
+        for v in range(states.shape[1]):
+            reach[0, v] = min(reach[0, v], states[row, v])
+            reach[1, v] = max(reach[1, v], states[row, v])
+    return len(states)
+
+
+class Tracer:
+    def __init__(self, system: System, solver: Solver, watch: Watch) -> None:
+        within = solver.chart(system)
+        self.system, self.solver, self.chart, self.watch = system, solver, within, watch
+        self.parameters, self.first = system.vector, np.array(system.start)
+        self.time, self.held = watch.begin, within.enter(self.first)
+        self.status, self.met, self.steps, self.end = Status.OK, False, 0, watch.begin
+        last = watch.begin + watch.transient + watch.time
+        self.allowance = Allowance(system, solver, watch.begin, last, watch.budget)
+        size = len(self.first)
+        self.events, self.samples = [np.empty((0, size + 2))], [np.empty((0, size + 1))]
+        self.stepped = np.array([[self.time, *self.first]])[: watch.last_steps]
+        self.wanted, self.reach = np.empty(0), np.array([self.held, self.held])
+        self.probe: probes.Probe | None = None
+        walls, fences = within.bounds() if watch.confined else ((), ())
+        self.lowest, self.highest = np.full(size, -_HUGE), np.full(size, _HUGE)
+        self.lowest[list(walls)], self.highest[list(within.logged)] = 0.0, np.log(_HUGE)
+        self.stops, self.past = self._stops(fences), past_of(system, watch.begin)
+
+    def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, Status]]:
+        plain, until, stops = chart(self.system.model), self.watch.until, []
+        at = (self.parameters, self.time, self.first)
+        if not np.isfinite(self.first).all():
+            self.status = Status.BLEW_UP
+        elif until and plain.condition(until)(self.time, self.first, self.parameters)[0] > 0:
+            self.met = True
+        elif self.watch.confined and self._starts_outside():
+            self.status = Status.LEFT_DOMAIN
+        if until:
+            margins = (self.chart.condition(until), plain.condition(until))
+            stops.append((probes.meeting(self.chart, margins, *at), Status.OK))
+        for group in [fences] if self.system.is_map and fences else [(text,) for text in fences]:
+            margins = self.chart.outside(group), plain.outside(group)
+            stops.append((probes.meeting(self.chart, margins, *at), Status.LEFT_DOMAIN))
+        return stops
+
+    def _starts_outside(self) -> bool:
+        model = self.system.model
+        outside = chart(model).outside(model.domain)
+        return bool(model.domain and outside(self.time, self.first, self.parameters)[0] > 0)
+
+    @property
+    def running(self) -> bool:
+        return self.status == Status.OK and not self.met
+
+    def leg(self, end: float, watching: bool) -> Leg | None:
+        if not self.running:
+            return None
+        self.end = end
+        if watching:
+            self._begin_watching()
+        if self.time >= end:
+            return None
+        return Leg(
+            parameters=self.parameters,
+            begin=self.time,
+            state=self.held,
+            end=end,
+            budget=self.allowance.most - self.steps,
+            dense=bool(self.stops or self.probe or self.wanted.size),
+            longest=self.solver.longest(self.system, self.time, end, self.watch.begin),
+            may_stop=bool(self.stops),
+            gates=self._gates(),
+            past=self.past,
+        )
+
+    @property
+    def _probes(self) -> list[probes.Probe]:
+        return [probe for probe, _ in self.stops] + ([self.probe] if self.probe else [])
+
+    def _gates(self) -> tuple[Gate, ...]:
+        """None unless they tell of all that is watched."""
+        gates = [probe.gate for probe in self._probes]
+        return () if self.wanted.size or None in gates else tuple(filter(None, gates))
+
+    def _begin_watching(self) -> None:
+        watch = self.watch
+        self.first = self.chart.leave(self.held) if self.time > watch.begin else self.first
+        at = (self.parameters, self.time, self.first)
+        if watch.turns:
+            self.probe = probes.turning(self.chart, watch.turns, *at)
+        elif watch.surface:
+            self.probe = probes.crossing(self.chart, watch.surface, *at)
+        self.wanted = np.linspace(self.time, self.end, watch.samples)
+        if self.system.is_map:
+            self.wanted = np.unique(np.round(self.wanted))
+
+    def feeding_past(self, settled: float) -> Sink:
+        """For one leg that goes on through the end of the transient."""
+        waiting = True
+
+        def feed(piece: Piece) -> bool:
+            nonlocal waiting
+            if waiting and piece.times[-1] > settled:
+                before, after = piece.split(settled)
+                if not self.feed(before):
+                    return False
+                # A step that was cut in two counts once.
+                self.steps -= len(before.times) + len(after.times) - len(piece.times) - 1
+                self._begin_watching()
+                waiting, piece = False, after
+            return self.feed(piece)
+
+        return feed
+
+    def feed(self, piece: Piece) -> bool:
+        sound = max(_first_unsound(piece.states, self.lowest, self.highest, self.reach), 1)
+        # The step that crosses a wall is still a solution; an overflowed one of a flow is not.
+        usable = sound < len(piece.times) and np.abs(piece.states[sound]).max() < _HUGE
+        whole = piece.head(sound - 1 + bool(usable or self.system.is_map))
+        self.steps += len(whole.times) - 1
+        self.time, self.held = float(piece.times[sound - 1]), piece.states[sound - 1].copy()
+        if sound < len(piece.times):
+            self._break(piece.times[sound], piece.states[sound])
+        elif piece.stuck:
+            self.status = piece.why or breakdown(
+                self.system, self.time, self.chart.leave(self.held)
+            )
+        self._stop(whole)
+        self._record(whole)
+        self.past = piece.past
+        if piece.after is not None and self.running:
+            self._leap(piece.after)
+        if self.running and self.time < self.end and self._spent(whole):
+            self.status = Status.OUT_OF_STEPS
+        return self.running
+
+    def _leap(self, after: Array) -> None:
+        before, self.held = self.held, after
+        _first_unsound(after[None], self.lowest, self.highest, self.reach)
+        for probe, status in self.stops:
+            if self.running and len(probe.leap(self.time, before, after)):
+                self.status, self.met = status, status == Status.OK
+        if self.probe:
+            self.events.append(self.probe.leap(self.time, before, after))
+
+    def _break(self, time: float, state: Array) -> None:
+        if np.isnan(state).any():
+            self.status = breakdown(self.system, self.time, self.chart.leave(self.held))
+        elif ((state > self.highest) | (state < -_HUGE)).any():
+            self.status = Status.BLEW_UP
+            if self.system.is_map:
+                self.time, self.held = float(time), state.copy()
+        else:
+            below = state < self.lowest
+            share = (self.held[below] / (self.held[below] - state[below])).min()
+            self.time += float(share * (time - self.time))
+            self.status, self.held = Status.LEFT_DOMAIN, state.copy()
+
+    def _stop(self, piece: Piece) -> None:
+        for probe, status in self.stops:
+            found = probe.find(piece)
+            if len(found) and (
+                found[0, 0] < self.time or (found[0, 0] == self.time and not self.met)
+            ):
+                self.time, self.held = float(found[0, 0]), found[0, 2:]
+                self.status, self.met = status, status == Status.OK
+
+    def _record(self, piece: Piece) -> None:
+        if self.watch.last_steps:
+            taken = slice(1, piece.times.searchsorted(self.time) + 1)
+            rows = np.column_stack([piece.times[taken], self.chart.leave(piece.states[taken])])
+            self.stepped = np.vstack([self.stepped, rows])[-self.watch.last_steps :]
+        if self.probe:
+            found = self.probe.find(piece)
+            found = found[found[:, 0] <= self.time]
+            found[:, 2:] = self.chart.leave(found[:, 2:])
+            self.events.append(found)
+            if self.watch.thin:
+                self.events = [self.watch.thin(np.concatenate(self.events))]
+        if self.wanted.size and len(piece.times) > 1:
+            times, self.wanted = np.split(
+                self.wanted, [self.wanted.searchsorted(self.time, "right")]
+            )
+            held = held_at(self.system, piece, times)
+            self.samples.append(np.column_stack([times, self.chart.leave(held)]))
+
+    def _spent(self, piece: Piece) -> bool:
+        if not self.watch.until and self.allowance.hopeless(self.steps, self.time):
+            return True
+        return self.allowance.spent(self.steps, piece, self.chart, self.reach[1] - self.reach[0])
+
+    def result(self) -> Trace:
+        finished = self.met or self.time >= self.end or not self.running
+        least, greatest = self.chart.leave(self.reach)
+        with np.errstate(invalid="ignore"):
+            extent = greatest - least
+        return Trace(
+            status=self.status if finished else Status.OUT_OF_STEPS,
+            time=self.time,
+            state=self.chart.leave(self.held) if self.steps else np.array(self.system.start),
+            steps=self.steps,
+            met=self.met,
+            first=self.first,
+            events=np.concatenate(self.events),
+            samples=np.concatenate(self.samples),
+            extent=extent,
+            stepped=self.stepped,
+            unresolved=any(probe.unresolved for probe in self._probes),
+            past=self.past and self.past.until(self.time),
+        )
