@@ -6,18 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.numerics import pulses
+from diagnostics.numerics.newton import SAME as SAME
+from diagnostics.numerics.newton import newton
+from diagnostics.numerics.relaxing import relaxed
 from diagnostics.systems.chart import chart
-from diagnostics.systems.jit import Array, call_void, kernel
+from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
-# A double root is found only to the square root of the rounding error.
-SAME = 1e-6
 # More than this many are taken for a curve of equilibria.
 _MOST_ROOTS, _MOST_CLOSE = 400, 8
 _MOST_STARTS = 50_000
 _FEWEST_STARTS_PER_ROOT = 20
 # A step of Newton's method costs the cube of the size, so beyond this size there are fewer starts.
 _SMALL, _FEWEST_STARTS = 8, 24
+# With more variables than this, random starts can miss even the equilibrium beside the orbit.
+_COVERED = 3
 # A variable with no range in the box is searched over these decades about its start. A start of
 # zero says nothing of the units, so some starts range over the second many.
 _NEAR_DECADES, _WIDE_DECADES = 3, 14
@@ -86,7 +89,7 @@ def polished(system: System, starts: Array, scale: Array) -> Array:
     """The equilibria that Newton's method reaches from those of the starts where it converges."""
     points = np.array(starts, dtype=float, order="C")
     address = chart(system.model).linearised(None).address
-    converged = _newton(address, system.vector, points, scale, system.kind.rest)
+    converged = newton(address, system.vector, points, scale, system.kind.rest)
     return np.compress(converged, points, axis=0)
 
 
@@ -94,6 +97,13 @@ def distinct(system: System, starts: Array, region: Region) -> Array:
     """The equilibria in the region that those starts lead to, each once."""
     found = polished(system, starts, region.scale)
     return _merged(found[region.holds(system, found)], region.scale)
+
+
+def of_the_start(system: System, region: Region) -> Array:
+    """The equilibrium that a larger flow's own start belongs to, as one row or none."""
+    if len(system.start) <= _COVERED or system.kind.discrete:
+        return np.empty((0, len(system.start)))
+    return distinct(system, relaxed(system, region.scale)[None], region)
 
 
 def equilibria(
@@ -109,6 +119,7 @@ def equilibria(
         starts = [region.starts(generator, count), _between(found, generator, count // 2)]
         if not tried:
             starts.append(np.clip([system.start, *hints], region.low, region.high))
+            starts.append(of_the_start(system, region))
         starts.append(pulses.inside(system, starts[0], region.scale, generator))
         fresh = polished(system, np.vstack(starts), region.scale)
         hits = np.vstack([hits, fresh[region.holds(system, fresh)]])
@@ -147,93 +158,3 @@ def _groups(points: Array, floor: Array, most: int) -> list[Array]:
         groups.append(points[close])
         points = points[~close]
     return groups
-
-
-@kernel
-def _solve(a: Array, b: Array) -> bool:
-    """Gaussian elimination in place; false if the matrix is singular."""
-    size = len(b)
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            pivot = i if abs(a[i, k]) > abs(a[pivot, k]) else pivot
-        if not abs(a[pivot, k]) > 0:
-            return False
-        for j in range(k, size):
-            a[k, j], a[pivot, j] = a[pivot, j], a[k, j]
-        b[k], b[pivot] = b[pivot], b[k]
-        for i in range(k + 1, size):
-            factor = a[i, k] / a[k, k]
-            for j in range(k + 1, size):
-                a[i, j] -= factor * a[k, j]
-            b[i] -= factor * b[k]
-    for k in range(size - 1, -1, -1):
-        for j in range(k + 1, size):
-            b[k] -= a[k, j] * b[j]
-        b[k] /= a[k, k]
-    return True
-
-
-@kernel
-def _direction(out: Array, a: Array, step: Array) -> bool:
-    """Newton's step, or for a singular Jacobian a least-squares one."""
-    size = len(step)
-    for i in range(size):
-        step[i] = out[i]
-        for j in range(size):
-            a[i, j] = out[size + i * size + j]
-    if _solve(a, step):
-        return True
-    for i in range(size):
-        step[i] = 0.0
-        for j in range(size):
-            step[i] += out[size + j * size + i] * out[j]
-            a[i, j] = 0.0
-            for k in range(size):
-                a[i, j] += out[size + k * size + i] * out[size + k * size + j]
-        a[i, i] = a[i, i] * (1 + 1e-9) + 1e-300
-    return _solve(a, step)
-
-
-@kernel
-def _newton(
-    address: int, parameters: Array, points: Array, scale: Array, shift: float
-) -> np.ndarray:
-    """Solve f(x) = shift·x from each row, in place, and say which rows converged."""
-    size = points.shape[1]
-    out, a, step = np.empty(size * (size + 1)), np.empty((size, size)), np.empty(size)
-    converged = np.zeros(len(points), np.bool_)
-    for row in range(len(points)):
-        x, length, last = points[row], np.inf, np.inf
-        for _ in range(120):
-            call_void(address, (out, 0.0, x, parameters))
-            # Accuracy is judged against the point's own size, however small its units.
-            residual, unit = 0.0, 1e-9
-            for i in range(size):
-                unit = max(unit, min(abs(x[i]) / scale[i], 1.0))
-            for i in range(size):
-                out[i] -= shift * x[i]
-                out[size + i * size + i] -= shift
-                terms = 0.0
-                for j in range(size):
-                    terms += abs(out[size + i * size + j]) * (abs(x[j]) + unit * scale[j])
-                if out[i] != 0:
-                    ratio = abs(out[i]) / terms
-                    residual = max(residual, ratio) if np.isfinite(ratio * terms) else np.inf
-            # Steps that stop shrinking have reached the rounding error, as at a double root.
-            still = length < 1e-15 or (last <= length < 0.1 * SAME)
-            if residual == 0 or (still and residual < 1e-7):
-                converged[row] = True
-                break
-            if residual == np.inf or not _direction(out, a, step):
-                break
-            last, length, reach = length, 0.0, 1.0
-            for i in range(size):
-                length = max(length, abs(step[i]) / (abs(x[i]) + unit * scale[i]))
-                reach = max(reach, 2 * abs(step[i]) / (abs(x[i]) + scale[i]))
-            for i in range(size):
-                x[i] -= step[i] / reach
-                x[i] = 0.0 if abs(x[i]) < 1e-15 * scale[i] else x[i]
-            if not np.isfinite(length):
-                break
-    return converged

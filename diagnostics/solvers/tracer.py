@@ -1,6 +1,5 @@
 """Turn the pieces of one orbit into its events, samples and status."""
 
-
 import numpy as np
 
 from diagnostics.solvers import probes

@@ -33,7 +33,9 @@ class Settings(settings.Running):
         "the cycle reached from `start` at `between[0]`, or born at the first Hopf point",
     )
     transient: settings.Wait = settings.setting(5000, "time allowed to reach the attractor")
-    time: settings.Span = settings.setting(2000, "time over which it must repeat three times")
+    time: settings.Span = settings.setting(
+        2000, "time over which it must repeat; six periods or more"
+    )
 
 
 @dataclass

@@ -37,7 +37,9 @@ class Settings(settings.Running):
     transient: settings.Wait = settings.setting(
         5000, "without a guess, time to reach the attractor"
     )
-    time: settings.Span = settings.setting(2000, "and time over which it must repeat three times")
+    time: settings.Span = settings.setting(
+        2000, "and time over which it must repeat; six periods or more"
+    )
 
 
 def cycle(system: System, solver: Solver, chosen: Settings) -> Reading:

@@ -190,7 +190,7 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
     lag = 1 if seen.resting else next(filter(None, map(seen.lag, _NEARLY)), None)
     if lag is None:
         raise LostError(
-            "the start reaches no orbit that repeats three times in `time`; lengthen `time` and "
+            "the start reaches no orbit that repeats for six turns of `time`; lengthen `time` and "
             "`transient`, or move it"
         )
     period = seen.period(lag)

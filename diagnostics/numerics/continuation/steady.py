@@ -94,14 +94,16 @@ class Equilibria(Curve):
         return Branches(found, len(values), sizes, next(iter(losses), ""))
 
     def _seeds(self, values: Sequence[float], twin: bool) -> tuple[Array, bool]:
-        """Up to the first value at which new equilibria keep appearing, and whether none is so."""
+        """And whether the search ran dry. Once it does not, only the start's own are taken."""
         rows, points = [np.empty((0, len(self.scale)))], np.empty((0, len(self.centre)))
+        dry = True
         for value in values:
-            points, dry = roots.equilibria(self.at(value), self.region, int(twin), list(points))
+            if dry:
+                points, dry = roots.equilibria(self.at(value), self.region, int(twin), list(points))
             if not dry:
-                return np.vstack(rows), False
+                points = roots.of_the_start(self.at(value), self.region)
             rows.append(np.column_stack([points, np.full(len(points), value)]))
-        return np.vstack(rows), True
+        return np.vstack(rows), dry
 
     def _closely(self, low: float, high: float, twin: bool) -> tuple[list[Branch], list[str]]:
         width = max(high - low, _FINEST_SCALE * max(abs(low), roots.SAME * self.scale[-1]))

@@ -1,8 +1,8 @@
 """The arithmetic of an explicit step, for all lanes at once.
 
-`step_code` takes the stages. Each function here is compiled for many orbits, where `rows` and `each`
-are packs of one entry a lane, and for one, where `rows` is a pack of its variables and `each` a
-double. Both are zero.
+`step_code` takes the stages. The rest is compiled for many orbits, where `rows` and `each` are
+packs of one entry a lane, and for one, where `rows` is a pack of its variables and `each` a double.
+Both are zero.
 """
 
 from typing import Any

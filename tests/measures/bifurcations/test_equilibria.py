@@ -5,6 +5,7 @@ import pytest
 from helpers import LORENZ, OSCILLATOR, flow, judged, one
 
 from diagnostics import define_system, measure
+from diagnostics.numerics import roots
 
 
 def test_all_equilibria_with_their_types():
@@ -123,3 +124,12 @@ def test_an_equilibrium_beyond_a_reset_is_not_counted_in_silence():
     assert "beyond the reset at v >= 1" in measure(neuron, "equilibria").doubt
     assert measure(neuron, "equilibria", when="v < 1")["count"] == 0
     assert measure(neuron.changed({"I": 0.5}), "equilibria")["stable"] == 1
+
+
+def test_the_equilibrium_of_the_start_is_reached_past_the_poles_of_saturating_rates():
+    """Each link of this chain rests where its rate is 1/2, at its own constant."""
+    rates = ["1/2", *(f"x{k}/({k} + x{k})" for k in range(1, 7))]
+    chain = flow([300] * 6, **{f"x{k}": f"{rates[k - 1]} - {rates[k]}" for k in range(1, 7)})
+    region = roots.Region.of(chain, {})
+    assert not len(roots.distinct(chain, [chain.start], region))
+    assert roots.of_the_start(chain, region).tolist() == [pytest.approx([1, 2, 3, 4, 5, 6])]
