@@ -6,8 +6,8 @@ system:
   flow: {x: u, y: v, u: -x - 2*x*y, v: -y - x^2 + y^2}
   where:
     energy: (u^2 + v^2 + x^2 + y^2)/2 + x^2*y - y^3/3
-  parameters: {E: 1/8}
-  start: {x: 0, y: 0.1, v: 0, u: sqrt(2*E - 0.1^2 + 2*0.1^3/3)}
+  parameters: {E: 1/8, y0: 0.1}
+  start: {x: 0, y: y0, v: 0, u: sqrt(2*E - y0^2 + 2*y0^3/3)}
 
 claims:
   - id: energy-is-kept
@@ -20,8 +20,13 @@ claims:
     says: At E = 1/8 this orbit cuts the plane x = 0 in a closed curve.
     whose: ours
     measure:
-      crossings: {surface: x = 0, axes: [y, v], time: 3000}
-    expect: {count: above 100}
+      crossings:
+        surface: x = 0
+        direction: up
+        axes: [y, v]
+        beside: [{y0: -0.1}, {y0: -0.22}, {y0: 0.2}, {y0: 0.55}]
+        time: 3000
+    expect: {thinness: below 0.15}
 
   - id: regular-share-falls
     says: The regular share of the section falls as the energy rises.

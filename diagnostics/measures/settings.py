@@ -72,6 +72,11 @@ def _parameter(name: str, info: ValidationInfo) -> str:
     return _known("parameter", name, system_of(info).model.parameters)
 
 
+def _changeable(name: str, info: ValidationInfo) -> str:
+    system = system_of(info)
+    return _known("variable or parameter", name, (*system.variables, *system.model.parameters))
+
+
 def _known(kind: str, name: str, valid: tuple[str, ...]) -> str:
     if spelled(name) not in valid:
         raise InputError(unknown(kind, name, valid))
@@ -115,6 +120,7 @@ Parameter = Annotated[str, AfterValidator(_parameter)]
 Between = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_apart), _PAIR]
 Range = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_rising), _PAIR]
 Box = dict[Variable, Range]
+Changes = dict[Annotated[str, AfterValidator(_changeable)], Number]
 
 
 def whole(least: int, most: int) -> Any:

@@ -1,14 +1,16 @@
 """Exact crossings of a surface: the Poincaré section and its return map."""
 
 import re
-from typing import Any, Literal
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
+from diagnostics._wording import shown
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
-from diagnostics.measures.figure import Figure, Panel, layer
+from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.measures.orbits import _section
 from diagnostics.measures.orbits._sizes import UNDEFINED, noise_of, scale_of, variable_noise
 from diagnostics.measures.orbits._turns import extremes, turns
@@ -25,7 +27,7 @@ from diagnostics.systems.system import System
 
 _SIGNS = {"up": (1,), "down": (-1,), "both": (1, -1)}
 _MOST_TIMES = 10_000
-_MOST_DOTS = 200
+_MOST_DOTS, _MOST_BESIDE = 200, 50
 _LONGER = ("time",)
 # A crossing whose speed would carry it less than this many times the noise is checked.
 _FAINT = 1000
@@ -46,6 +48,9 @@ class Settings(settings.Running):
     axes: tuple[settings.Expression, settings.Expression] | None = settings.setting(
         None, "two variables or expressions to draw the section in"
     )
+    beside: Annotated[list[settings.Changes], Field(max_length=_MOST_BESIDE)] = settings.setting(
+        [], "more orbits to draw in the section, each by what it changes, as in [{y: 0.2}]"
+    )
     transient: settings.Wait = settings.transient(0)
     time: settings.Span = settings.time()
 
@@ -65,9 +70,7 @@ def _watch(_: System, chosen: Settings) -> Watch:
 
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
     events, search = _above_noise(system, solver, chosen, run)
-    events = events[np.isin(events[:, 1], _SIGNS[chosen.direction])]
-    if chosen.when:
-        events = events[system.meets(chosen.when, events[:, 0], events[:, 2:])]
+    events = _wanted(system, chosen, events)
     times, points = events[:, 0], events[:, 2:]
     quantities = _timing(times, chosen.time, search) | _shape(system, solver, chosen, run, events)
     for name, column, extent in zip(system.variables, points.T, run.extent, strict=True):
@@ -80,6 +83,11 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         dots=tuple(dots.tolist()),
         draw=lambda: [_figure(system, solver, chosen, times, points)],
     )
+
+
+def _wanted(system: System, chosen: Settings, events: Array) -> Array:
+    events = events[np.isin(events[:, 1], _SIGNS[chosen.direction])]
+    return events[system.meets(chosen.when, events[:, 0], events[:, 2:])] if chosen.when else events
 
 
 def _speeds(system: System, chosen: Settings, times: Array, points: Array) -> Array:
@@ -178,7 +186,7 @@ def _figure(
     diagonal = layer("line", ends, ends, label="no change", tone="guide")
     pairs = layer("points", values[:-1], values[1:])
     panels = (
-        Panel(*axes, (section,), title="section"),
+        Panel(*axes, (section, *_beside(system, solver, chosen, axes)), title="section"),
         Panel(of, f"next {of}", (pairs, diagonal), title="return map"),
     )
     caption = (
@@ -186,6 +194,19 @@ def _figure(
         "curve mean a nearly one-dimensional section; slopes steeper than the diagonal stretch."
     )
     return Figure(caption, panels)
+
+
+def _beside(
+    system: System, solver: Solver, chosen: Settings, axes: Sequence[str]
+) -> Iterator[Layer]:
+    """An orbit that breaks down is named, and drawn as far as it came."""
+    for changes in chosen.beside:
+        other = system.changed(changes)
+        run = trace(other, solver, _watch(other, chosen))
+        events = _wanted(other, chosen, run.events)
+        label = "" if run.ok else f"{shown(changes)}: {run.status}"
+        places = (other.along(each, events[:, 0], events[:, 2:]) for each in axes)
+        yield layer("points", *places, label=label)
 
 
 def _marked_orbit(system: System, solver: Solver, chosen: Settings, times: Array) -> Figure:

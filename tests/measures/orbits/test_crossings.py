@@ -111,3 +111,12 @@ def test_a_section_is_drawn_in_the_axes_chosen():
     section = found.draw()[0].panels[0]
     assert (section.xlabel, section.ylabel) == ("y", "x + z")
     assert min(section.layers[0].y) == pytest.approx(found["min_x"] + 27, rel=1e-5)
+
+
+def test_other_orbits_are_drawn_in_the_section_and_change_no_quantity():
+    spiral = flow((0, 1, 1), x="y", y="-x", z="-z/20")
+    chosen = {"surface": "x = 0", "direction": "up", "axes": ["y", "z"], "time": 30}
+    found = measure(spiral, "crossings", beside=[{"y": 2}, {"y": 3}], **chosen)
+    layers = found.draw()[0].panels[0].layers
+    assert [set(np.round(each.x, 4)) for each in layers] == [{1}, {2}, {3}]
+    assert found["max_y"] == pytest.approx(1)
