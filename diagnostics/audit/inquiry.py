@@ -21,6 +21,7 @@ from diagnostics.measures.reading import Reading
 from diagnostics.measures.settings import Settings
 from diagnostics.numerics.quantity import widened
 from diagnostics.solvers.base import Solver
+from diagnostics.systems.system import System
 
 # Each look is this many times as long as the last, which halves an estimate's interval.
 _LONGER, _MOST_LENGTHENINGS = 4, 4
@@ -29,6 +30,8 @@ _LONGER, _MOST_LENGTHENINGS = 4, 4
 _STEPS_TO_DECIDE, _STEPS_TO_SHARPEN = 60_000_000, 12_000_000
 # To set a flow's run going costs as much as this many of its steps.
 _STEPS_A_SAMPLE = 1000
+# A step that reads the past costs as much as this many.
+_DELAYED = 20
 # Looking again and again would raise the error rate. So every look but the last must decide at four
 # standard errors, not three (the Haybittle-Peto rule), which adds under a tenth to that rate.
 _EARLY = 4 / 3
@@ -261,10 +264,11 @@ class Inquiry:
         steps = sum(answer.readings[index].steps for answer in pair for index in chosen)
         samples = getattr(claim.question.settings, "samples", 0) * len(pair) * len(chosen)
         steps += _STEPS_A_SAMPLE * samples * (not claim.question.system.kind.discrete)
-        size = len(claim.question.system.variables)
+        size = len((system := claim.question.system).variables)
         weight = max(1.0, size / 3) * max(
             1.0, (getattr(claim.question.settings, "count", None) or size) / 3
         )
+        weight *= _DELAYED if isinstance(system, System) and system.model.lags else 1
         if not chosen or _LONGER * steps * weight > allowed:
             return False
         settings = claim.question.settings

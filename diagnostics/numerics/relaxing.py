@@ -11,9 +11,12 @@ from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
-_MOST_STEPS = 300
+_MOST_STEPS = 400
 # A step stands if a second iteration would change it by less than this share.
 _LINEAR = 0.2
+# Beyond a pole a rate looks as linear as before it, so a step also moves a variable by at most this
+# share of itself, or of that share of its scale.
+_BOLDEST, _SMALL = 0.5, 1e-3
 # Steps this many times as long as the first are Newton's own.
 _LONG = 1e14
 
@@ -36,7 +39,9 @@ def relaxed(system: System, scale: Array) -> Array:
                 break
             step = inverse @ slope
             ahead = scaled(state + step * scale)
-            if np.linalg.norm(inverse @ (ahead[0] - rate * step)) < _LINEAR * np.linalg.norm(step):
+            again = inverse @ (ahead[0] - rate * step)
+            modest = (np.abs(step) < _BOLDEST * (np.abs(state / scale) + _SMALL)).all()
+            if modest and np.linalg.norm(again) < _LINEAR * np.linalg.norm(step):
                 state, (slope, matrix), rate = state + step * scale, ahead, rate / 2
             else:
                 rate *= 3
