@@ -73,9 +73,10 @@ def compiled(formula: Tableau, field: Function, stride: int) -> tuple[int, int, 
     split, module = _split(field, size, vectors), ir.Module()
     body, count = Body(module, "attempt", 1), run.SLOPES + len(formula.weights) + 1
     work = Rows(body, body.address("work"), stride, stride, GROUP)
-    wide, length = (each + -each % GROUP for each in (len(split.orbit.outputs), len(split.plain)))
+    wide, length = (each + -each % run.LANES for each in (len(split.orbit.outputs), len(split.plain)))
     orbit = Rows(body, body.address("scratch"), wide, length, GROUP)
-    group = Rows(body, orbit.row(count), size * GROUP, size * GROUP, GROUP)
+    filled = size * GROUP + -size * GROUP % run.LANES
+    group = Rows(body, orbit.row(count), filled, filled, run.LANES)
     given, found = (run.OLD, run.SLOPES), (run.NEW, count - 1, run.ASKED, run.ANSWER)
 
     _copy(body, given, work, orbit, list(zip(split.plain, range(length), strict=False)))
