@@ -187,7 +187,11 @@ def _power(base: Expr, exponent: Expr, text: str) -> Expr:
         if abs(exponent) > _MOST_EXPONENT:
             raise InputError(f"{quoted(text)} has a power above {_MOST_EXPONENT}. Check it.")
         exponent = _constant(float, exponent, text=text)
-    if base.is_Number and base <= 0:
+    if base.is_Number and base.is_zero:
+        # Zero for a positive power, one for none, and infinite for a negative one.
+        rest = 1 / _called("heaviside", [exponent], text)
+        return call("near", call("sign", exponent) - 1, sympy.S.Zero, rest)
+    if base.is_Number and base < 0:
         raise InputError(f"{quoted(text)} raises {base} to a varying power. Use a positive base.")
     return base**exponent
 

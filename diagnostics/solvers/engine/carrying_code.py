@@ -73,7 +73,9 @@ def compiled(formula: Tableau, field: Function, stride: int) -> tuple[int, int, 
     split, module = _split(field, size, vectors), ir.Module()
     body, count = Body(module, "attempt", 1), run.SLOPES + len(formula.weights) + 1
     work = Rows(body, body.address("work"), stride, stride, GROUP)
-    wide, length = (each + -each % run.LANES for each in (len(split.orbit.outputs), len(split.plain)))
+    wide, length = (
+        each + -each % run.LANES for each in (len(split.orbit.outputs), len(split.plain))
+    )
     orbit = Rows(body, body.address("scratch"), wide, length, GROUP)
     filled = size * GROUP + -size * GROUP % run.LANES
     group = Rows(body, orbit.row(count), filled, filled, run.LANES)

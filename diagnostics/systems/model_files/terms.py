@@ -91,11 +91,6 @@ def negative(term: Term) -> Term:
 def joined(left: Term, sign: str, right: Term) -> Term:
     """By one of + - * / ^."""
     parts = [left, right]
-    if sign == "^" and left.text == "0":
-        # Our syntax has no varying power of zero.
-        return chosen(
-            compared(right, ">", ZERO), ZERO, joined(ONE, "/", called("heaviside", right))
-        )
     if sign == "^":
         return _made(f"{left.within(ATOM)}^{right.within(ATOM)}", POWER, parts)
     if sign in "*/":

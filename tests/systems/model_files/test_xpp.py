@@ -41,7 +41,7 @@ def end(system, time):
         ("if(a-2)then(1)else(if(a!=3)then(7)else(8))*2", 14),
         ("8/a/2 - (1 - a) - -1", 4),
         ("sum(1,4)of(i'^2)", 30),
-        ("0^a", 0),
+        ("(0/a)^a + 3*0^(a-2)", 3),
         ("lgamma(a+3)", math.log(24)),
         ("1 0", 10),
     ],
