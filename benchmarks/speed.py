@@ -61,8 +61,8 @@ COMPARISONS = [
         "Lorenz spectrum, t = 1e4",
         0.02,
         [
-            Entry("ours, Taylor", ("our_spectrum", "lorenz", 1e4, "Taylor")),
             Entry("ours, DOP853", ("our_spectrum", "lorenz", 1e4, "DOP853")),
+            Entry("ours, Taylor", ("our_spectrum", "lorenz", 1e4, "Taylor")),
             Entry("JiTCODE, DOP853", ("jitcode_lorenz",), target=20),
             Entry("pynamicalsys, RK45", ("pynamicalsys_lorenz",)),
         ],

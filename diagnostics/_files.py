@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Iterator
 from contextvars import ContextVar
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import platformdirs
@@ -40,6 +41,15 @@ def stamp(path: Path) -> Stamp:
     except OSError:
         return None
     return status.st_mtime_ns, status.st_size
+
+
+def stamp_of(library: str) -> tuple[str, Stamp] | None:
+    """Changes when the library is installed anew, and is None without it. Nothing is loaded."""
+    try:
+        found = find_spec(library)
+    except (ImportError, ValueError):
+        return None
+    return (found.origin, stamp(Path(found.origin))) if found and found.origin else None
 
 
 @contextlib.contextmanager

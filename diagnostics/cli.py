@@ -111,7 +111,7 @@ def run(
     """Audit the claims and write the report. Exit 1 if a verdict is not the one on record."""
     with Pool(jobs) as pool:
         if not scheduler:
-            pool.warm()
+            pool.warm(surely=no_cache or not os.path.exists(out / "results.json"))  # noqa: PTH110
         with importing():
             from diagnostics.audit.running import profiles
             from diagnostics.report.running import Request, audit_and_report, watch_and_report
@@ -133,8 +133,11 @@ def run(
 def check(cases: Cases = None) -> None:
     """Check case files without running anything."""
     with importing():
+        from diagnostics.audit.running.environment import remembering
         from diagnostics.claims.loading import load
-    for case in load(cases or ()):
+    with remembering(cases or ()):
+        loaded = load(cases or ())
+    for case in loaded:
         print(printable(f"{case.name}: {counted(len(case.claims), 'claim')}, no mistakes found"))
         for claim in case.claims:
             for warning in claim.loose_numbers():

@@ -38,7 +38,7 @@ def run_audit(
     inquiries = [Inquiry(claim, profile, results) for case in cases for claim in case.claims]
     Pursuit(inquiries, results, listener).run()
     if cache and results.computed:
-        prune([cache_folder() / name for name in ("results", "figures")], room)
+        prune([cache_folder() / name for name in ("results", "figures", "facts")], room)
     claims = [record_claim(each.findings()) for each in inquiries]
     return Record(
         created=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from diagnostics._errors import InputError, PartError, quoted, under, unknown
+from diagnostics._facts import fact
 from diagnostics.claims import sweeps
 from diagnostics.claims.authors import Authors, require_fitting, their_solver
 from diagnostics.claims.claim import Case, Claim, Expectations, Question
@@ -47,8 +48,12 @@ def settings_for(measure: Measure[Any], system: Subject, given: Any) -> Settings
             raise InputError(
                 f"`{measure.name}` cannot serve {TRAITS[trait]}. Use one of {', '.join(able)}."
             )
-    chosen: Settings = validated(measure.settings, given, {"system": system})
-    return chosen
+    ours = isinstance(system, System) and measure.settings.__module__.startswith("diagnostics.")
+    return (fact(_validated) if ours else _validated)(measure.settings, given, system)
+
+
+def _validated(settings: type[Settings], given: Any, system: Subject) -> Settings:
+    return validated(settings, given, {"system": system})
 
 
 def build(

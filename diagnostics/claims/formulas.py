@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import sympy
 
 from diagnostics._errors import InputError, quoted, unknown
+from diagnostics._late import sympy
 from diagnostics.measures.base import Yields
 from diagnostics.numerics.quantity import SIGMAS, Quantity, is_number, unsure
 from diagnostics.systems import symbolic

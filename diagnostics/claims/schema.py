@@ -1,7 +1,7 @@
 """The shape of a case file. What needs the system or the measure to check is left to `loading`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import (
@@ -49,7 +49,7 @@ def _says(text: str, default: Any = None) -> Any:
 
 
 class _Strict(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 class ResetEntry(_Strict):
@@ -114,10 +114,19 @@ def _system_schema() -> dict[str, Any]:
     return found
 
 
-_SOLVER = WithJsonSchema({"anyOf": [{"type": "string"}, SolvedWith.model_json_schema()]})
+class _NameOr:
+    """A text, or what `schema` describes. That is worked out only if an editor's schema is."""
+
+    def __init__(self, schema: Callable[[], dict[str, Any]]) -> None:
+        self.schema = schema
+
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, self.schema()]}
+
+
+_SOLVER = _NameOr(SolvedWith.model_json_schema)
 SolverOrName = Annotated[SolvedWith | None, BeforeValidator(_solver_entry), _SOLVER]
-_SYSTEM = WithJsonSchema({"anyOf": [{"type": "string"}, _system_schema()]})
-SystemOrName = Annotated[Any, _SYSTEM]
+SystemOrName = Annotated[Any, _NameOr(_system_schema)]
 
 
 class ClaimEntry(_Strict):

@@ -157,7 +157,7 @@ def near() -> Any:
 class Settings(BaseModel):
     """The base of every measure's settings. It is validated with the system as its context."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, defer_build=True)
     # Settings that count iterations when the system is a map.
     _spans: ClassVar[tuple[str, ...]] = ("time", "transient", "period")
 

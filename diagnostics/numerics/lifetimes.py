@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.numerics.regimes import CHAOTIC_FOLDINGS, classify
+from diagnostics.numerics.regimes import AMPLE, CHAOTIC_FOLDINGS, classify
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.system import System
 
@@ -95,7 +96,7 @@ class Crisis:
         return found
 
     def _traced(self, value: float, watch: Watch) -> Trace:
-        run = trace(self.system_at(value), self.solver, watch)
+        run = trace(self.system_at(value), loosened(self.solver, AMPLE), watch)
         self.steps += run.steps
         return run
 
@@ -110,7 +111,7 @@ class Crisis:
         begin, state = float(chaos.times[row]), chaos.states[row]
         system, span = self.system_at(value).starting(state), self.watch.time
         for time in (system.kind.at_least(_FIRST_SHARE * span), span):
-            found = stretch(system, self.solver, 1, Watch(time, begin=begin))
+            found = stretch(system, loosened(self.solver, AMPLE), 1, Watch(time, begin=begin))
             self.steps += found.run.steps
             lifetime = _last_stretching(found) if found.run.ok else found.run.time - begin
             if lifetime < time / 2:
@@ -118,12 +119,11 @@ class Crisis:
         return lifetime
 
     def _outlasts(self, value: float) -> bool:
-        span = _LONGER * self.watch.time
-        if not self.chaos:
-            run = self._traced(value, dataclasses.replace(self.watch, time=span))
-            return run.ok and not run.met
-        later = dataclasses.replace(self.watch, transient=span)
-        found = classify(self.system_at(value), self.solver, later)
+        run = self._traced(value, dataclasses.replace(self.watch, time=_LONGER * self.watch.time))
+        if not (lasted := run.ok and not run.met) or not self.chaos:
+            return lasted
+        later = dataclasses.replace(self.watch, begin=run.time)
+        found = classify(run.resumed(self.system_at(value)), self.solver, later)
         self.steps += found.run.steps
         return found.word == "chaotic"
 

@@ -28,7 +28,7 @@ def _gates(model: Model) -> list[Function]:
     ]
 
 
-def inside(system: System, starts: Array, scale: Array, generator: np.random.Generator) -> Array:
+def inside(system: System, starts: Array, scale: Array, generator: "np.random.Generator") -> Array:
     """Each start, moved straight to a random place on the flank of one of the pulses."""
     gates = _gates(system.model)
     parts = np.array_split(starts, len(gates)) if gates else []

@@ -16,6 +16,7 @@ from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import Look, look
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.forcing import forcing_period
@@ -26,6 +27,8 @@ from diagnostics.systems.system import System
 # Growth like a power of time gives a few e-foldings over any span; chaos must give more.
 CHAOTIC_FOLDINGS = 15
 _GLANCES = 8
+# A tolerance for signs of exponents and for lifetimes. Rest and repetition need every digit.
+AMPLE = 1e-10
 # Over this many turns chaos would show in the exponent, however uneven the torus.
 _MANY_TURNS = 200_000
 # An orbit that misses by less than this may be a cycle whose start was rounded.
@@ -185,7 +188,7 @@ class _Orbit:
         among = early.travel > 0 if early.travel.any() else early.travel == 0
         system = early.run.resumed(self.system)
         count = 2 if system.model.lags else min(2, int(among.sum()))
-        found = stretch(system, self.solver, count, watch, among)
+        found = stretch(system, loosened(self.solver, AMPLE), count, watch, among)
         self.steps += found.run.steps
         return found
 

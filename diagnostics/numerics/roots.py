@@ -63,7 +63,7 @@ class Region:
         )
         return np.asarray(inside & ((near <= 0).any(axis=0)))
 
-    def starts(self, generator: np.random.Generator, count: int) -> Array:
+    def starts(self, generator: "np.random.Generator", count: int) -> Array:
         """Starts all over the box, many of them near or on the planes where a variable is zero."""
         shape, bounded = (count, len(self.low)), np.isfinite(self.low)
         low, high = (np.where(bounded, end, 0) for end in (self.low, self.high))
@@ -132,7 +132,7 @@ def equilibria(
         count = tried
 
 
-def _between(known: Array, generator: np.random.Generator, count: int) -> Array:
+def _between(known: Array, generator: "np.random.Generator", count: int) -> Array:
     """Starts on lines through pairs of equilibria. A saddle between two has only a small basin."""
     if len(known) < 2:
         return known

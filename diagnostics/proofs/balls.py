@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-import flint
-
+from diagnostics._late import flint
 from diagnostics.proofs.graph import Graph, Node
 
 Ball = Any
@@ -78,16 +77,20 @@ def _power(a: Ball, exponent: int) -> Ball:
     return half * half * a if exponent % 2 else half * half
 
 
+def _method(name: str) -> Callable[..., Ball]:
+    return lambda a, *rest: getattr(a, name)(*rest)
+
+
 _SAME_NAME = "exp log sqrt sin cos tan asin acos atan atan2 sinh cosh tanh floor min max"
 _OPERATIONS: dict[str, Callable[..., Ball]] = {
-    **{name: getattr(flint.arb, name) for name in _SAME_NAME.split()},
+    **{name: _method(name) for name in _SAME_NAME.split()},
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,
     "div": operator.truediv,
     "pow": _pow,
     "abs": abs,
-    "sign": flint.arb.sgn,
+    "sign": _method("sgn"),
     "side": _side,
     "jump": _jump,
 }

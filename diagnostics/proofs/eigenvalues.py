@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-import flint
 import numpy as np
 
+from diagnostics._late import flint
 from diagnostics.proofs import balls
 from diagnostics.proofs.balls import Ball
 from diagnostics.proofs.graph import Graph

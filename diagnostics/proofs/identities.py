@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import flint
-
+from diagnostics._late import flint
 from diagnostics.proofs import balls
 from diagnostics.proofs.graph import Graph, Node, OverBudgetError
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import flint
 import numpy as np
 
+from diagnostics._late import flint
 from diagnostics.proofs import balls
 from diagnostics.proofs.balls import Ball
 from diagnostics.proofs.graph import Graph

@@ -6,18 +6,24 @@ from collections.abc import Iterable, Iterator
 from itertools import product, zip_longest
 
 from diagnostics.measures.figure import Layer, Panel
+from diagnostics.report.overlay import is_mark
 from diagnostics.report.tables import csv_of
 
 
 def packed(panel: Panel) -> str:
-    return base64.b64encode(gzip.compress(as_table(panel), 6, mtime=0)).decode()
-
-
-def as_table(panel: Panel) -> bytes:
     """A row for each point. The third number is a third axis, a band's top or a cell's value."""
-    rows = [row for each in panel.layers for row in _rows(each)]
-    heading = ("layer", "kind", panel.xlabel, panel.ylabel, panel.zlabel or "value")
-    return csv_of([heading, *rows])
+    rows = [row for each in panel.layers if not is_mark(each) for row in _rows(each)]
+    return _pack([("layer", "kind", panel.xlabel, panel.ylabel, panel.zlabel or "value"), *rows])
+
+
+def with_marks(data: str, panel: Panel) -> str:
+    """The page joins the parts that a space divides."""
+    rows = [row for each in panel.layers if is_mark(each) for row in _rows(each)]
+    return f"{data} {_pack(rows)}" if data and rows else data
+
+
+def _pack(rows: Iterable[Iterable[object]]) -> str:
+    return base64.b64encode(gzip.compress(csv_of(rows), 6, mtime=0)).decode()
 
 
 def _rows(layer: Layer) -> Iterator[tuple[object, ...]]:

@@ -9,10 +9,12 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import colors, ticker
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from diagnostics._wording import printable
 from diagnostics.measures.figure import Layer, Panel
+from diagnostics.report.overlay import RULE, SHADE, SHADE_OPACITY, Axis, is_mark
 
 # Okabe and Ito's colours, which most colour-blind readers can tell apart; shapes repeat the signal.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -23,7 +25,7 @@ _HATCHES = ("", "///", "...", "\\\\\\", "xx", "--", "||", "++")
 # More points than this are stored as pixels, which keeps the file small and quick to show.
 _MOST_VECTOR_POINTS, _FEW = 1500, 12
 _WIDTH, _LEGEND_ROW = 4.6, 0.17
-_THUMB = (1.7, 1.05)
+_THUMB, _POINTS = (1.7, 1.05), 72
 _AXES_POINTS = (250, 170)
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _STYLE: dict[Any, Any] = {
@@ -40,7 +42,8 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def svg(panel: Panel, animate: bool, small: bool = False) -> bytes:
+def svg(panel: Panel, animate: bool, small: bool = False) -> tuple[bytes, Axis, Axis]:
+    """With room for the panel's marks, and the axes by which to put them on."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         figure, axes = _drawn(panel)
@@ -54,9 +57,11 @@ def svg(panel: Panel, animate: bool, small: bool = False) -> bytes:
             metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
         )
     drawn = stream.getvalue()
-    return (
-        drawn.replace(b"</svg>", _traveller(figure, axes, panel) + b"</svg>") if animate else drawn
-    )
+    if animate:
+        drawn = drawn.replace(b"</svg>", _traveller(figure, axes, panel) + b"</svg>")
+    box, (width, height) = axes.get_position(), _POINTS * figure.get_size_inches()
+    across = Axis._make([*axes.get_xlim(), *width * box.intervalx])
+    return drawn, across, Axis._make([*axes.get_ylim(), *height * (1 - box.intervaly)])
 
 
 def _shrink(figure: Figure, axes: Any, panel: Panel) -> None:
@@ -88,6 +93,8 @@ def _drawn(panel: Panel) -> tuple[Figure, Any]:
     for each in panel.layers:
         if each.kind == "image":
             legend |= _image(figure, axes, each)
+        elif is_mark(each):
+            legend[each.label] = _room(axes, each)
         elif artist := _layer(axes, each, next(series) if each.tone == "series" else 0, panel):
             legend |= {each.label: artist} if each.label else {}
     _label(axes, panel)
@@ -147,6 +154,16 @@ def _label(axes: Any, panel: Panel) -> None:
         axes.yaxis.get_major_formatter().set_useOffset(True)
 
 
+def _room(axes: Any, mark: Layer) -> Any:
+    """Its entry in the legend."""
+    axes.update_datalim([(x, 1) for x in mark.x], updatey=False)
+    axes.update_datalim([(1, y) for y in mark.y], updatex=False)
+    axes.autoscale()
+    if mark.kind == "band":
+        return Patch(color=SHADE, alpha=SHADE_OPACITY, lw=0)
+    return Line2D([], [], color=RULE, ls="-.", lw=1)
+
+
 def _layer(axes: Any, layer: Layer, rank: int, panel: Panel) -> Any:
     x, y, z = (np.array(column, dtype=float) for column in (layer.x, layer.y, layer.z))
     colour, dash = {
@@ -155,7 +172,7 @@ def _layer(axes: Any, layer: Layer, rank: int, panel: Panel) -> Any:
         "unstable": (_COLOURS[1 + 2 * ("cycle" in layer.label)], "--"),
         "guide": ("#666666", (0, (1, 2))),
         "alert": (_COLOURS[1], "--"),
-        "claimed": (_COLOURS[3], "-."),
+        "claimed": (RULE, "-."),
     }[layer.tone]
     marker = {"alert": "^", "guide": "x"}.get(layer.tone, _MARKERS[rank % len(_MARKERS)])
     columns, dense = (x, y, z) if panel.zlabel else (x, y), len(x) > _MOST_VECTOR_POINTS
@@ -284,9 +301,10 @@ def _traveller(figure: Figure, axes: Any, panel: Panel) -> bytes:
     first = panel.layers[0]
     x, y, z = (np.array(column[:4000:2], dtype=float) for column in (first.x, first.y, first.z))
     flat = proj3d.proj_transform(x, y, z, axes.get_proj())[:2] if panel.zlabel else (x, y)
-    across, up = axes.transData.transform(np.column_stack(flat)).T * 72 / figure.dpi
+    across, up = axes.transData.transform(np.column_stack(flat)).T * _POINTS / figure.dpi
     path = ";".join(
-        f"{a:.1f},{figure.get_figheight() * 72 - b:.1f}" for a, b in zip(across, up, strict=True)
+        f"{a:.1f},{figure.get_figheight() * _POINTS - b:.1f}"
+        for a, b in zip(across, up, strict=True)
     )
     motion = (
         f'<animateMotion dur="40s" repeatCount="indefinite" calcMode="linear" values="{path}"/>'

@@ -5,12 +5,16 @@ import functools
 import hashlib
 from dataclasses import dataclass
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from diagnostics import _wording
+from diagnostics._files import cache_folder, stamp, stamp_of
+from diagnostics._store import Store, digest
 from diagnostics.audit.judging.comparison import Comparison
 from diagnostics.audit.judging.record import Record
 from diagnostics.audit.running.pool import Pool
@@ -23,9 +27,26 @@ def _clean(value: Any) -> Any:
     return _wording.printable(value) if type(value) is str else value
 
 
+@dataclass(frozen=True)
+class _Compiled(jinja2.BytecodeCache):
+    """Compiling the templates takes longer than filling them in. Jinja checks their source."""
+
+    store: Store
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self.store.get(self._key(bucket)) or b"")
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self.store.put(self._key(bucket), bucket.bytecode_to_string())
+
+    def _key(self, bucket: Bucket) -> str:
+        return digest(bucket.key, stamp_of("jinja2"), stamp(Path(__file__)))
+
+
 @functools.cache
-def _templates() -> jinja2.Environment:
+def _templates(folder: Path | None = None) -> jinja2.Environment:
     templates = jinja2.Environment(
+        bytecode_cache=_Compiled(Store(folder)),
         loader=jinja2.PackageLoader("diagnostics.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -33,8 +54,8 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    folder = resources.files("diagnostics.report") / "templates"
-    style, script = ((folder / name).read_text("utf-8") for name in ("report.css", "report.js"))
+    own = resources.files("diagnostics.report") / "templates"
+    style, script = ((own / name).read_text("utf-8") for name in ("report.css", "report.js"))
     seal = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     templates.globals |= {
         "style": Markup(style),
@@ -87,7 +108,7 @@ def report_page(record: Record, pool: Pool | None = None, *, cache: bool = True)
         thumbnails=dict.fromkeys(fronts, "")
         | {name: drawn[each].address for name, each in small.items() if each in drawn},
     )
-    page = _templates().get_template("report.html")
+    page = _templates(cache_folder() / "figures" if cache else None).get_template("report.html")
     parts = {"papers": papers, "cards": first, "figures": figures, "gallery": gallery}
     return page.render(record=record, **parts).encode()
 

@@ -2,15 +2,16 @@
 
 import base64
 import functools
+import json
 from collections.abc import Iterable
-from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from diagnostics._files import cache_folder
+from diagnostics._files import cache_folder, stamp_of
 from diagnostics._store import Store, digest
 from diagnostics.audit.running.pool import Pool
 from diagnostics.measures.figure import Panel
+from diagnostics.report import downloads, overlay
 
 # A panel, whether it is animated, and whether it is a thumbnail.
 Picture = tuple[Panel, bool, bool]
@@ -19,13 +20,14 @@ _FEWEST_FOR_WORKERS = 24
 
 
 def _draw(picture: Picture) -> bytes:
-    """The picture's address, and on a second line its packed data."""
-    from diagnostics.report import downloads, drawing
+    """A line for its axes, one for its packed data, and then the SVG."""
+    from diagnostics.report import drawing
 
     panel, _, small = picture
     try:
-        address = b"data:image/svg+xml;base64," + base64.b64encode(drawing.svg(*picture))
-        return address + b"\n" + (b"" if small else downloads.packed(panel).encode())
+        svg, *axes = drawing.svg(*picture)
+        packed = "" if small else downloads.packed(panel)
+        return f"{json.dumps(axes)}\n{packed}\n".encode() + svg
     except (ValueError, IndexError, OverflowError, TypeError):
         # Plot data comes from stored records and from users' measures, and must not cost the page.
         return b""
@@ -34,9 +36,10 @@ def _draw(picture: Picture) -> bytes:
 @functools.cache
 def _artist() -> str:
     sources = (
-        Path(__file__).with_name(f"{name}.py") for name in ("drawing", "downloads", "pictures")
+        Path(__file__).with_name(f"{name}.py")
+        for name in ("drawing", "downloads", "overlay", "pictures")
     )
-    return digest([each.read_bytes() for each in sources], metadata.version("matplotlib"))
+    return digest([each.read_bytes() for each in sources], stamp_of("matplotlib"))
 
 
 class Drawn(NamedTuple):
@@ -49,7 +52,8 @@ def pictures(
 ) -> dict[Picture, Drawn]:
     """Those that could be drawn."""
     store = Store(cache_folder() / "figures" if cache else None)
-    keys = {picture: digest(_artist(), picture) for picture in wanted}
+    plain = {each: (overlay.unmarked(each[0]), *each[1:]) for each in wanted}
+    keys = {picture: digest(_artist(), picture) for picture in plain.values()}
     drawn = {picture: data for picture, key in keys.items() if (data := store.get(key))}
     missing = [picture for picture in keys if picture not in drawn]
     if pool and len(missing) >= _FEWEST_FOR_WORKERS:
@@ -60,4 +64,11 @@ def pictures(
         if isinstance(made, bytes) and made:
             store.put(keys[picture], made)
             drawn[picture] = made
-    return {each: Drawn(*drawn[each].decode().split("\n")) for each in keys if each in drawn}
+    return {each: _finished(drawn[own], each[0]) for each, own in plain.items() if own in drawn}
+
+
+def _finished(stored: bytes, panel: Panel) -> Drawn:
+    axes, data, svg = stored.split(b"\n", 2)
+    svg = overlay.marked(svg, panel, *(overlay.Axis(*each) for each in json.loads(axes)))
+    address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    return Drawn(address, downloads.with_marks(data.decode(), panel))

@@ -8,11 +8,15 @@ from typing import NoReturn
 from diagnostics._errors import InputError
 from diagnostics._watching import repeat
 from diagnostics.audit import runner
+from diagnostics.audit.running import environment
 from diagnostics.audit.running.pool import Pool
 from diagnostics.audit.running.profiles import Profile
 from diagnostics.claims.loading import load
 from diagnostics.claims.system_files import SUFFIXES
 from diagnostics.report import html, live, terminal, writing
+
+# After this many, the workers hold more memory than the report needs.
+_MANY_TASKS = 1000
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,11 @@ class Request:
 
 def audit_and_report(request: Request, pool: Pool) -> bool:
     """Whether every verdict is the one on record."""
+    with environment.remembering(request.cases, cache=request.cache):
+        return _audit_and_report(request, pool)
+
+
+def _audit_and_report(request: Request, pool: Pool) -> bool:
     cases, cache = load(request.cases, request.pattern), request.cache
     writing.require_writable(request.out)
     for note in (note for case in cases for note in case.notes):
@@ -36,6 +45,8 @@ def audit_and_report(request: Request, pool: Pool) -> bool:
         runner.executor(pool, request.scheduler) as executor,
     ):
         record = runner.run_audit(cases, request.profile, executor, cache=cache, listener=listener)
+    if record.computed > _MANY_TASKS:
+        pool.release()
     terminal.print_record(record, listener.told)
     written = writing.write_audit(request.out, record, html.report_page(record, pool, cache=cache))
     terminal.say(f"Report: {written.resolve()}")

@@ -53,11 +53,10 @@ def against_tolerance(claim: ClaimRecord) -> Figure | None:
         ]
         spare = (np.ptp(seen) or abs(seen[0]) or 1.0) / 10
         low, high = np.where(np.isfinite(ends), ends, [min(seen) - spare, max(seen) + spare])
-        span = [rtols[0] / 3, rtols[-1] * 3]
         layers.append(
-            layer("band", span, [low] * 2, [high] * 2, label="expected", tone="guide")
+            layer("band", y=[low], z=[high], label="expected", tone="claimed")
             if low < high
-            else layer("hline", y=[low], label="expected", tone="alert")
+            else layer("hline", y=[low], label="expected", tone="claimed")
         )
     listed = isinstance(claim.measured.get(name), list)
     return Figure(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics._errors import InputError, unknown
+from diagnostics._facts import fact
 from diagnostics.solvers import taylor_link
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.budgets import MOST_STEPS
@@ -19,6 +20,7 @@ from diagnostics.solvers.scipy_ivp import SciPy
 from diagnostics.solvers.taylor import Taylor
 from diagnostics.systems import delays
 from diagnostics.systems.chart import chart
+from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
 
 GRID_SOLVERS: dict[str, tuple[type[Solver], str]] = {
@@ -132,11 +134,12 @@ def references(system: System | None, *, integrates: bool = True) -> tuple[Solve
         return Iterate(names[0], _ROUNDING, 0.0, True), Iterate(
             names[1], _ROUNDING, 0.0, True, True
         )
-    return flow_references(smooth=_is_smooth(system))
+    return flow_references(smooth=_is_smooth(system.model))
 
 
-def _is_smooth(system: System) -> bool:
-    return chart(system.model).field().smooth and not system.model.lags
+@fact
+def _is_smooth(model: Model) -> bool:
+    return chart(model).field().smooth and not model.lags
 
 
 def serves(chosen: Solver, system: Any) -> bool:
@@ -166,7 +169,7 @@ def flow_references(*, smooth: bool = True) -> tuple[Solver, Solver]:
 
 
 def loosened(reference: Solver, rtol: float) -> Solver:
-    """For many equations at once, of which Taylor's method is slow to compile and to step."""
+    """For runs that need fewer digits. Taylor's method would gain little, and compile anew."""
     if isinstance(reference, Iterate) or reference.rtol >= rtol:
         return reference
     kind, name = (
@@ -183,7 +186,7 @@ def successor(failed: Solver, status: str, system: System) -> Solver | None:
         # An explicit method crawls on a stiff system. Newton's iteration needs more room above
         # rounding than an explicit step does.
         return CyRK("LSODA" if failed.twin else "Radau", 1e-12, 1e-12, True, failed.twin)
-    rough = not _is_smooth(system)
+    rough = not _is_smooth(system.model)
     if status == Status.STALLED and rough and failed.rtol < 1e-9:
         # The step that crosses a jump so accurately would be shorter than time can resolve.
         return dataclasses.replace(failed, rtol=failed.rtol * 100, atol=failed.rtol * 100)

@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from diagnostics._files import COMPILED_SHARE, cache_folder, cache_limit
+from diagnostics._facts import fact
+from diagnostics._files import COMPILED_SHARE, cache_folder, cache_limit, stamp_of
 from diagnostics.systems import native
 from diagnostics.systems.functions import NEAR, Expr
 from diagnostics.systems.native import Function
@@ -45,6 +46,11 @@ class Step:
 @functools.cache
 def available() -> bool:
     """Whether heyoka loads. It has no wheels for macOS or Windows."""
+    return bool((installed := stamp_of("heyoka")) and _loads(installed))
+
+
+@fact
+def _loads(_installed: object) -> bool:
     try:
         importlib.import_module("heyoka")
     except (ImportError, OSError):

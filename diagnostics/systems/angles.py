@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-import sympy
 
+from diagnostics._late import sympy
 from diagnostics.systems.chart import chart, derivative
-from diagnostics.systems.functions import Expr
+from diagnostics.systems.functions import Expr, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
 from diagnostics.systems.system import System
 
@@ -217,7 +217,7 @@ def _frozen(model: Model, value: Expr) -> Expr:
 
 
 def _constant(model: Model, value: Expr) -> Expr:
-    return sympy.S.Zero if value.has(TIME, *model.state) else value
+    return sympy.S.Zero if value.has(time_symbol(), *model.state) else value
 
 
 @functools.lru_cache(maxsize=64)
@@ -241,8 +241,8 @@ def _moduli(model: Model) -> Function:
     """For each side of the form a·mod(..., m) + b, the width a·m of its range; else 0."""
 
     def width(side: Expr) -> Expr:
-        varying = side.as_independent(TIME, *model.state, as_Add=True)[1]
-        factor, rest = varying.as_independent(TIME, *model.state, as_Add=False)
+        varying = side.as_independent(time_symbol(), *model.state, as_Add=True)[1]
+        factor, rest = varying.as_independent(time_symbol(), *model.state, as_Add=False)
         if rest.is_Add and factor != 1:
             return factor * width(rest)
         return _constant(model, factor * rest.args[1]) if _name(rest) == "mod" else sympy.S.Zero

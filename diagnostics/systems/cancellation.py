@@ -2,8 +2,7 @@
 
 import functools
 
-import sympy
-
+from diagnostics._late import sympy
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.native import Function
 

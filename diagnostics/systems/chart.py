@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 import numpy as np
-import sympy
 
+from diagnostics._late import sympy
 from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
 from diagnostics.systems.factors import exponential, rates
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, Layout, parts, swapped
 from diagnostics.systems.removable import regular
 from diagnostics.systems.sentinels import gates
@@ -65,7 +65,9 @@ class Chart:
     ) -> Function:
         """Compile expressions that are already in this chart's coordinates."""
         parameters = tuple(map(sympy.Symbol, self.model.parameters))
-        return Function(tuple(outputs), TIME, (*self.model.state, *extra), parameters, layout)
+        return Function(
+            tuple(outputs), time_symbol(), (*self.model.state, *extra), parameters, layout
+        )
 
     def layout(
         self, vectors: int = 0, *, volume: bool = False, parameter: str | None = None
@@ -87,7 +89,9 @@ class Chart:
         )
 
     def _gates(self) -> tuple[Expr, ...]:
-        return tuple(map(self.rewritten, gates(self.model.sides, (*self.model.state, TIME))))
+        return tuple(
+            map(self.rewritten, gates(self.model.sides, (*self.model.state, time_symbol())))
+        )
 
     def rewritten(self, value: Expr, *, floored: bool = False) -> Expr:
         """An expression of the model's variables, in this chart's coordinates.
@@ -147,13 +151,13 @@ class Chart:
         value = function.outputs[0]
         pairs, used = zip(self.model.state, self.field().outputs, strict=True), parts([value])
         terms = (derivative(value, variable) * side for variable, side in pairs if variable in used)
-        return self.compile([sympy.Add(derivative(value, TIME), *terms)])
+        return self.compile([sympy.Add(derivative(value, time_symbol()), *terms)])
 
     @_kept
     def slope_by_velocity(self, text: str) -> Function:
         """As `slope`, of a state that is followed by its own rates of change."""
         value, (speeds,) = self.observer(text).outputs[0], _vectors(1, len(self.model.state))
-        direction = dict(zip(self.model.state, speeds, strict=True)) | {TIME: sympy.S.One}
+        direction = dict(zip(self.model.state, speeds, strict=True)) | {time_symbol(): sympy.S.One}
         return self.compile(along([value], direction), speeds)
 
     @_kept
@@ -166,8 +170,8 @@ class Chart:
     def plane(self, function: Function) -> tuple[int, Function] | None:
         """For a function a + b·x of one variable x: the index of x, and a function giving a, b."""
         value = _opened(function.outputs[0])
-        used = [x for x in (*self.model.state, TIME) if value.has(x)]
-        if len(used) != 1 or used[0] == TIME:
+        used = [x for x in (*self.model.state, time_symbol()) if value.has(x)]
+        if len(used) != 1 or used[0] == time_symbol():
             return None
         slope = derivative(value, used[0])
         if slope.has(used[0]) or not self.compile([value]).smooth:

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-import sympy
 
-from diagnostics.systems.functions import BUILTINS, Expr
+from diagnostics._late import sympy
+from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.model import Model
 from diagnostics.systems.symbolic import ARITHMETIC, translate
 from diagnostics.systems.system import System
 
@@ -161,7 +161,7 @@ def _terms(model: Model, rest: float) -> list[dict[int, list[Expr]]]:
     found: dict[Expr, dict[int, list[Expr]]] = defaultdict(lambda: defaultdict(list))
     for index, (side, variable) in enumerate(zip(model.sides, model.state, strict=True)):
         for product in _multiplied_out(side - int(rest) * variable):
-            factor, term = product.as_independent(TIME, *model.state, as_Add=False)
+            factor, term = product.as_independent(time_symbol(), *model.state, as_Add=False)
             found[term][index].append(factor)
     return list(found.values())
 

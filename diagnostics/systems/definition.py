@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from diagnostics._errors import InputError, PartError, quoted, under, unknown
+from diagnostics._facts import fact
 from diagnostics.systems import delays
-from diagnostics.systems.functions import CONSTANTS, FUNCTIONS
+from diagnostics.systems.functions import CONSTANTS, FUNCTIONS, time_symbol
 from diagnostics.systems.indices import Ends, Indices, element, spelled
-from diagnostics.systems.model import MOST_PLAIN, TIME, Model, Pairs, Reset
+from diagnostics.systems.model import MOST_PLAIN, Model, Pairs, Reset
 from diagnostics.systems.native import parts
 from diagnostics.systems.symbolic import number
 from diagnostics.systems.syntax import FRACTIONAL, parse
@@ -192,6 +193,7 @@ def _resets(
     return found
 
 
+@fact
 def _check(model: Model, derived: Mapping[str, str]) -> None:
     _require_few_terms(model)
     try:
@@ -214,7 +216,7 @@ def _check(model: Model, derived: Mapping[str, str]) -> None:
             if model.lags:
                 raise InputError("resets and delays cannot be combined. Remove one of them.")
             model.image(reset)
-            if not model.margin(reset.when).has(TIME, *model.state):
+            if not model.margin(reset.when).has(time_symbol(), *model.state):
                 raise InputError("this condition never turns true. Use a variable or t in it.")
     if len(model.variables) > MOST_PLAIN and (model.resets or model.lags):
         cause = f"resets and delays need a system of at most {MOST_PLAIN} variables. Use fewer."
@@ -233,9 +235,10 @@ def _require_few_terms(model: Model) -> None:
                     )
 
 
+@fact
 def _require_constant(model: Model, text: str, *path: str, timed: bool = False) -> None:
     used = parts([model.expression(text)])
-    if not used.isdisjoint((*model.state, *[TIME] * (not timed))):
+    if not used.isdisjoint((*model.state, *[time_symbol()] * (not timed))):
         what = "a variable" if timed else "time or on a variable"
         raise PartError(f"this must not depend on {what}. Use parameters.", *path)
 

@@ -11,15 +11,15 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-import sympy
 
 from diagnostics._errors import InputError
+from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import along, derivative
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model
-from diagnostics.systems.native import PAST, RECALL, Function, Layout
+from diagnostics.systems.model import Model
+from diagnostics.systems.native import LOOKING_BACK, Function, Layout
 from diagnostics.systems.removable import regular
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def field(model: Model, vectors: int, instant: tuple[bool, ...]) -> Function:
         return {
             symbol: states[block][model.state.index(lag.args[0])]
             if now
-            else call("recalled", sympy.Integer(block * len(lags) + place), TIME)
+            else call("recalled", sympy.Integer(block * len(lags) + place), time_symbol())
             for place, (symbol, lag, now) in enumerate(zip(held, lags, instant, strict=True))
         }
 
@@ -69,7 +69,7 @@ def field(model: Model, vectors: int, instant: tuple[bool, ...]) -> Function:
         plain,
         outputs=tuple(output.xreplace(recalled(0)) for output in outputs),
         state=tuple(symbol for state in states for symbol in state),
-        parameters=(*plain.parameters, RECALL, PAST),
+        parameters=(*plain.parameters, *sympy.symbols(LOOKING_BACK)),
         layout=Layout(size),
     )
 

@@ -3,8 +3,7 @@
 import functools
 from collections.abc import Mapping, Sequence
 
-import sympy
-
+from diagnostics._late import sympy
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.native import Function, parts
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import derivative, rounding_bound
-from diagnostics.systems.functions import Expr
+from diagnostics.systems.functions import Expr, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
 from diagnostics.systems.system import System
 
@@ -81,7 +81,10 @@ def _periods(model: Model) -> Function:
     whens = [model.margin(own.when) for own in model.resets]
     for part in sorted(parts([*model.delayed_sides, *whens]), key=str):
         name = getattr(part, "builtin", "")
-        if name in ("sin", "cos", "tan", "mod") and (rate := derivative(part.args[0], TIME)) != 0:
+        if (
+            name in ("sin", "cos", "tan", "mod")
+            and (rate := derivative(part.args[0], time_symbol())) != 0
+        ):
             found.append((part.args[1] if name == "mod" else 2 * math.pi) / rate)
     return chart(model).compile(found)
 
@@ -89,7 +92,7 @@ def _periods(model: Model) -> Function:
 @functools.lru_cache(maxsize=64)
 def clocks(model: Model) -> tuple[int, ...]:
     """The variables that move at a constant rate and drive others."""
-    used, fixed = parts(model.sides), {TIME, *model.state}
+    used, fixed = parts(model.sides), {time_symbol(), *model.state}
     reset = {name for own in model.resets for name, _ in own.changes}
     return tuple(
         index
@@ -104,7 +107,7 @@ def clocks(model: Model) -> tuple[int, ...]:
 @functools.lru_cache(maxsize=64)
 def _pushes(model: Model) -> Function:
     """The right-hand sides, and their parts that depend on time and clocks alone."""
-    timers = (TIME, *(model.state[index] for index in clocks(model)))
+    timers = (time_symbol(), *(model.state[index] for index in clocks(model)))
     others = [variable for variable in model.state if variable not in timers]
     found: set[Expr] = set()
     for part in parts(model.sides):

@@ -1,11 +1,12 @@
 """The functions that an expression may call, each with its value and its derivatives."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
+from diagnostics._late import sympy
 
 Expr = Any
 # The least margin that still counts as positive: see `closed`.
@@ -26,7 +27,11 @@ class Builtin:
 
 def call(name: str, *arguments: Expr) -> Expr:
     """The function applied symbolically."""
-    return _HEADS[name](*arguments)
+    return _head(name)(*arguments)
+
+
+def time_symbol() -> Expr:
+    return sympy.Symbol("t")
 
 
 def _sigmoid(a: float) -> float:
@@ -88,12 +93,10 @@ def _sides(lead: Expr) -> tuple[Expr, Expr]:
     return first, 1 - first
 
 
+@functools.cache
 def _head(name: str) -> Any:
     # SymPy's own functions rewrite their arguments and can take minutes on nested input.
     def fdiff(self: Any, argindex: int = 1) -> Expr:
         return sympy.S.One * BUILTINS[name].slopes(*self.args)[argindex - 1]
 
     return type(f"chaos_{name}", (sympy.Function,), {"fdiff": fdiff, "builtin": name})
-
-
-_HEADS = {name: _head(name) for name in BUILTINS}

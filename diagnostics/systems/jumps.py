@@ -10,15 +10,13 @@ import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import sympy
-
+from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.native import Function, Layout, parts
 
 _JUMPS = ("sign", "floor", "ceil", "mod", "atan2")
 _KINKS = ("abs", "min", "max")
-_HEADING, _LEVEL = sympy.symbols("#heading #level")
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,8 @@ class Switched:
         return [self._margin(self._rate(jump.guard)) for jump in self.jumps]
 
     def _margin(self, value: Expr) -> Function:
-        return self._compiled([_HEADING * (value - _LEVEL)], _HEADING, _LEVEL)
+        heading, level = sympy.symbols("#heading #level")
+        return self._compiled([heading * (value - level)], heading, level)
 
     def blended(self, index: int) -> Function:
         """The field that slides along one guard's surface. It takes the modes of the other side."""

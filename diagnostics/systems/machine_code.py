@@ -13,9 +13,10 @@ from numba.core import cgutils, externals
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
+from diagnostics._late import sympy
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.instructions import DOUBLE, LANE, WHOLE, Instructions, constant
-from diagnostics.systems.native import PAST, RECALL, Function, parts
+from diagnostics.systems.native import LOOKING_BACK, Function, parts
 from diagnostics.systems.symbolic import translate
 
 # With more entries than this, tangent vectors are taken in a loop, whose code does not grow.
@@ -90,10 +91,11 @@ class _Body:
 
     def _recall(self) -> None:
         """Fetch the delayed values, if any are used, by `intp recall(intp past, double t)`."""
-        if RECALL not in self.done:
+        hidden = sympy.symbols(LOOKING_BACK)
+        if hidden[0] not in self.done:
             return
         builder, shape = self.builder, ir.FunctionType(WHOLE, [WHOLE, DOUBLE])
-        recall, past = (builder.fptosi(self.done[each], WHOLE) for each in (RECALL, PAST))
+        recall, past = (builder.fptosi(self.done[each], WHOLE) for each in hidden)
         arguments = [past, self.done[self.function.time]]
         found = builder.call(builder.inttoptr(recall, shape.as_pointer()), arguments)
         values = builder.inttoptr(found, DOUBLE.as_pointer())

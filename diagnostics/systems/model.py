@@ -6,16 +6,16 @@ import graphlib
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
-import sympy
-
 from diagnostics._errors import InputError, PartError, quoted
+from diagnostics._facts import fact
+from diagnostics._late import sympy
+from diagnostics._store import digest
 from diagnostics.systems import symbolic
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, time_symbol
 from diagnostics.systems.indices import Indices
 from diagnostics.systems.native import parts
 from diagnostics.systems.syntax import Node, parse
 
-TIME = sympy.Symbol("t")
 Pairs = tuple[tuple[str, str], ...]
 # With more variables than this, nothing may cost their square: a whole Jacobian, say.
 MOST_PLAIN = 100
@@ -55,6 +55,10 @@ class Model:
         return hash(self.__reduce__()[1])
 
     @functools.cached_property
+    def fingerprint(self) -> str:
+        return digest(self)
+
+    @functools.cached_property
     def variables(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.equations)
 
@@ -79,7 +83,7 @@ class Model:
     @property
     def lags(self) -> tuple[Expr, ...]:
         """Each delayed value in the equations, as a call on a variable and its delay."""
-        return _lags(self)
+        return _lags(self) if _looks_back(self) else ()
 
     @property
     def large(self) -> bool:
@@ -137,7 +141,7 @@ def _names(model: Model) -> symbolic.Names:
         for name, text in helpers.items():
             needs[name] = [used for used in model.tree(text).names() if used in helpers]
         # Placeholders, so that a misspelt helper is offered its right name.
-        names |= dict.fromkeys(helpers, TIME)
+        names |= dict.fromkeys(helpers, time_symbol())
         for name in graphlib.TopologicalSorter(needs).static_order():
             names[name] = symbolic.expression(helpers[name], names, model.tree)
     except graphlib.CycleError as error:
@@ -164,7 +168,7 @@ def _with_lags(model: Model, side: Expr, text: str) -> Expr:
     """A helper or a parameter that is looked back on hands the delay to what it is made of."""
     if not _looks_back(model):
         return side
-    moving = {TIME, *model.state}
+    moving = {time_symbol(), *model.state}
 
     def earlier(value: Expr, delay: Expr) -> Expr:
         if model.kind == "map":
@@ -174,7 +178,9 @@ def _with_lags(model: Model, side: Expr, text: str) -> Expr:
                 f"in {quoted(text)}, the delay depends on the state or on time. Only constant "
                 "delays are supported: write x(t - tau), with tau made of parameters."
             )
-        swaps = {x: call("lag", x, delay) for x in model.state} | {TIME: TIME - delay}
+        swaps = {x: call("lag", x, delay) for x in model.state} | {
+            time_symbol(): time_symbol() - delay
+        }
         inner = filter(_is_lag, parts([value]))
         swaps |= {lag: call("lag", lag.args[0], lag.args[1] + delay) for lag in inner}
         return value.xreplace(swaps)
@@ -208,7 +214,8 @@ def _present(model: Model) -> tuple[Expr, ...]:
     return tuple(side.xreplace(swaps) for side in sides) if swaps else sides
 
 
+@fact
 @functools.lru_cache(maxsize=512)
 def _forced(model: Model) -> bool:
     resets = (each for own in model.resets for each in (model.margin(own.when), *model.image(own)))
-    return TIME in parts([*model.delayed_sides, *resets])
+    return time_symbol() in parts([*model.delayed_sides, *resets])

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import sympy
 from numpy.typing import ArrayLike
 
 from diagnostics.systems.functions import BUILTINS, Expr
 from diagnostics.systems.jit import Array, call_void, kernel, kernel_brief
 
 # The last parameters of a field that fetches delayed values: see `delays`.
-RECALL, PAST = sympy.symbols("#recall #past")
+LOOKING_BACK = ("#recall", "#past")
 
 
 @dataclass(frozen=True)

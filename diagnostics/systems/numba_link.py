@@ -19,6 +19,7 @@ from numba.core import (
     types,
 )
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from diagnostics.systems.jit import PACKAGE
@@ -39,7 +40,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            found = super().load_overload(signature, context)
+            # numba's own would first load all that it can compile, which takes half a second.
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
             # Two processes that save at once can leave one signature's code under another's key.
             wanted = tuple(getattr(signature, "args", signature))
             return found if found and tuple(found.signature.args) == wanted else None

@@ -11,10 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import mpmath
 import numpy as np
-import sympy
 
+from diagnostics._late import mpmath, sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import NEAR, Expr, call
 from diagnostics.systems.native import parts
@@ -29,9 +28,7 @@ _ALIKE = 1e-11
 # Where zero is looked at from, since the value there is undefined.
 _ALMOST_ZERO = 1e-30
 _OF_NUMBERS = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "atan")
-_PIVOT = sympy.Dummy()
-_PRECISE = mpmath.MPContext()
-_PRECISE.dps = 60
+_PIVOT, _DIGITS = "#pivot", 60
 
 
 @dataclass(frozen=True)
@@ -63,7 +60,7 @@ class _Gate:
 
 @functools.lru_cache(maxsize=65536)
 def _drawn(symbol: Expr, seed: int) -> Any:
-    return _PRECISE.mpf(random.Random(f"{seed}{symbol}").uniform(0.5, 1.5))
+    return _precise().mpf(random.Random(f"{seed}{symbol}").uniform(0.5, 1.5))
 
 
 @functools.lru_cache(maxsize=65536)
@@ -77,17 +74,24 @@ def _vanishes(gate: _Gate, part: Expr, power: int = 1) -> bool:
     return bool(at_zero <= _ALIKE * beside and beside > 0)
 
 
+@functools.cache
+def _precise() -> Any:
+    context = mpmath.MPContext()
+    context.dps = _DIGITS
+    return context
+
+
 def _applied(name: str, *values: Any) -> Any:
     try:
-        result = (ARITHMETIC.get(name) or getattr(_PRECISE, name))(*values)
+        result = (ARITHMETIC.get(name) or getattr(_precise(), name))(*values)
     except (ArithmeticError, ValueError, AttributeError):
-        return _PRECISE.nan
-    sound = not isinstance(result, _PRECISE.mpc) and abs(result) < 1e300
-    return result if sound else _PRECISE.nan
+        return _precise().nan
+    sound = not isinstance(result, _precise().mpc) and abs(result) < 1e300
+    return result if sound else _precise().nan
 
 
 def _value(part: Expr, known: dict[Expr, Any]) -> Any:
-    return translate(part, dict(known), _PRECISE.mpf, _applied)
+    return translate(part, dict(known), _precise().mpf, _applied)
 
 
 def _folded(part: Expr) -> Expr:
@@ -131,11 +135,12 @@ def _gates(whole: Expr) -> Iterator[_Gate]:
 
 @functools.lru_cache(maxsize=65536)
 def _gate(value: Expr, pivot: Expr) -> _Gate | None:
-    line = value.xreplace({pivot: _PIVOT})
-    slope = derivative(line, _PIVOT)
-    if slope == 0 or slope.has(_PIVOT):
+    free = sympy.Symbol(_PIVOT)
+    line = value.xreplace({pivot: free})
+    slope = derivative(line, free)
+    if slope == 0 or slope.has(free):
         return None
-    return _Gate(value, pivot, slope, line.xreplace({_PIVOT: sympy.S.Zero}))
+    return _Gate(value, pivot, slope, line.xreplace({free: sympy.S.Zero}))
 
 
 def _singular(whole: Expr, gate: _Gate) -> list[Expr]:

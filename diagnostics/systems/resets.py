@@ -4,13 +4,10 @@ import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import sympy
-
+from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.native import Function, Layout
-
-_LEVEL = sympy.Symbol("#level")
 
 
 @dataclass(frozen=True)
@@ -35,13 +32,13 @@ def resets(field: Function) -> Resets | None:
     layout = field.layout
     if layout is None or not layout.resets:
         return None
-    orbit = field.state[: layout.size]
+    orbit, level = field.state[: layout.size], sympy.Symbol("#level")
 
     def compiled(outputs: Iterable[Expr], *more: Expr) -> Function:
         return Function(tuple(outputs), field.time, orbit, (*field.parameters, *more))
 
     def rows(values: Iterable[Expr]) -> Function:
-        by = (*orbit, field.time, layout.parameter or _LEVEL)
+        by = (*orbit, field.time, layout.parameter or level)
         return compiled(
             entry for value in values for entry in (value, *(derivative(value, x) for x in by))
         )
@@ -52,7 +49,7 @@ def resets(field: Function) -> Resets | None:
         layout=layout,
         sides=compiled(field.outputs[: layout.size]),
         guards=rows(margin for margin, _ in layout.resets),
-        margins=tuple(compiled([margin - _LEVEL], _LEVEL) for margin, _ in layout.resets),
+        margins=tuple(compiled([margin - level], level) for margin, _ in layout.resets),
         images=tuple(rows(own[k] for k in at) for own, at in zip(images, changed, strict=True)),
         changed=tuple(changed),
     )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
 
 
@@ -67,7 +68,7 @@ def _steady_drivers(model: Model) -> tuple[int, ...]:
     reset = {name for own in model.resets for name, _ in own.changes}
     pairs = zip(model.sides, model.state, strict=True)
     changes = [side - own if model.kind == "map" else side for side, own in pairs]
-    varying = [change for change in changes if change.has(TIME, *model.state)]
+    varying = [change for change in changes if change.has(time_symbol(), *model.state)]
     return tuple(
         index
         for index, change in enumerate(changes)

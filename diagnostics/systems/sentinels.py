@@ -9,8 +9,7 @@ import dataclasses
 import functools
 from collections.abc import Iterable
 
-import sympy
-
+from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.native import Function, parts

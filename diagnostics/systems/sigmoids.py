@@ -2,8 +2,7 @@
 
 import math
 
-import sympy
-
+from diagnostics._late import sympy
 from diagnostics.systems.functions import Expr, call
 
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 
-import sympy
-
 from diagnostics._errors import InputError, quoted, unknown
+from diagnostics._facts import fact
+from diagnostics._late import sympy
 from diagnostics.systems.functions import BUILTINS, CONSTANTS, FUNCTIONS, Expr, call
 from diagnostics.systems.syntax import NOISE, Node, parse, written
 
@@ -21,7 +21,7 @@ _MOST_LEVELS = 60
 _MOST_EXPONENT = 1_000
 _SHORT_SUM = 8
 _EXACT_INTEGERS = 2**53
-_PLAIN = re.compile(r"-?(0|[1-9][0-9]{0,20})(\.[0-9]{1,30})?")
+_PLAIN = re.compile(r"-?(0|[1-9][0-9]{0,20})(\.[0-9]{1,30})?(e[+-]?[0-9]{1,2})?")
 _NEGATIONS = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 Names = Mapping[str, Expr]
@@ -39,6 +39,11 @@ def number(text: str, values: Mapping[str, float] | None = None) -> float:
         raise InputError(f"{quoted(text)} is not a finite number. Give one.")
     if _PLAIN.fullmatch(text):
         return float(text) + 0.0
+    return _worked_out(text, values)
+
+
+@fact
+def _worked_out(text: str, values: Mapping[str, float] | None) -> float:
     tree = parse(text)
     if not values and set(tree.names()) - set(CONSTANTS):
         raise InputError(f"{quoted(text)} is not a number. Write one such as 0.5, 1e-9 or 8/3.")

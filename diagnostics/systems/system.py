@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from diagnostics._facts import fact
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.jit import Array
@@ -27,6 +28,11 @@ class System:
     start: tuple[float, ...]
     rules: Pairs = ()
     past: Any = None
+
+    @property
+    def fingerprint(self) -> object:
+        """All but its `past`."""
+        return self.model.fingerprint, self.values, self.start, self.rules
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -60,10 +66,14 @@ class System:
         rules = tuple(rule for rule in self.rules if rule[0] not in values)
         start = dict(zip(self.variables, self.start, strict=True))
         if rules:
-            known = System(self.model, merged, self.start)._known()
-            start |= {name: _value(self.model.expression(text), known) for name, text in rules}
+            start |= System(self.model, merged, self.start, rules)._by_rules()
         chosen = tuple(float(values.get(name, value)) for name, value in start.items())
         return System(self.model, merged, chosen, rules)
+
+    @fact
+    def _by_rules(self) -> dict[str, float]:
+        known = self._known()
+        return {name: _value(self.model.expression(text), known) for name, text in self.rules}
 
     def moved(self, offsets: Mapping[str, float]) -> "System":
         """With its start, and any history before it, moved by those amounts."""
@@ -75,13 +85,16 @@ class System:
     def starting(self, state: Sequence[float] | Array, past: Any = None) -> "System":
         return System(self.model, self.values, tuple(map(float, state)), past=past)
 
+    @fact
     def evaluate(self, text: str) -> float:
         """An expression's value at the start."""
         return self.at_start(self.model.expression(text))
 
+    @fact
     def starts_within(self, condition: str) -> bool:
         return self.at_start(self.model.margin(condition)) > 0
 
+    @fact
     def first_change(self) -> list[float]:
         """The right-hand side at the start."""
         known = self._known()

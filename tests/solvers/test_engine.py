@@ -13,7 +13,7 @@ from diagnostics import define_system
 from diagnostics.solvers import catalogue
 from diagnostics.solvers.base import Gate, Leg
 from diagnostics.solvers.cyrk import CyRK
-from diagnostics.solvers.engine import layouts, run
+from diagnostics.solvers.engine import layouts, run, tuning
 from diagnostics.solvers.engine.fleet import Fleet
 from diagnostics.solvers.engine.solver import Engine
 from diagnostics.solvers.trace import Watch, trace, traces
@@ -185,3 +185,26 @@ def test_many_vectors_take_the_same_steps_in_groups(name, size, count):
     assert layouts.carrying(solver, field)
     assert solver.stepper(field, ring.vector)(0.0, 0.5, start) == len(plain.times) - 1
     assert start == pytest.approx(plain.states[-1], abs=1e-11)
+
+
+@pytest.mark.parametrize("name", PAIRS)
+@pytest.mark.parametrize("system", [FOOD_CHAIN, FORCED], ids=["chain", "forced"])
+def test_a_step_with_the_field_inlined_has_the_same_bits(name, system, monkeypatch):
+    watch, runs = Watch(300, turns=system.variables[-1], samples=50), []
+    for steps in (10**9, 20):
+        tuning.tuning.cache_clear()
+        monkeypatch.setattr(tuning, "_STEPS_TO_PAY", steps)
+        runs.append(trace(system, Engine(name, 1e-7, 1e-10), watch))
+    assert tuning.tuning(name, chart(system.model).field(), run.GROUP).code
+    for part in ("events", "samples", "state"):
+        assert getattr(runs[0], part).tolist() == getattr(runs[1], part).tolist()
+
+
+@pytest.mark.parametrize("name", PAIRS)
+@pytest.mark.parametrize("watched", [{"turns": "x"}, {"surface": "y = 1 - 1e-6"}])
+def test_a_step_whose_polynomial_is_spared_hides_no_close_pair_of_events(name, watched):
+    # Each time round, x falls for 0.003 of a unit of time, and y is above the level for as long.
+    system = flow((0, 0, 1), x="1 - 1e-6 - y", y="z", z="-y")
+    found = trace(system, Engine(name, 1e-10, 1e-12), Watch(40, **watched)).events[:, 0]
+    middles, half = math.pi * (0.5 + 2 * np.arange(7)), math.acos(1 - 1e-6)
+    assert found == pytest.approx(np.ravel([middles - half, middles + half], "F"), abs=1e-4)

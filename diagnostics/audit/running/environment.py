@@ -1,13 +1,20 @@
 """Everything besides the question that a result depends on: code, libraries and processor."""
 
 import functools
+import hashlib
 import inspect
 import platform
 import sys
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from importlib import metadata
 from pathlib import Path
 
-from diagnostics._store import digest
+import numpy as np
+
+from diagnostics._facts import fact, kept
+from diagnostics._files import cache_folder, stamp_of
+from diagnostics._store import Store, digest
 from diagnostics.measures import registry
 from diagnostics.solvers import cyrk_link, taylor_link
 from diagnostics.systems.jit import PACKAGE
@@ -62,19 +69,37 @@ def stand_ins() -> list[str]:
 
 @functools.cache
 def machine() -> dict[str, str]:
-    from llvmlite import binding
-
     return {
         "system": platform.system(),
         "machine": platform.machine(),
-        "processor": binding.get_host_cpu_name(),
+        "processor": _processor(platform.node(), stamp_of("llvmlite"), _features()),
     }
+
+
+@fact
+def _processor(*_where: object) -> str:
+    from llvmlite import binding
+
+    return str(binding.get_host_cpu_name())
+
+
+def _features() -> object:
+    """Machines that share a cache may share a name too."""
+    return np.show_config("dicts").get("SIMD Extensions")
 
 
 @functools.cache
 def code() -> str:
     files = sorted(file for pattern in _COMPUTING for file in PACKAGE.glob(pattern))
-    return digest([file.read_bytes().replace(b"\r\n", b"\n") for file in files])
+    texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in files)
+    return hashlib.sha256(b"\0".join(texts)).hexdigest()
+
+
+def remembering(paths: Sequence[Path], *, cache: bool = True) -> AbstractContextManager[None]:
+    """Keep the facts about the systems of those cases."""
+    stamps = [stamp_of(name) for name in ("sympy", "mpmath")]
+    key = digest(code(), stamps, [path.absolute() for path in paths or [Path()]])
+    return kept(Store(cache_folder() / "facts" if cache else None), key)
 
 
 @functools.cache

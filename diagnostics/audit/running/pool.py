@@ -18,7 +18,10 @@ if TYPE_CHECKING:
     from diagnostics.audit.running.tasks import Result, Task
 
 Groups = Sequence[Sequence["Task"]]
+_WARMED = 2
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would keep the memory of freed arrays of up to 32 MB.
+_FRUGAL = dict.fromkeys(("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"), str(2**23))
 
 
 class Executor(Protocol):
@@ -50,7 +53,7 @@ class _Worker:
                 [sys.executable, "-P", "-m", "diagnostics.audit.running.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
+                env=os.environ | _ONE_THREAD | _FRUGAL | {"PYTHONPATH": path},
                 start_new_session=True,
             )
         return self.process
@@ -86,12 +89,20 @@ class Pool:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.release()
+
+    def release(self) -> None:
+        """End the workers, to free all that they have compiled. New ones start when needed."""
         for worker in self.workers:
             worker.stop()
 
-    def warm(self) -> None:
-        """Start one worker now, to load its libraries while the cases are being read."""
-        self.workers[0].start()
+    def warm(self, *, surely: bool) -> None:
+        """Start workers now, to load their libraries while the cases are being read.
+
+        Unless there is `surely` work for them, they must not take a core that the reading needs.
+        """
+        for worker in self.workers[: _WARMED if surely else cores() > _WARMED]:
+            worker.start()
 
     def run(self, groups: Groups) -> Iterator[tuple["Task", "Result"]]:
         from diagnostics.audit.running.tasks import crash, perform

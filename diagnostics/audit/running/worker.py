@@ -10,6 +10,7 @@ from typing import IO
 from diagnostics._startup import importing
 
 _HEADER = 8
+_NEEDED = ("diagnostics.audit.running.tasks", "diagnostics.systems.machine_code", "sympy")
 
 
 def send(stream: IO[bytes], data: bytes) -> None:
@@ -43,7 +44,8 @@ def serve() -> None:
     os.dup2(2, 1)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     with importing():
-        importlib.import_module("diagnostics.audit.running.tasks")
+        for name in _NEEDED:
+            importlib.import_module(name)
     threading.Thread(target=_listen, args=(questions, inbox), daemon=True).start()
     while True:
         function, *arguments = pickle.loads(inbox.get())

@@ -8,10 +8,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
-import mpmath
 import numpy as np
-import sympy
 
+from diagnostics._late import mpmath, sympy
 from diagnostics.measures import settings
 from diagnostics.measures.base import Yields
 from diagnostics.measures.figure import Figure, Panel, layer
@@ -19,9 +18,8 @@ from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.proofs.formulas import Differences, settle
 from diagnostics.systems.chart import chart, derivative
-from diagnostics.systems.functions import BUILTINS, Expr
+from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME
 from diagnostics.systems.symbolic import ARITHMETIC, translate
 from diagnostics.systems.system import System
 
@@ -71,7 +69,7 @@ def compared(
     ]
     low, high = np.array(ranges).T
     points = generator.uniform(low, high, (chosen.samples, len(ranges)))
-    symbols = [*map(sympy.Symbol, model.parameters), *model.state, TIME]
+    symbols = [*map(sympy.Symbol, model.parameters), *model.state, time_symbol()]
     residuals = {}
     for name, terms in sides.items():
         values = _precisely(terms, symbols, points) if precise else _compiled(system, terms, points)

@@ -3,10 +3,10 @@
 import functools
 from typing import Self
 
-import sympy
 from pydantic import ValidationInfo, model_validator
 
 from diagnostics._errors import InputError
+from diagnostics._late import sympy
 from diagnostics.measures import settings
 from diagnostics.measures.algebra import _identities
 from diagnostics.measures.base import Measure
@@ -15,8 +15,8 @@ from diagnostics.proofs import formulas
 from diagnostics.solvers.base import Solver
 from diagnostics.systems import symbolic
 from diagnostics.systems.chart import derivative
-from diagnostics.systems.functions import Expr
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.functions import Expr, time_symbol
+from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
 from diagnostics.systems.tokens import canonical
 
@@ -46,11 +46,14 @@ def _pairs(model: Model, chosen: Settings) -> dict[str, tuple[Expr, Expr]]:
     for name, text in chosen.into.items():
         value = new[canonical(name)]
         if model.kind == "map":
-            moved = value.xreplace(moves | {TIME: TIME + 1})
+            moved = value.xreplace(moves | {time_symbol(): time_symbol() + 1})
         else:
             moved = sympy.Add(*(derivative(value, x) * side for x, side in moves.items()))
-            moved = (moved + derivative(value, TIME)) / rate
-        pairs[name] = moved, symbolic.expression(text, {**model.names, "t": rate * TIME, **new})
+            moved = (moved + derivative(value, time_symbol())) / rate
+        pairs[name] = (
+            moved,
+            symbolic.expression(text, {**model.names, "t": rate * time_symbol(), **new}),
+        )
     return pairs
 
 

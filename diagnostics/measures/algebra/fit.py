@@ -3,10 +3,10 @@
 from typing import Annotated, Any, Self
 
 import numpy as np
-import sympy
 from pydantic import ValidationInfo, model_validator
 
 from diagnostics._errors import InputError
+from diagnostics._late import sympy
 from diagnostics.measures import settings
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer

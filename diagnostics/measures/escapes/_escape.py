@@ -7,7 +7,7 @@ from diagnostics.measures.orbits._sizes import variable_noise
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch
 from diagnostics.systems.chart import chart
-from diagnostics.systems.model import TIME
+from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.system import System
 
 ON_THE_EDGE = (
@@ -38,7 +38,8 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     if not (solver.reference and run.steps and system.slides):
         return False
     if any(
-        model.margin(text).has(TIME) for text in ([chosen.when] if chosen.when else model.domain)
+        model.margin(text).has(time_symbol())
+        for text in ([chosen.when] if chosen.when else model.domain)
     ):
         return False
     side = chart(model).field()(run.time, run.state, system.vector)

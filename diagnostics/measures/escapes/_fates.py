@@ -5,8 +5,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import sympy
 
+from diagnostics._late import sympy
 from diagnostics.measures.escapes import _escape
 from diagnostics.measures.reading import Breakdown, breakdowns
 from diagnostics.solvers.base import Solver, Status

@@ -3,8 +3,8 @@
 import functools
 
 import numpy as np
-import sympy
 
+from diagnostics._late import sympy
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.cancellation import cancellation

@@ -20,8 +20,8 @@ from diagnostics.numerics.statistics import sum_error
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
+from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import TIME
 from diagnostics.systems.syntax import parse
 from diagnostics.systems.system import System
 
@@ -141,7 +141,7 @@ def _shape(
     times, points, of = events[:, 0], events[:, 2:], chosen.of or ""
     grain = _GRAIN * run.extent + variable_noise(system, solver, run, points).max(axis=0)
     # A clock is time under another name, and time is no coordinate of a section.
-    moved = [side.has(TIME, *system.model.state) for side in system.model.delayed_sides]
+    moved = [side.has(time_symbol(), *system.model.state) for side in system.model.delayed_sides]
     found = {"thinness": _section.thinness(_section.different(points[:, moved], grain[moved]))}
     values = system.along(of, times, points)
     if not np.isfinite(values).all():

@@ -18,8 +18,8 @@ from diagnostics.solvers.trace import Trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import forcing_period
-from diagnostics.systems.functions import Expr
-from diagnostics.systems.model import TIME, Model
+from diagnostics.systems.functions import Expr, time_symbol
+from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
 from diagnostics.systems.removable import regular
 from diagnostics.systems.restated import unclocked
@@ -68,7 +68,9 @@ def _advance(model: Model, of: str) -> Function:
     if of in model.variables:
         later = _lifted(model.sides[model.variables.index(of)])
     else:
-        later = value.xreplace(dict(zip(model.state, model.sides, strict=True)) | {TIME: TIME + 1})
+        later = value.xreplace(
+            dict(zip(model.state, model.sides, strict=True)) | {time_symbol(): time_symbol() + 1}
+        )
     return chart(model).compile([regular(later - value)])
 
 

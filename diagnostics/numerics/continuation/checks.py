@@ -4,8 +4,8 @@ import dataclasses
 import math
 
 import numpy as np
-import sympy
 
+from diagnostics._late import sympy
 from diagnostics.numerics.continuation import floquet
 from diagnostics.numerics.continuation.curve import LostError
 from diagnostics.numerics.continuation.events import Event

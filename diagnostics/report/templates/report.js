@@ -20,11 +20,15 @@ function arrive() {
   if (location.hash) view.focus({ preventScroll: true });
 }
 
+function unpacked(text) {
+  const bytes = Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).blob();
+}
+
 async function save(button) {
-  const bytes = Uint8Array.from(atob(stored(`data-${button.dataset.save}`)), (c) => c.charCodeAt(0));
-  const text = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const parts = stored(`data-${button.dataset.save}`).split(" ").map(unpacked);
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(await new Response(text).blob());
+  link.href = URL.createObjectURL(new Blob(await Promise.all(parts)));
   link.download = `${button.dataset.name}.csv`;
   link.click();
 }

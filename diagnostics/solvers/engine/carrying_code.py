@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
 from llvmlite import ir
 
+from diagnostics._late import sympy
 from diagnostics.solvers.engine import run
 from diagnostics.solvers.engine.emitting import DOUBLES, FIELD, Body, Rows, stages
 from diagnostics.solvers.engine.run import GROUP

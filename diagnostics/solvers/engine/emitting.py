@@ -28,6 +28,12 @@ def stages(formula: Tableau) -> Iterator[Stage]:
         yield stage, weights, run.NEW if stage == len(formula.weights) else run.TRIAL
 
 
+def extra_stages(formula: Tableau) -> Iterator[Stage]:
+    """Those that only the dense output needs."""
+    for stage, weights in enumerate(formula.extra, len(formula.weights) + 1):
+        yield stage, weights, run.TRIAL
+
+
 class Body:
     """A function of a run's context."""
 
@@ -41,9 +47,7 @@ class Body:
         self, field: Any, rows: "Rows", stage: int, weights: Sequence[float], state: int
     ) -> None:
         """The slope of that stage, at the state in that row."""
-        share, moment = math.fsum(weights), self.member("moment")
-        share = 1.0 if abs(share - 1) < 1e-12 else share
-        self.store(self.fused(constant(self.step.type, share), self.step, self.time), moment)
+        self.store(self.moment(weights), moment := self.member("moment"))
         arguments = [
             rows.row(run.SLOPES + stage),
             moment,
@@ -51,6 +55,12 @@ class Body:
             self.address("parameters"),
         ]
         self.builder.call(field, arguments)
+
+    def moment(self, weights: Sequence[float]) -> Any:
+        """The time of the stage with those weights."""
+        share = math.fsum(weights)
+        share = 1.0 if abs(share - 1) < 1e-12 else share
+        return self.fused(constant(self.step.type, share), self.step, self.time)
 
     @contextlib.contextmanager
     def loop(self, stop: int, stride: int) -> Iterator[Any]:

@@ -26,8 +26,9 @@ class Fleet:
         self, solver: Solver, control: int, field: Function, lanes: int, like: Leg | None
     ) -> None:
         method = layouts.backward(solver, field, lanes) if control == run.BDF else None
-        if control == run.HAIRER and like is None:
-            method = layouts.carrying(solver, field)
+        if control == run.HAIRER and lanes == 1:
+            method = layouts.carrying(solver, field) if like is None else None
+            method = method or layouts.tuned(solver, field)
         method = method or layouts.explicit(solver, field, lanes)
         self.solver, self.control, self.field, self.method = solver, control, field, method
         self.dense = bool(like and like.dense)

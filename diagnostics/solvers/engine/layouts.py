@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.engine import differences, run
 from diagnostics.solvers.engine.tableaus import tableau
+from diagnostics.solvers.engine.tuning import tuning
 from diagnostics.systems.derivatives import jacobian, orbit_size
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import MOST_PLAIN
@@ -48,6 +49,14 @@ def explicit(solver: Solver, field: Function, lanes: int) -> Method:
     if lanes == 1 and size > run.MOST_IN_GROUPS:
         size += -size % run.LANES
     return _explicit(solver.name, _stride(size, lanes), lanes)
+
+
+def tuned(solver: Solver, field: Function) -> Method:
+    """For one orbit, under a control that reads no stage's state but the last."""
+    plain = explicit(solver, field, 1)
+    if own := tuning(solver.name, field, plain.stride):
+        return replace(plain, arrays=plain.arrays | {"tuning": own.context}, code=(plain.code, own))
+    return plain
 
 
 def carrying(solver: Solver, field: Function) -> Method | None:

@@ -80,10 +80,18 @@ def _march(own: Any) -> None:
             orbit = orbit_in(own, lane)
             outcome = _judge(own, orbit) if own.step[lane] else RETRY
             if outcome == KEEP and wanted:
-                stages.interpolate(own)
+                _look_inside(own, orbit)
                 wanted = False
             if outcome == FAIL or (outcome == KEEP and recording.keep(own, orbit)):
                 calling |= _end(own, orbit, STUCK if outcome == FAIL else WAITING)
+
+
+@kernel_part
+def _look_inside(own: Any, orbit: Any) -> None:
+    if not recording.at_an_end(orbit) and stages.plainly_clear(own):
+        own.clearance[0] = 1.0
+    else:
+        stages.interpolate(own)
 
 
 @kernel_part

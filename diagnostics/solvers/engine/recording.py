@@ -11,12 +11,17 @@ _group = zeros(GROUP)
 
 
 @kernel_part
+def at_an_end(orbit: Any) -> bool:
+    """Of its piece. A scan goes on from one to the next by the series of the steps that meet."""
+    return bool(orbit.count in (0, orbit.room - 1) or orbit.reached == orbit.end)
+
+
+@kernel_part
 def keep(own: Any, orbit: Any) -> bool:
     """And say whether the piece is complete."""
+    passed = own.gates and _clear(own, orbit) and not at_an_end(orbit)
     orbit.count, orbit.taken, orbit.failures = orbit.count + 1, orbit.taken + 1, 0
     complete = orbit.count == orbit.room or orbit.reached == orbit.end
-    # A scan goes on from one piece to the next by the series of the steps where they meet.
-    passed = own.gates and _clear(own, orbit) and orbit.count > 1 and not complete
     if own.dense and not passed:
         _detail(own, orbit)
     orbit.time = orbit.reached

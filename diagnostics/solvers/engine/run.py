@@ -24,13 +24,15 @@ RUN = Record(
     whole=(
         "control field parameters size lanes stride work orbits "
         "stages all_stages errors order degree straight attempt extend sums sources weights basis "
-        "carrying dense gates gated levels room "
+        "tuning carrying dense gates gated levels room "
         "jacobian block blocks inverse height scratch movable"
     ),
     real="rtol atol newton",
     listed="time step moment error factor clearance orders leads",
     length=LANES,
 )
+# After the steps that are `left`, `upgrade` fills in a faster `attempt` and `extend`.
+TUNING = Record(whole="left upgrade attempt extend", real="")
 IDLE, MOVING, WAITING, STUCK = range(4)
 # `step` is the next step to try, and `used` the last one tried, to `reached`. The piece that is
 # being filled has `count` steps, `detailed` of them with series, and began with the `saved` values.

@@ -20,6 +20,7 @@ from diagnostics.solvers.engine.run import (
     NEW,
     OLD,
     SLOPES,
+    TUNING,
     address,
 )
 from diagnostics.solvers.packs import fused, larger, load, magnitude, smaller, store
@@ -32,6 +33,7 @@ from diagnostics.systems.jit import (
 )
 
 _of_lanes, _of_variables = packs.zeros(LANES), packs.zeros(GROUP)
+_tuning = TUNING.opened
 # DOP853 tempers its estimate of order 5 with this much of that of order 3.
 _TEMPERING = 0.01
 # An error beyond these changes the step by the most that is allowed anyway.
@@ -43,6 +45,8 @@ _POLISHES = 4
 _HIGHEST, _STEEPEST = 1 / 16, 0.2
 # A function must stay clear of zero by this share of its size, so that rounding cannot matter.
 _SAFE = 1e-6
+# Up to this tolerance, a polynomial has no wiggles of its own.
+_RESOLVING = 1e-9
 
 
 @kernel_small
@@ -65,14 +69,51 @@ def interpolate(own: Any) -> None:
         _interpolate(own, _of_lanes(), _of_lanes(), LANES)
 
 
+@kernel_small
+def plainly_clear(own: Any) -> bool:
+    """Whether one orbit's step is so far from each gate that its polynomial need not be built.
+
+    The stages sample the slope all along the step, which a tight tolerance has made smooth.
+    """
+    if own.lanes > 1 or not own.gates or own.rtol > _RESOLVING:
+        return False
+    for gate in range(own.gates):
+        variable, of_slope = integers(own.gated)[2 * gate], integers(own.gated)[2 * gate + 1]
+        low = high = _entry(own, SLOPES, variable, 0.0)
+        for stage in range(1, own.stages):
+            slope = _entry(own, SLOPES + stage, variable, 0.0)
+            low, high = smaller(low, slope), larger(high, slope)
+        if of_slope:
+            clear = larger(low, -high) > high - low
+        else:
+            old, level = _entry(own, OLD, variable, 0.0), pointer(own.levels)[gate]
+            reach = own.step[0] * (larger(high, -low) + high - low)
+            clear = abs(old - level) > reach + _SAFE * abs(level)
+        if not clear:
+            return False
+    return True
+
+
 @kernel_part
 def _attempt(own: Any, rows: Any, each: Any, width: int) -> None:
+    if own.tuning:
+        _tune(own, _tuning(pointer(own.tuning)))
     call_void(own.attempt, (own,))
     if own.errors:
         error = _error(own, rows, each, width)
         store(error, own.error, 0)
         if own.control == HAIRER:
             store(_inverse_root(error, own.order), own.factor, 0)
+
+
+@kernel_part
+def _tune(own: Any, tuning: Any) -> None:
+    if tuning.attempt:
+        own.attempt, own.extend, own.tuning = tuning.attempt, tuning.extend, 0
+    elif tuning.left > 0:
+        tuning.left -= 1
+        if tuning.left == 0:
+            call_void(tuning.upgrade, ())
 
 
 @kernel_part

@@ -1,12 +1,11 @@
 """An explicit step as machine code. A loop over a table of weights takes several times as long."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
 
 from diagnostics.solvers.engine import run
-from diagnostics.solvers.engine.emitting import FIELD, Body, Rows, Stage, stages
+from diagnostics.solvers.engine.emitting import FIELD, Body, Rows, extra_stages, stages
 from diagnostics.solvers.engine.tableaus import Tableau
 from diagnostics.systems import machine_code
 
@@ -18,9 +17,7 @@ def compiled(formula: Tableau, stride: int, lanes: int) -> tuple[dict[str, int],
     """
     module = ir.Module()
     width = run.GROUP if lanes == 1 and stride <= run.MOST_IN_GROUPS else run.LANES
-    extra = enumerate(formula.extra, len(formula.weights) + 1)
-    later = [(stage, weights, run.TRIAL) for stage, weights in extra]
-    parts: dict[str, Iterable[Stage]] = {"attempt": stages(formula), "extend": later}
+    parts = {"attempt": stages(formula), "extend": extra_stages(formula)}
     for name, own in parts.items():
         body = Body(module, name, lanes)
         rows = Rows(body, body.address("work"), stride, stride, width)
