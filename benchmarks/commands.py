@@ -17,6 +17,7 @@ import tarfile
 import tempfile
 import threading
 import time
+import timeit
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -136,16 +137,18 @@ def opening(page):
 def editing(folder):
     case, text = folder / "edited.yaml", (folder / "new.yaml").read_text()
 
-    def again(attempt):
+    def again(attempt, command="run"):
         case.write_text(
             text.replace("{value: 24.74}", f"{{value: 24.74 ± {attempt + 1}}}"), "utf-8"
         )
-        return timed("run", case, folder=folder, cache="warming")
+        return timed(command, case, folder=folder, cache="warming")
 
     numpy = quickest(lambda _: timed(folder=folder, module=("-c", "import numpy")))
     row("`run` after a changed expectation, against `import numpy`", quickest(again), numpy, 5)
-    checking = quickest(lambda _: timed("check", case, folder=folder))
-    row("`check`, against `import numpy`", checking, numpy, 5)
+    checking = quickest(lambda attempt: again(5 + attempt, "check"))
+    row("`check` after one, against `import numpy`", checking, numpy, 5)
+    first = quickest(lambda k: timed("check", case, folder=folder, cache=f"check{k}"))
+    row("`check` of a new system, against `import numpy`", first, numpy, 5)
 
 
 def template(folder):
@@ -183,15 +186,13 @@ def long_orbit(folder):
     import contenders
 
     (folder / "long.yaml").write_text(LONG_ORBIT)
-    ours = timed("run", "long.yaml", "--solver", "DOP853", "--rtol", 1e-9, folder=folder).seconds
-    began = time.perf_counter()
-    contenders.scipy_highest(3.0, 4e4)
-    row(
-        "One orbit's maxima to t = 4e6, against SciPy",
-        ours,
-        100 * (time.perf_counter() - began),
-        1 / 60,
+    grid = ("--solver", "DOP853", "--rtol", 1e-9)
+    runs = (timed("run", "long.yaml", *grid, folder=folder, cache=f"long{k}") for k in range(3))
+    ours = min(each.seconds for each in runs)
+    theirs = 100 * min(
+        timeit.repeat(lambda: contenders.scipy_highest(3.0, 4e4), number=1, repeat=3)
     )
+    row("One orbit's maxima to t = 4e6, against SciPy", ours, theirs, 1 / 60)
 
 
 def main(word=""):

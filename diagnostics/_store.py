@@ -2,7 +2,9 @@
 
 import contextlib
 import hashlib
+import io
 import os
+import pickle
 import re
 import uuid
 from collections.abc import Iterable
@@ -17,6 +19,15 @@ _ENTRY = re.compile(r"[0-9a-f]{64}|[0-9a-f]{32}\.tmp")
 def digest(*parts: object) -> str:
     """A key for values whose `repr` says everything about them."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def digest_of_numbers(*parts: object) -> str:
+    """As `digest`, for plain data with more numbers than it is quick to print."""
+    pickler = pickle.Pickler(stream := io.BytesIO(), 5)
+    # Or the bytes would depend on which equal parts are the same object.
+    pickler.fast = True
+    pickler.dump(parts)
+    return hashlib.sha256(stream.getbuffer()).hexdigest()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from diagnostics._files import cache_folder, stamp_of
-from diagnostics._store import Store, digest
+from diagnostics._store import Store, digest, digest_of_numbers
 from diagnostics.audit.running.pool import Pool
 from diagnostics.measures.figure import Panel
 from diagnostics.report import downloads, overlay
@@ -39,7 +39,7 @@ def _artist() -> str:
         Path(__file__).with_name(f"{name}.py")
         for name in ("drawing", "downloads", "overlay", "pictures")
     )
-    return digest([each.read_bytes() for each in sources], stamp_of("matplotlib"))
+    return digest([each.read_text("utf-8") for each in sources], stamp_of("matplotlib"))
 
 
 class Drawn(NamedTuple):
@@ -53,7 +53,7 @@ def pictures(
     """Those that could be drawn."""
     store = Store(cache_folder() / "figures" if cache else None)
     plain = {each: (overlay.unmarked(each[0]), *each[1:]) for each in wanted}
-    keys = {picture: digest(_artist(), picture) for picture in plain.values()}
+    keys = {picture: digest_of_numbers(_artist(), picture) for picture in plain.values()}
     drawn = {picture: data for picture, key in keys.items() if (data := store.get(key))}
     missing = [picture for picture in keys if picture not in drawn]
     if pool and len(missing) >= _FEWEST_FOR_WORKERS:

@@ -32,6 +32,7 @@ _LIBRARIES = (
     "scipy",
     "sympy",
 )
+_MODULES = {"chaos-diagnostics": "diagnostics", "python-flint": "flint"}
 _MISSING = "not installed"
 _STAND_INS = {
     "heyoka": "the first reference is a second Runge-Kutta method, Vern8.",
@@ -48,13 +49,16 @@ _COMPUTING = (
 
 @functools.cache
 def versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for name in _LIBRARIES:
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            found[name] = _MISSING
-    return found | dict.fromkeys(_missing(), _MISSING)
+    found = {name: _version(name, stamp_of(_MODULES.get(name, name))) for name in _LIBRARIES}
+    return {"python": platform.python_version()} | found | dict.fromkeys(_missing(), _MISSING)
+
+
+@fact
+def _version(name: str, installed: object) -> str:
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        return _MISSING
 
 
 def _missing() -> list[str]:

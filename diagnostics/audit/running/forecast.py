@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 
-from diagnostics.audit.running.tasks import Task
+from diagnostics.audit.running.tasks import OPINION, Task
 
 # Seconds for a unit of effort before any is timed: an iteration, and a unit of a flow's time.
 _MAP_PACE, _FLOW_PACE = 2e-7, 4e-6
@@ -14,6 +14,8 @@ _SETTING_UP, _SOLVING = 1e-3, 0.02
 _IMPLICIT = 4
 # To follow something along a parameter takes about this many seconds, whatever the spans.
 _FOLLOWING = 1.0
+# nolds compares every pair of a fixed number of points.
+_OPINING = 1.5
 # The guess counts for this many seconds of timing, lest compiling be taken for the pace.
 _TRUST = 15.0
 
@@ -21,6 +23,8 @@ _TRUST = 15.0
 def effort(task: Task) -> float:
     """A guess at its seconds."""
     solver, count = task.solver, len(task.points or [0])
+    if task.measure == OPINION:
+        return _OPINING
     if not hasattr(task.settings, "max_steps"):
         return count * _SOLVING
     fineness = 1 if solver.reference else min(1.0, float((1e-9 / solver.rtol) ** 0.15))
