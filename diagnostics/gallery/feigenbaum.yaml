@@ -23,6 +23,21 @@ claims:
       bifurcation: {type: fold, of: cycle, parameter: r, between: [3.835, 3.82]}
     expect: {value: 3.828427}
 
+  - id: period-three-ends
+    says: Its own doublings end in chaos at r = 3.8494.
+    measure:
+      onset: {parameter: r, between: [3.83, 3.855], becomes: chaotic}
+    expect: {value: 3.8494}
+
+  - id: first-odd-cycle
+    says: Odd cycles appear as high and low values cease to alternate, where r³ = 2r² + 4r + 8.
+    measure:
+      maxima: {time: 100000}
+    sweep:
+      over: {r: 3.6 .. 3.7}
+      where: {interval: above 2}
+    expect: {first: 3.6786}
+
   - id: one-bit
     says: At r = 4 the map loses one bit an iteration.
     parameters: {r: 4}

@@ -1,6 +1,6 @@
 format: 2
 title: The standard map and the circle map, with rotation numbers and averages over starts
-note: All values are closed forms.
+note: The golden residue is our own question. The other values are closed forms.
 
 system:
   map:
@@ -25,6 +25,15 @@ claims:
       cycle: {period: 2}
     expect:
       multipliers: [0.528 ± 0.849i]
+
+  - id: golden-residue
+    says: As the golden torus breaks, the cycles beside it, such as 34/55, have residues near 0.25.
+    whose: ours
+    start: {x: pi, p: 3.73825}
+    measure:
+      cycle: {period: 55}
+    expect:
+      multipliers: [0.50 ± 0.87i]   # their real part is 1 - 2 × the residue
 
   - id: diffusion
     says: Over the first kicks from p = 0, the mean of p² grows by K²/2 a kick.

@@ -1,6 +1,6 @@
 format: 2
 title: Curves of folds and Hopf points in two parameters
-note: All values are closed forms.
+note: The food chain is AUTO-07p's demo `ppp`, and its values are ours. The others are closed forms.
 
 claims:
   - id: budworm-cusp
@@ -37,3 +37,21 @@ claims:
     expect:
       bogdanov_takens: [[0.062500, 0.062500]]
       bautin: [[0.011719, 0.035156]]
+
+  - id: harvested-chain
+    says: The Hopf curve of a harvested food chain changes between soft and hard at two points.
+    whose: ours
+    system:
+      flow:
+        x: x*(1 - x) - p4*x*y
+        y: p4*x*y - y/4 - 3*y*z - p1*(1 - exp(-5*y))
+        z: 3*y*z - z/2
+      parameters: {p1: 0.3, p4: 4}
+      start: {x: 0.5, y: 0.17, z: 0.3}
+    measure:
+      curve:
+        type: hopf
+        over: {p1: [0.01, 0.8], p4: [2, 5.9]}
+        box: {x: [0, 1], y: [0.1, 0.2], z: [-1, 2]}
+    expect:
+      bautin: [[0.0683826, 5.72873], [0.498756, 4.48973]]
