@@ -4,18 +4,24 @@ import math
 import re
 from typing import Any
 
-_MOST_ELEMENTS = 8
+_MOST_ELEMENTS, _LOPSIDED = 8, 2
 # Control characters, and those that reorder text, could rewrite a terminal or disguise a label.
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SIGNS = {"✓": "+", "✗": "x", "○": "o", "≈": "~", "◆": "#", "•": "*", "·": ".", "−": "-"}
 _SIGNS |= {"±": "+-", "→": "->", "≤": "<=", "≥": ">="}
 
 
-def shown(value: Any, error: Any = None, digits: int = 6) -> str:
-    """A value, with its standard error if that reaches the digits shown."""
+def shown(value: Any, error: Any = None, digits: int = 6, interval: Any = None) -> str:
+    """A value, with its standard error if that reaches the digits shown.
+
+    An interval that lies mostly to one side of the value is given by its ends.
+    """
     if isinstance(value, list | tuple):
-        errors = error if isinstance(error, list) else [None] * len(value)
-        parts = [shown(*pair, digits) for pair in zip(value[:_MOST_ELEMENTS], errors, strict=False)]
+        errors, ends = (
+            x if isinstance(x, list) else [None] * len(value) for x in (error, interval)
+        )
+        rows = zip(value[:_MOST_ELEMENTS], errors, ends, strict=False)
+        parts = [shown(each, own, digits, within) for each, own, within in rows]
         more = f", ... ({len(value)} in all)" if len(value) > _MOST_ELEMENTS else ""
         return f"[{', '.join(parts)}{more}]"
     if isinstance(value, dict):
@@ -26,8 +32,21 @@ def shown(value: Any, error: Any = None, digits: int = 6) -> str:
         return str(value)
     if not isinstance(error, float) or not error > abs(value) * 10.0**-digits:
         return f"{value:.{digits}g}"
-    rounded = round(value, 1 - math.floor(math.log10(error)))
-    return f"{rounded + 0.0:.{digits + 2}g} ± {float(f'{error:.2g}'):g}"
+    places = 1 - math.floor(math.log10(error))
+
+    def rounded(number: float) -> str:
+        return f"{round(number, places) + 0.0:.{digits + 2}g}"
+
+    if _lopsided(value, interval):
+        return f"{rounded(value)} ({rounded(interval[0])} to {rounded(interval[1])})"
+    return f"{rounded(value)} ± {float(f'{error:.2g}'):g}"
+
+
+def _lopsided(value: float, interval: Any) -> bool:
+    if not isinstance(interval, list) or [*map(type, interval)] != [float, float]:
+        return False
+    near, far = sorted((value - interval[0], interval[1] - value))
+    return bool(far > _LOPSIDED * near)
 
 
 def tolerance(rtol: float | None) -> str:

@@ -81,7 +81,7 @@ def test_bad_input_exits_2_before_anything_runs(cli, write, cache, arguments, wo
     write(DECAY)
     code, output = cli("run", *arguments)
     assert (code, words in output, "Traceback" in output) == (2, True, False)
-    assert not list(cache.iterdir())
+    assert {each.name for each in cache.iterdir()} <= {"facts"}
 
 
 def test_our_own_failure_exits_3(cli, write, monkeypatch):

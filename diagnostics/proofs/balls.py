@@ -78,7 +78,7 @@ def _power(a: Ball, exponent: int) -> Ball:
 
 
 def _method(name: str) -> Callable[..., Ball]:
-    return lambda a, *rest: getattr(a, name)(*rest)
+    return lambda *balls: getattr(flint.arb, name)(*balls)
 
 
 _SAME_NAME = "exp log sqrt sin cos tan asin acos atan atan2 sinh cosh tanh floor min max"

@@ -210,7 +210,7 @@ def test_users_text_stays_text_in_a_figure(record):
     import dataclasses
 
     label = r"$\frac{ <b>&"
-    drawn = svg(dataclasses.replace(record.claims[0].figures[0].panels[0], xlabel=label), False)
+    drawn = svg(dataclasses.replace(record.claims[0].figures[0].panels[0], xlabel=label), False)[0]
     assert label in [element.text for element in ElementTree.fromstring(drawn).iter()]
 
 

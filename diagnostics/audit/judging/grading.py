@@ -1,5 +1,6 @@
 """From measurements to a verdict. Nothing here sees the verdict on record."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -137,7 +138,7 @@ def stated(found: Quantity, want: Expectation | None = None) -> str:
         return f"beyond {shown(found.bounds[0])}"
     if want and want.is_complex:
         return _as_complex(found, digits(want.text))
-    return shown(found.plain, errors(found), digits(want.text) if want else 6)
+    return shown(found.plain, errors(found), digits(want.text) if want else 6, interval(found))
 
 
 def _as_complex(found: Quantity, places: int) -> str:
@@ -150,6 +151,12 @@ def _as_complex(found: Quantity, places: int) -> str:
 
 def errors(found: Quantity) -> Any:
     return [errors(each) for each in found.value] if isinstance(found.value, tuple) else found.error
+
+
+def interval(found: Quantity) -> Any:
+    if isinstance(found.value, tuple):
+        return [interval(each) for each in found.value]
+    return found.interval and [end if math.isfinite(end) else None for end in found.interval]
 
 
 def _compared(answer: Answer, wanted: Callable[[Truth], bool]) -> str:

@@ -137,7 +137,8 @@ class ClaimRecord(_Part):
     that were left out because two looser ones had agreed. `hash` changes when the question does.
 
     If the verdict is `proved`, so are the quantities behind it; `enclosures` has the [low, high] of
-    each number that is. `lengthened` has the settings that the references went on to.
+    each number that is. `lengthened` has the settings that the references went on to. A quantity
+    that is claimed as a `complex` number is written out so there.
     """
 
     case: str
@@ -178,6 +179,7 @@ class ClaimRecord(_Part):
     hash: str = ""
     proved: bool = False
     enclosures: Table = {}
+    complex: dict[str, str] = {}
     lengthened: Table = {}
     warnings: list[str] = []
     solved_with: Replication | None = None
@@ -215,10 +217,13 @@ class ClaimRecord(_Part):
             return "no value"
         if source.measured[name] is None and not run and isinstance(ends, list):
             return f"beyond {shown(ends[0])}"
+        if name in self.complex and not run:
+            return self.complex[name]
         return shown(
             source.measured[name],
             source.errors.get(name),
             max(fewest, digits(self.expect.get(name, ""))),
+            None if run else ends,
         )
 
 

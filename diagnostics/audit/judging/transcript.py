@@ -85,7 +85,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         bands={name: want.band for name, want in claim.expect.items()},
         measured=_table(found, lambda each: each.plain),
         errors=_table(found, grading.errors),
-        intervals=_table(found, _interval),
+        intervals=_table(found, grading.interval),
         doubts={name: each.unsure for name, each in found.items() if each.unsure},
         measure=claim.measure_name,
         settings=settings,
@@ -109,6 +109,11 @@ def record_claim(findings: Findings) -> ClaimRecord:
         hash=_hash(claim),
         proved=reference.proved,
         enclosures={name: ends for name, ends in _table(found, _enclosure).items() if ends},
+        complex={
+            name: grading.stated(found[name], want)
+            for name, want in claim.expect.items()
+            if want.is_complex and name in found
+        },
         lengthened=dict(findings.lengthened),
         warnings=grading.format_warnings(reference),
         solved_with=_replication(theirs, reference),
@@ -145,15 +150,9 @@ def _table(found: Mapping[str, Quantity], read: Callable[[Quantity], Any]) -> di
     return {name: read(each) for name, each in found.items()}
 
 
-def _interval(found: Quantity) -> Any:
-    if isinstance(found.value, tuple):
-        return [_interval(each) for each in found.value]
-    return found.interval and [_finite(end) for end in found.interval]
-
-
 def _enclosure(found: Quantity) -> Any:
     if not isinstance(found.value, tuple):
-        return _interval(found) if found.proved and isinstance(found.value, float) else None
+        return grading.interval(found) if found.proved and isinstance(found.value, float) else None
     inner = [_enclosure(each) for each in found.value]
     return inner if any(inner) else None
 
