@@ -101,7 +101,7 @@ def code() -> str:
 
 def remembering(paths: Sequence[Path], *, cache: bool = True) -> AbstractContextManager[None]:
     """Keep the facts about the systems of those cases."""
-    stamps = [stamp_of(name) for name in ("sympy", "mpmath")]
+    stamps = [stamp_of(name) for name in ("mpmath", "pydantic", "sympy")]
     key = digest(code(), stamps, [path.absolute() for path in paths or [Path()]])
     return kept(Store(cache_folder() / "facts" if cache else None), key)
 
