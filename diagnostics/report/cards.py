@@ -74,9 +74,12 @@ def our_number(claim: ClaimRecord) -> str:
             if isinstance(where, dict)
             else ""
         )
+        if not claim.measured["count"]:
+            return f"values at which {condition}: none of {claim.sweep['points']}"
         return f"{condition} at {claim.measured['count']} of {values}"
     found = (_sentence(claim, name, claim.stated(name, 4), bool(claim.sweep)) for name in names)
-    return "; ".join(found) or "none"
+    missing = (phrase(name, claim.stated(name, 4)) for name in claim.shown[:1])
+    return "; ".join(found) or next(missing, "none")
 
 
 def _sentence(claim: ClaimRecord, name: str, value: str, swept: bool = False) -> str:

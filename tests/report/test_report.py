@@ -51,7 +51,7 @@ def browser():
 
 @pytest.fixture
 def opened(browser, tmp_path):
-    def open_page(record, width=1280):
+    def open_page(record, width=1280, link=""):
         path, page, troubles = (
             tmp_path / "index.html",
             browser.new_page(viewport={"width": width, "height": 800}),
@@ -64,7 +64,7 @@ def opened(browser, tmp_path):
             "request",
             lambda request: request.url.startswith(("file:", "data:")) or troubles.append(request),
         )
-        page.goto(path.as_uri())
+        page.goto(path.as_uri() + link)
         assert troubles == []
         return page
 
@@ -94,6 +94,12 @@ def test_every_claim_has_its_evidence_and_a_link(record, opened):
         assert claim.rerun in article.text_content()
         assert article.locator("details.runs[open]").count() == claim.sensitive
     page.evaluate("Promise.all([...document.images].map(image => image.decode()))")
+
+
+@pytest.mark.parametrize("name", ["decays", "zerfällt"])
+def test_a_link_to_a_claim_opens_with_its_figure(write, opened, name):
+    page = opened(audit(write(DECAY.replace("decays", name))), link=f"#case/{name}")
+    assert (shown(page), page.locator("article img").count()) == ([f"case/{name}"], 1)
 
 
 def test_a_single_case_opens_on_its_claims_and_works_by_keyboard(write, opened):

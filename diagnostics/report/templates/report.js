@@ -14,7 +14,9 @@ function draw(within, folded) {
 }
 
 function arrive() {
-  const view = document.querySelector(".view:target") ?? document.getElementById("summary");
+  // While a long page loads, `:target` matches nothing yet.
+  const named = (view) => [view.id, encodeURI(view.id)].includes(location.hash.slice(1));
+  const view = all(".view").find(named) ?? document.getElementById("summary");
   draw(view);
   if (view.id === "overview") filter();
   if (location.hash) view.focus({ preventScroll: true });
