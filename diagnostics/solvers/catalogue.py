@@ -196,6 +196,14 @@ def successor(failed: Solver, status: str, system: System) -> Solver | None:
     return None
 
 
+def as_run(chosen: Solver, system: Any) -> Solver:
+    """The reference that did the work: Vern8, where Taylor's step failed to link."""
+    in_doubt = isinstance(chosen, Taylor) and chosen.reference and taylor_link.FAILED.is_set()
+    if in_doubt and not taylor_link.links(chart(system.model).field(), chosen.rtol, 1):
+        return CyRK("Vern8", TIGHTEST, chosen.atol, reference=True)
+    return chosen
+
+
 def yardstick(system: System, judged: Solver) -> Solver:
     """The reference to hold a solver against: the first, or for that one, the second."""
     first, second = references(system)

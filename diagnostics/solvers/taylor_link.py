@@ -26,6 +26,8 @@ from diagnostics.systems.symbolic import ARITHMETIC, translate
 # Unrolled code runs twice as fast, but past this many parts it takes seconds to compile.
 _MOST_UNROLLED_PARTS = 70
 _BUILDING = threading.Lock()
+# Set once any step has failed to link in this process.
+FAILED = threading.Event()
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ def _links(field: Function, tolerance: float, lanes: int) -> bool:
     try:
         step(field, tolerance, lanes)
     except (AttributeError, KeyError, OSError, RuntimeError) as error:
+        FAILED.set()
         warnings.warn(
             f"Vern8 stands in for Taylor, whose step fails to link: {error}", stacklevel=1
         )

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from helpers import flow
 
+from diagnostics.audit.running.tasks import Task, perform
+from diagnostics.measures import registry
 from diagnostics.solvers import catalogue, taylor_link
 from diagnostics.solvers.trace import Watch, trace, traces
 from diagnostics.systems.chart import chart
@@ -78,3 +80,13 @@ def test_vern8_answers_where_the_step_fails_to_link(monkeypatch):
     with pytest.warns(UserWarning, match="Vern8 stands in"):
         run = trace(system, catalogue.references(system)[0], Watch(16))
     assert run.state[0] == pytest.approx(1 / 14, rel=1e-11)
+
+    def answered_by(each):
+        settings = registry.find("state").settings(time=16)
+        result = perform(Task("state", each, settings, catalogue.references(each)[0]))
+        assert not result.crashed
+        return result.solver.name
+
+    assert answered_by(system) == "Vern8"
+    monkeypatch.undo()
+    assert answered_by(flow((1,), x="-0.8126*x^2")) == "Taylor"

@@ -20,6 +20,7 @@ from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.measures.settings import Settings
 from diagnostics.numerics import threads
 from diagnostics.solvers.base import Solver, Status
+from diagnostics.solvers.catalogue import as_run
 from diagnostics.solvers.memory import Memory
 from diagnostics.solvers.trace import sharing
 from diagnostics.systems.data.time_series import TimeSeries
@@ -98,11 +99,11 @@ def _computed(task: Task) -> Result:
             measure, task.system, task.solver, task.settings, task.points, task.follow
         )
         slim = (each if task.draw else dataclasses.replace(each, dots=()) for each in readings)
-        return Result(tuple(slim), task.solver)
+        return Result(tuple(slim), as_run(task.solver, task.system))
     reading, solver = sweep.measured(measure, task.system, task.solver, task.settings)
     return Result(
         (dataclasses.replace(reading, draw=None, dots=()),),
-        solver,
+        as_run(solver, task.system),
         _drawn(reading) if task.draw else (),
     )
 
