@@ -198,9 +198,14 @@ def successor(failed: Solver, status: str, system: System) -> Solver | None:
 
 def as_run(chosen: Solver, system: Any) -> Solver:
     """The reference that did the work: Vern8, where Taylor's step failed to link."""
-    in_doubt = isinstance(chosen, Taylor) and chosen.reference and taylor_link.FAILED.is_set()
-    if in_doubt and not taylor_link.links(chart(system.model).field(), chosen.rtol, 1):
-        return CyRK("Vern8", TIGHTEST, chosen.atol, reference=True)
+    if (
+        isinstance(chosen, Taylor)
+        and chosen.reference
+        # Asking about a field compiles its step, which a measure may have had no need of.
+        and taylor_link.FAILED.is_set()
+        and not taylor_link.links(chart(system.model).field(), chosen.rtol, 1)
+    ):
+        return dataclasses.replace(chosen.stand_in(), rtol=TIGHTEST)
     return chosen
 
 

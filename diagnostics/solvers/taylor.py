@@ -39,7 +39,7 @@ class Taylor(FlowSolver):
 
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
         if not taylor_link.links(field, self.rtol, 1):
-            yield from self._stand_in().march(field, leg)
+            yield from self.stand_in().march(field, leg)
             return
         lanes = _Lanes(Workspace(self, field, 1, np.inf), leg.dense)
         lanes.load(0, leg)
@@ -67,12 +67,12 @@ class Taylor(FlowSolver):
 
     def compiled_stepper(self, field: Function, parameters: Array, longest: float) -> Stepper:
         if not taylor_link.links(field, self.rtol, 1):
-            return self._stand_in().compiled_stepper(field, parameters, longest)
+            return self.stand_in().compiled_stepper(field, parameters, longest)
         work = Workspace(self, field, 1, longest)
         work.set_parameters(0, parameters)
         return Stepper(_advance_entry().address, work.context, work)
 
-    def _stand_in(self) -> FlowSolver:
+    def stand_in(self) -> FlowSolver:
         return CyRK("Vern8", self.rtol, self.atol, self.reference)
 
 
