@@ -71,9 +71,9 @@ class Leg:
     """Go from `state` at `begin` to `end` in at most `budget` steps.
 
     A `dense` leg gives series. The solvers that serve as references take no step over `longest`.
-    One that `may_stop` is often not wanted to its end. If it has `gates`, the series are wanted
-    only of the steps that may pass one. A delayed flow has a `past`, and our engine then puts the
-    address of its orbit and the terms of its series in `shown`.
+    If it has `gates`, the series are wanted only of the steps that may pass one, or that hold one
+    of the times in `samples`. A delayed flow has a `past`, and our engine then puts the address of
+    its orbit and the terms of its series in `shown`.
     """
 
     parameters: Array
@@ -83,8 +83,8 @@ class Leg:
     budget: int
     dense: bool = False
     longest: float = math.inf
-    may_stop: bool = False
     gates: tuple[Gate, ...] = ()
+    samples: Array | None = None
     past: Any = None
     shown: np.ndarray | None = None
 

@@ -29,7 +29,7 @@ GRID_SOLVERS: dict[str, tuple[type[Solver], str]] = {
     "DOP853": (Engine, "explicit Runge-Kutta of order 8"),
     "Vern7": (Engine, "Verner's explicit Runge-Kutta 7(6)"),
     "Vern8": (Engine, "Verner's explicit Runge-Kutta 8(7)"),
-    "LSODA": (CyRK, "Adams or BDF by stiffness"),
+    "LSODA": (Engine, "Adams or BDF by stiffness"),
     "BDF": (Engine, "implicit backward differences, Gear's method"),
     "Radau": (CyRK, "implicit Runge-Kutta of order 5"),
     "Taylor": (Taylor, "Taylor series, from heyoka (Linux only)"),

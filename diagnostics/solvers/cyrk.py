@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.solvers import cyrk_link, interpolation, sifting
+from diagnostics.solvers import cyrk_link, interpolation
 from diagnostics.solvers.base import NO_SERIES, PIECE_STEPS, Leg, Piece, Stepper
 from diagnostics.solvers.cyrk_link import CAPPED, FINISHED, Link, Run
 from diagnostics.solvers.engine.solver import Engine
@@ -33,17 +33,12 @@ METHODS = {
     "Vern7": Method("VERN7", 7),
     "Vern8": Method("VERN8", 8),
     "LSODA": Method("LSODA", 7, implicit=True, multistep=True),
-    "BDF": Method("BDF", 5, implicit=True, multistep=True),
     "Radau": Method("RADAU", 3, implicit=True),
 }
-ONLY_IN_LIBRARIES = ("LSODA", "Radau")
+# The stiff references, whose tolerances must follow the run, which our implicit methods do not.
+_STIFF = ("LSODA", "Radau")
 # Steps of a trial run that finds the pace, since the dense output of a capped run costs a second.
 _TRIAL_STEPS = 128
-# Numbers in the series of the longest unbroken run of a multistep method: 32 MB.
-_MOST_UNBROKEN = 2**22
-# Most runs that break down do so within the first of these. One that may stop of its own accord is
-# then made again from its beginning, each time this much longer.
-_FIRST_LOOK, _LONGER = 512, 8
 # A run that stalls within this many roundings of its beginning is not short of digits in time.
 _NO_PROGRESS = 1e4
 _NO_POINTS = np.empty(0)
@@ -69,7 +64,7 @@ class CyRK(FlowSolver):
         return Stepper(cyrk_link.advance_entry().address, link.context, link)
 
     def _stand_in(self) -> FlowSolver:
-        kind = StiffSciPy if self.name in ONLY_IN_LIBRARIES else Engine
+        kind = StiffSciPy if self.name in _STIFF else Engine
         return kind(self.name, self.rtol, self.atol, self.reference, self.twin)
 
     def _link(self, field: Function, parameters: Array, longest: float) -> Link:
@@ -84,14 +79,14 @@ class _Course:
         self.now, self.state, self.left = float(leg.begin), leg.state, leg.budget
         self.origin, self.reach = 0.0, math.inf
         self.points = interpolation.nodes(self.method.degree)[1:-1] if leg.dense else _NO_POINTS
-        # A second run that gives only the series wanted costs less than one that keeps them all.
-        self.sifts = bool(leg.gates) and self.method.multistep and not link.gauge
+        # A multistep method loses its history at each break, so only its cap makes one.
+        self.paced = leg.dense and not self.method.multistep
 
     def pieces(self) -> Iterator[Piece]:
         self._find_pace()
         while self.now < self.end and self.left > 0:
             began = self.now
-            run = yield from (self._unbroken() if self.method.multistep else self._stretch())
+            run = yield from self._stretch()
             if run.status in (FINISHED, CAPPED) and self.now > began:
                 self.link.fields["step"] = np.diff(run.times[-3:]).max()
             elif self.link.fields["movable"] and self.now - began > _NO_PROGRESS * math.ulp(began):
@@ -102,73 +97,30 @@ class _Course:
                 return
 
     def _find_pace(self) -> None:
-        wanted = self.link.gauge or (self.leg.dense and not self.method.multistep)
-        if wanted and self.leg.budget > PIECE_STEPS:
+        if (self.link.gauge or self.paced) and self.leg.budget > PIECE_STEPS:
             span = (self.now, self.end)
             trial = cyrk_link.run(self.link.context, span, self.state, _TRIAL_STEPS, _NO_POINTS)
-            if self.leg.dense and trial.status == CAPPED:
+            if self.paced and trial.status == CAPPED:
                 self.reach = _reach(trial.times)
 
     def _stretch(self) -> Generator[Piece, None, Run]:
-        """A one-step method loses nothing by beginning again with its last step size."""
+        """A one-step method begins again with its last step size, and LSODA at order 1."""
         end = min(self.end, max(self.now + self.reach, np.nextafter(self.now, np.inf)))
         span, cap = (self.now - self.origin, end - self.origin), min(self.left, 4 * PIECE_STEPS)
         run = cyrk_link.run(self.link.context, span, self.state, cap, self.points)
         if self.leg.dense and run.status != FINISHED:
             run = self._filled(run, span, cap)
-        self.reach = _reach(run.times) if self.leg.dense else math.inf
+        self.reach = _reach(run.times) if self.paced else math.inf
         yield from self._handed(run, end)
         return run
-
-    def _unbroken(self) -> Generator[Piece, None, Run]:
-        """A multistep method would lose its history, so a capped run is made again, longer."""
-        span, state = (self.now - self.origin, self.end - self.origin), self.state
-        most = max(_MOST_UNBROKEN // (len(state) * (self.method.degree + 1)), 4 * PIECE_STEPS)
-        most, done = min(most, self.left), 0
-        cap = min(4 * PIECE_STEPS if self.link.gauge else _FIRST_LOOK, most)
-        while True:
-            sifted = self.sifts and not self.origin
-            points = _NO_POINTS if sifted else self.points
-            run = cyrk_link.run(self.link.context, span, state, cap, points)
-            run = Run(run.times[done:], run.states[done:], run.inner[done:], run.status)
-            if sifted and (piece := self._sifted(run, span, cap, state)):
-                self._passed(piece.times, piece.states)
-                yield piece
-            else:
-                if self.leg.dense and (sifted or run.status != FINISHED):
-                    run = self._filled(run, span, cap, state)
-                yield from self._handed(run, self.end)
-            # Tolerances that follow the run would not repeat it.
-            if run.status != CAPPED or cap == most or self.link.gauge:
-                return run
-            done += len(run.times) - 1
-            cap = min(cap * _LONGER, most) if self.leg.may_stop else most
-
-    def _sifted(self, run: Run, span: tuple[float, float], cap: int, start: Array) -> Piece | None:
-        """The run with the series that its gates need, if it has steps and all those series."""
-        times, states = run.times, run.states
-        if len(times) < 2:
-            return None
-        slopes = self.link.field.rows(times, states, self.link.parameters)
-        steps = sifting.doubtful(self.leg.gates, times, states, slopes)
-        lengths = times[steps + 1] - times[steps]
-        wanted = times[steps, None] + lengths[:, None] * self.points
-        found = cyrk_link.replayed(self.link.context, span, start, cap, wanted.ravel())
-        if not np.isfinite(found).all():
-            return None
-        inner = found.reshape(*wanted.shape, len(start))
-        series = interpolation.fit_apart(lengths, states[steps], states[steps + 1], inner)
-        return Piece(times, states, series, detailed=steps)
 
     def _passed(self, times: Array, states: Array) -> None:
         self.now, self.state = float(times[-1]), states[-1].copy()
         self.left -= len(times) - 1
 
-    def _filled(
-        self, run: Run, span: tuple[float, float], cap: int, start: Array | None = None
-    ) -> Run:
+    def _filled(self, run: Run, span: tuple[float, float], cap: int) -> Run:
         """The run with its dense output, as far as there is any."""
-        start = run.states[0] if start is None else start
+        start = run.states[0]
         wanted = cyrk_link.inner_times(run.times, self.points)
         found = cyrk_link.replayed(self.link.context, span, start, cap, wanted.ravel())
         inner = found.reshape(*wanted.shape, len(start))

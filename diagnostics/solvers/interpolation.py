@@ -22,13 +22,8 @@ def _gaps(degree: int) -> Array:
 
 def fit(times: Array, states: Array, inner: Array) -> Array:
     """Each step's series, from its two ends and `inner[step, node]` at the nodes between."""
-    return fit_apart(np.diff(times), states[:-1], states[1:], inner)
-
-
-def fit_apart(lengths: Array, firsts: Array, lasts: Array, inner: Array) -> Array:
-    """The same for steps that need not follow each other."""
     degree = inner.shape[1] + 1
-    return _fit(lengths, (firsts, lasts), inner, nodes(degree), _gaps(degree))
+    return _fit(np.diff(times), (states[:-1], states[1:]), inner, nodes(degree), _gaps(degree))
 
 
 @kernel

@@ -144,9 +144,8 @@ def summed(_: Any, start: Any, terms: Any) -> Any:
     return start(start, terms), emit
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def total(_: Any, terms: Any) -> Any:
-    """The sum of the entries, in any order."""
+def _folding(join: Any) -> Any:
+    """A function that joins a pack's entries in pairs, until one is left."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         found = values[0]
@@ -154,10 +153,15 @@ def total(_: Any, terms: Any) -> Any:
             return found
         while (half := found.type.count // 2) > 0:
             picks = (ir.VectorType(LANE, half)(list(range(k, k + half))) for k in (0, half))
-            found = builder.fadd(*(builder.shuffle_vector(found, found, pick) for pick in picks))
+            found = join(builder, *(builder.shuffle_vector(found, found, pick) for pick in picks))
         return builder.extract_element(found, LANE(0))
 
-    return types.float64(terms), emit
+    return intrinsic(lambda _, terms: (types.float64(terms), emit))
+
+
+total = _folding(lambda builder, a, b: builder.fadd(a, b))
+# For entries that are not NaN.
+greatest = _folding(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
 def _gathered(like: Any, terms: Any) -> Any:

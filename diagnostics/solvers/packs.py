@@ -25,6 +25,6 @@ def zeros(width: int) -> Deferred:
 
 
 load, store, summed, total = _deferred("load", "store", "summed", "total")
-(gathered,) = _deferred("gathered")
+gathered, greatest = _deferred("gathered", "greatest")
 fused, larger, smaller, if_less = _deferred("fused", "larger", "smaller", "if_less")
 magnitude, square_root, rough_power = _deferred("magnitude", "square_root", "rough_power")

@@ -21,7 +21,8 @@ def held_at(system: System, piece: Piece, times: Array) -> Array:
     """The states, in the solver's chart, at ascending times inside a piece."""
     if system.is_map:
         return np.asarray(piece.states[(times - piece.times[0]).astype(int)])
-    return states_at(piece.times, piece.series, times)
+    starts = piece.times if piece.detailed is None else piece.times[piece.detailed]
+    return states_at(starts, piece.series, times)
 
 
 @kernel_brief
@@ -98,8 +99,8 @@ class Tracer:
             budget=self.allowance.most - self.steps,
             dense=bool(self.stops or self.probe or self.wanted.size),
             longest=self.solver.longest(self.system, self.time, end, self.watch.begin),
-            may_stop=bool(self.stops),
             gates=self._gates(),
+            samples=self.wanted if self.wanted.size else None,
             past=self.past,
         )
 
@@ -108,9 +109,9 @@ class Tracer:
         return [probe for probe, _ in self.stops] + ([self.probe] if self.probe else [])
 
     def _gates(self) -> tuple[Gate, ...]:
-        """None unless they tell of all that is watched."""
+        """None unless they tell of all events that are watched for."""
         gates = [probe.gate for probe in self._probes]
-        return () if self.wanted.size or None in gates else tuple(filter(None, gates))
+        return () if None in gates else tuple(filter(None, gates))
 
     def _begin_watching(self) -> None:
         watch = self.watch

@@ -10,6 +10,7 @@ from helpers import FOOD_CHAIN, OSCILLATOR, flow
 from diagnostics import InputError
 from diagnostics.solvers import catalogue, taylor_link
 from diagnostics.solvers.base import Status
+from diagnostics.solvers.cyrk import CyRK
 from diagnostics.solvers.scipy_ivp import StiffSciPy
 from diagnostics.solvers.trace import Watch, trace, traces
 from diagnostics.systems.chart import chart
@@ -25,10 +26,12 @@ NAMES = [
 STAND_INS = ["SciPy's LSODA", "SciPy's Radau"]
 
 
-@pytest.fixture(params=[*NAMES, "first reference", "second reference", *STAND_INS])
+@pytest.fixture(params=[*NAMES, "first reference", "second reference", "CyRK", *STAND_INS])
 def solver(request):
     if request.param in STAND_INS:
         return StiffSciPy(request.param.split()[-1], RTOL, RTOL / 1000)
+    if request.param == "CyRK":
+        return CyRK("LSODA", RTOL, RTOL / 1000)
     if "reference" in request.param:
         return catalogue.flow_references()["second" in request.param]
     if request.param in STEPS:

@@ -17,6 +17,7 @@ from diagnostics.solvers.engine import layouts, run, tuning
 from diagnostics.solvers.engine.fleet import Fleet
 from diagnostics.solvers.engine.solver import Engine
 from diagnostics.solvers.trace import Watch, trace, traces
+from diagnostics.solvers.tracer import Tracer
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import jacobian
 
@@ -24,6 +25,7 @@ PAIRS = ["Tsit5", "RK45", "DOP853", "Vern7", "Vern8"]
 # Its solution is 1/(2 - sin t).
 FORCED = flow((0.5,), x="x^2*cos(t)")
 RELAXATION = flow((2, 0), x="y", y="100*(1 - x^2)*y - x")
+ROBERTSON = flow((1, 0, 0), x="1e4*y*z - 0.04*x", y="0.04*x - 1e4*y*z - 3e7*y^2", z="3e7*y^2")
 
 
 def exact(t):
@@ -75,15 +77,13 @@ def test_a_pair_takes_the_steps_of_cyrk(name, rtol, system, time):
     assert own.samples == pytest.approx(theirs.samples, rel=rtol / 10, abs=rtol / 10)
 
 
-@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
-@pytest.mark.parametrize(("system", "time"), [(FOOD_CHAIN, 100), (RELAXATION, 85), (FORCED, 9)])
-def test_bdf_takes_the_steps_of_scipy(rtol, system, time):
-    field, ours = chart(system.model).field(), catalogue.solver("BDF", rtol)
+def hold_to_scipy(name, rtol, system, time):
+    field, ours = chart(system.model).field(), catalogue.solver(name, rtol)
     theirs = scipy.integrate.solve_ivp(
         lambda t, y: field(t, y, system.vector),
         (0, time),
         system.start,
-        "BDF",
+        name,
         jac=lambda t, y: jacobian(field)(t, y, system.vector).reshape(len(y), -1),
         rtol=rtol,
         atol=ours.atol,
@@ -92,6 +92,24 @@ def test_bdf_takes_the_steps_of_scipy(rtol, system, time):
     own = trace(system, ours, Watch(time, last_steps=5000, samples=77))
     assert own.stepped[:, 0] == pytest.approx(theirs.t, rel=1e-4)
     assert pytest.approx(theirs.sol(own.samples[:, 0]), rel=rtol, abs=rtol) == own.samples[:, 1:].T
+    return theirs
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
+@pytest.mark.parametrize(("system", "time"), [(FOOD_CHAIN, 100), (RELAXATION, 85), (FORCED, 9)])
+def test_bdf_takes_the_steps_of_scipy(rtol, system, time):
+    hold_to_scipy("BDF", rtol, system, time)
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6])
+@pytest.mark.parametrize(("system", "time"), [(FOOD_CHAIN, 100), (LORENZ, 3), (FORCED, 9)])
+def test_lsoda_takes_the_steps_of_odepack(rtol, system, time):
+    hold_to_scipy("LSODA", rtol, system, time)
+
+
+@pytest.mark.parametrize(("system", "time"), [(RELAXATION, 85), (ROBERTSON, 1e5)])
+def test_lsoda_turns_stiff_where_odepack_does(system, time):
+    assert hold_to_scipy("LSODA", 1e-3, system, time).njev > 5
 
 
 SOLVERS = [
@@ -116,7 +134,7 @@ def test_an_orbit_is_the_same_alone_as_among_others(solver, watch):
 
 def test_an_orbit_that_breaks_down_leaves_the_other_lanes_alone():
     systems = [flow((start,), x="x^2") for start in np.linspace(-2, 2, 20)]
-    for solver in (catalogue.solver("DOP853"), catalogue.solver("BDF")):
+    for solver in map(catalogue.solver, ("DOP853", "BDF", "LSODA")):
         for system, found in zip(systems, traces(systems, solver, Watch(1)), strict=True):
             start = system.start[0]
             assert found.ok == (start < 1)
@@ -126,14 +144,14 @@ def test_an_orbit_that_breaks_down_leaves_the_other_lanes_alone():
 @pytest.mark.parametrize("name", [*PAIRS, "BDF", "LSODA"])
 @pytest.mark.parametrize("rtol", [1e-2, 1e-8])
 @pytest.mark.parametrize("watched", [{"turns": "x"}, {"turns": "z"}, {"surface": "y = 0.2"}])
-def test_gates_lose_no_event(name, rtol, watched):
-    # Samples need the series of every step.
-    gated, whole = (
-        trace(FOOD_CHAIN, catalogue.solver(name, rtol), Watch(3000, samples=count, **watched))
-        for count in (0, 2)
-    )
+def test_gates_lose_no_event_and_no_sample(name, rtol, watched, monkeypatch):
+    solver, watch = catalogue.solver(name, rtol), Watch(3000, samples=41, **watched)
+    gated = trace(FOOD_CHAIN, solver, watch)
+    monkeypatch.setattr(Tracer, "_gates", lambda _: ())
+    whole = trace(FOOD_CHAIN, solver, watch)
     assert len(whole.events) > 5
     assert gated.events[:, :2] == pytest.approx(whole.events[:, :2], abs=1e-6)
+    assert gated.samples.tolist() == whole.samples.tolist()
 
 
 @pytest.mark.parametrize("name", PAIRS)
@@ -195,9 +213,24 @@ def test_a_step_with_the_field_inlined_has_the_same_bits(name, system, monkeypat
         tuning.tuning.cache_clear()
         monkeypatch.setattr(tuning, "_STEPS_TO_PAY", steps)
         runs.append(trace(system, Engine(name, 1e-7, 1e-10), watch))
-    assert tuning.tuning(name, chart(system.model).field(), run.GROUP).code
+    assert tuning.tuning(name, chart(system.model).field(), run.GROUP, True).code
     for part in ("events", "samples", "state"):
         assert getattr(runs[0], part).tolist() == getattr(runs[1], part).tolist()
+
+
+@pytest.mark.parametrize("name", ["DOP853", "Tsit5"])
+@pytest.mark.parametrize("count", [1, 2, 3])
+@pytest.mark.parametrize("system", [FOOD_CHAIN, LORENZ], ids=["chain", "Lorenz"])
+def test_vectors_side_by_side_have_the_same_bits(name, count, system, monkeypatch):
+    field, ends = chart(system.model).tangent(count), []
+    for steps in (10**9, 20):
+        tuning.tuning.cache_clear()
+        monkeypatch.setattr(tuning, "_STEPS_TO_PAY", steps)
+        solver, state = Engine(name, 1e-9, 1e-12), np.cos(np.arange(len(field.state))) ** 2
+        assert solver.stepper(field, system.vector)(0.0, 30.0, state) > 30
+        ends.append(state.tolist())
+    assert layouts.tuned(solver, field, dense=False).code[1].code
+    assert ends[0] == ends[1]
 
 
 @pytest.mark.parametrize("name", PAIRS)

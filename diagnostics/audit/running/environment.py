@@ -38,7 +38,7 @@ _STAND_INS = {
     "heyoka": "the first reference is a second Runge-Kutta method, Vern8.",
     "CyRK": (
         "our own Vern8 and SciPy's LSODA and Radau stand in. Those two are slow, and the grid "
-        "leaves them out of long claims."
+        "leaves Radau out of long claims."
     ),
 }
 _COMPUTING = (

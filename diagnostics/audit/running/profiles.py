@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from diagnostics._errors import InputError, unknown
-from diagnostics.solvers import catalogue, cyrk, cyrk_link, taylor_link
+from diagnostics.solvers import catalogue, cyrk_link, taylor_link
 from diagnostics.solvers.base import Solver
 
 _STANDARD = (("Tsit5", "RK45", "DOP853", "Vern7", "LSODA", "BDF"), (1e-3, 1e-4, 1e-6, 1e-9))
@@ -71,7 +71,7 @@ def profile(
         tuple(cell for cell in cells(*_STANDARD) if cell not in grid) if name == "quick" else ()
     )
     thrifty = name == "standard" and not (rtols or atols or steps)
-    slow = _SLOW if cyrk_link.installed() else (*_SLOW, *cyrk.ONLY_IN_LIBRARIES)
+    slow = _SLOW if cyrk_link.installed() else (*_SLOW, "Radau")
     return Profile(name, grid, fallback, () if solvers else slow, thrifty)
 
 

@@ -1,34 +1,30 @@
-"""The arithmetic of a step by backward differences, for all lanes at once, as in `stages`.
-
-Tangent vectors obey the orbit's own Jacobian, so one small matrix serves them all. It leaves out
-how the orbit pulls on them, which Newton's next iteration makes up for (Maly and Petzold 1996).
-"""
+"""The arithmetic of a step by backward differences, for all lanes at once, as in `stages`."""
 
 from typing import Any
 
 from diagnostics.solvers import packs
+from diagnostics.solvers.engine import implicit
 from diagnostics.solvers.engine.run import (
     ANSWER,
     ASKED,
     ATOL,
-    DIFFERENCES,
     ERROR,
     GROUP,
     HIGHEST_ORDER,
+    HISTORY,
     LANES,
     MOST_ITERATIONS,
     NEW,
-    SAVED,
     SLOPES,
     TRIAL,
+    WEIGHT,
     address,
+    entries,
 )
 from diagnostics.solvers.packs import fused, if_less, load, magnitude, store
-from diagnostics.systems.jit import call_void, kernel_part, kernel_small, pointer
+from diagnostics.systems.jit import call_void, kernel_part, kernel_small
 
 _of_lanes, _of_variables = packs.zeros(LANES), packs.zeros(GROUP)
-# No reference uses this method, so the row of a gauged piece's start is free for the weights.
-_WEIGHT = SAVED
 
 
 @kernel_small
@@ -70,49 +66,34 @@ def _attempt(own: Any, rows: Any, each: Any, width: int) -> None:
 
 
 @kernel_part
-def _row(own: Any, row: int) -> Any:
-    return pointer(address(own, row))
-
-
-@kernel_part
 def _predict(own: Any, rows: Any, each: Any, width: int) -> None:
     """`TRIAL` gets what the past adds to the formula."""
     order, lead = load(each, own.orders, 0), load(each, own.leads, 0)
     for at in range(0, own.stride, width):
-        state, past, harmonic = load(rows, _row(own, DIFFERENCES), at), rows, 0.0
+        state, past, harmonic = load(rows, entries(own, HISTORY), at), rows, 0.0
         for j in range(1, HIGHEST_ORDER + 1):
-            term = if_less(j - 0.5, order, load(rows, _row(own, DIFFERENCES + j), at), 0.0)
+            term = if_less(j - 0.5, order, load(rows, entries(own, HISTORY + j), at), 0.0)
             harmonic += 1 / j
             state, past = state + term, fused(harmonic, term, past)
-        store(state, _row(own, NEW), at)
-        store(past * lead, _row(own, TRIAL), at)
-        store(rows, _row(own, ERROR), at)
-        store(_weight(own, state, at), _row(own, _WEIGHT), at)
+        store(state, entries(own, NEW), at)
+        store(past * lead, entries(own, TRIAL), at)
+        store(rows, entries(own, ERROR), at)
+        store(_weight(own, state, at), entries(own, WEIGHT), at)
 
 
 @kernel_part
 def _weight(own: Any, state: Any, at: int) -> Any:
-    return 1.0 / fused(own.rtol, magnitude(state), load(state, _row(own, ATOL), at))
+    return 1.0 / fused(own.rtol, magnitude(state), load(state, entries(own, ATOL), at))
 
 
 @kernel_part
 def _solve(own: Any, rows: Any, each: Any, width: int) -> None:
-    """Newton's correction, in `ANSWER`. `inverse` holds its matrix column by column."""
-    asked, answer, inverse = _row(own, ASKED), _row(own, ANSWER), pointer(own.inverse)
+    """Newton's correction, in `ANSWER`."""
     reach = load(each, own.step, 0) * load(each, own.leads, 0)
     for at in range(0, own.stride, width):
-        behind = load(rows, _row(own, TRIAL), at) + load(rows, _row(own, ERROR), at)
-        store(reach * load(rows, _row(own, SLOPES), at) - behind, asked, at)
-    block = own.block * own.lanes
-    for first in range(0, own.blocks * block, block):
-        for at in range(0, own.height, width):
-            found = rows
-            for j in range(own.block):
-                entry = load(each, asked, first + j * own.lanes)
-                found = fused(load(rows, inverse, j * own.height + at), entry, found)
-            store(found, answer, first + at)
-    for at in range(own.blocks * block, own.size * own.lanes):
-        answer[at] = asked[at]
+        behind = load(rows, entries(own, TRIAL), at) + load(rows, entries(own, ERROR), at)
+        store(reach * load(rows, entries(own, SLOPES), at) - behind, entries(own, ASKED), at)
+    implicit.solve(own, rows, each, width)
 
 
 @kernel_part
@@ -120,10 +101,10 @@ def _correct(own: Any, going: Any, rows: Any, each: Any, width: int) -> Any:
     """Apply the correction in the lanes that are `going`, and return its size."""
     squares = each
     for at in range(0, own.stride, width):
-        change = if_less(0.0, going, load(rows, _row(own, ANSWER), at), 0.0)
-        store(load(rows, _row(own, NEW), at) + change, _row(own, NEW), at)
-        store(load(rows, _row(own, ERROR), at) + change, _row(own, ERROR), at)
-        share = change * load(rows, _row(own, _WEIGHT), at)
+        change = if_less(0.0, going, load(rows, entries(own, ANSWER), at), 0.0)
+        store(load(rows, entries(own, NEW), at) + change, entries(own, NEW), at)
+        store(load(rows, entries(own, ERROR), at) + change, entries(own, ERROR), at)
+        share = change * load(rows, entries(own, WEIGHT), at)
         squares = packs.summed(squares, share * share)
     return packs.square_root(squares / own.size)
 
@@ -132,6 +113,8 @@ def _correct(own: Any, going: Any, rows: Any, each: Any, width: int) -> Any:
 def _distance(own: Any, rows: Any, each: Any, width: int) -> Any:
     squares = each
     for at in range(0, own.stride, width):
-        share = load(rows, _row(own, ERROR), at) * _weight(own, load(rows, _row(own, NEW), at), at)
+        share = load(rows, entries(own, ERROR), at) * _weight(
+            own, load(rows, entries(own, NEW), at), at
+        )
         squares = packs.summed(squares, share * share)
     return packs.square_root(squares / own.size)

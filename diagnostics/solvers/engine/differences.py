@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from diagnostics.solvers.engine.run import (
-    DIFFERENCES,
     ERROR,
     HIGHEST_ORDER,
+    HISTORY,
     address,
     column,
 )
-from diagnostics.systems.jit import integers, kernel_part, kernel_small, pointer, viewed
+from diagnostics.systems.jit import kernel_part, kernel_small, pointer, viewed
 
 _TERMS = HIGHEST_ORDER + 1
 ROWS = _TERMS + 2
@@ -26,14 +26,12 @@ for _j in range(1, _TERMS):
 _RECIPROCALS = np.append(0, 1 / np.arange(1, _TERMS))
 # Over the last step, no term after the first is higher than this, nor steeper than 1/j.
 _HIGHEST = 1 / 8
-# A function must stay clear of zero by this much more than its bound, for rounding.
-_SAFE = 1.000001
 
 
 @kernel_part
 def _table(own: Any, orbit: Any, i: int) -> Any:
     """One variable's differences."""
-    first = pointer(address(own, DIFFERENCES) + 8 * (i * own.lanes + orbit.lane))
+    first = pointer(address(own, HISTORY) + 8 * (i * own.lanes + orbit.lane))
     return viewed(first, (ROWS, own.stride))[:, 0]
 
 
@@ -81,21 +79,12 @@ def rescale(own: Any, orbit: Any, factor: float) -> None:
 
 
 @kernel_part
-def clear(own: Any, orbit: Any) -> bool:
-    """Whether no gate is passed in the last step, nor where its slope jumps from the one before."""
-    sides = 1
-    for gate in range(own.gates):
-        variable, of_slope = integers(own.gated)[2 * gate], integers(own.gated)[2 * gate + 1]
-        table, bound = _table(own, orbit, variable), 0.0
-        for j in range(2, orbit.order + 1):
-            bound += abs(table[j]) * (_RECIPROCALS[j] if of_slope else _HIGHEST)
-        value = table[1]
-        if not of_slope:
-            level = pointer(own.levels)[gate * own.lanes + orbit.lane]
-            value, bound = table[0] - table[1] / 2 - level, bound + abs(table[1]) / 2
-        sides = (2 * sides + (value > 0 and of_slope)) * (sides > 0 and abs(value) > _SAFE * bound)
-    before, orbit.sides = orbit.sides, sides
-    return bool(sides and sides == before)
+def extent(own: Any, orbit: Any, variable: int, of_slope: bool) -> tuple[float, float]:
+    """The middle and the reach of the variable over the last step, or of its slope a step."""
+    table, reach = _table(own, orbit, variable), 0.0
+    for j in range(2, orbit.order + 1):
+        reach += abs(table[j]) * (_RECIPROCALS[j] if of_slope else _HIGHEST)
+    return (table[1], reach) if of_slope else (table[0] - table[1] / 2, reach + abs(table[1]) / 2)
 
 
 @kernel_part

@@ -14,6 +14,7 @@ from diagnostics.systems.native import Function
 
 # Doubles in the series of one orbit's piece: 2 MB.
 _MOST_DOUBLES = 2**18
+_NO_SAMPLES = np.array([math.inf])
 
 
 class Fleet:
@@ -25,14 +26,16 @@ class Fleet:
     def __init__(
         self, solver: Solver, control: int, field: Function, lanes: int, like: Leg | None
     ) -> None:
-        method = layouts.backward(solver, field, lanes) if control == run.BDF else None
+        method = (
+            layouts.implicit(solver, control, field, lanes) if control in run.IMPLICIT else None
+        )
         if control == run.HAIRER and lanes == 1:
             method = layouts.carrying(solver, field) if like is None else None
-            method = method or layouts.tuned(solver, field)
+            method = method or layouts.tuned(solver, field, dense=like is not None)
         method = method or layouts.explicit(solver, field, lanes)
         self.solver, self.control, self.field, self.method = solver, control, field, method
         self.dense = bool(like and like.dense)
-        self.gates = like.gates if like and control in (run.HAIRER, run.BDF) else ()
+        self.gates = like.gates if like and control in (run.HAIRER, *run.IMPLICIT) else ()
         size, terms = len(field.state), method.numbers["degree"] + 1
         work = layouts.aligned(method.rows, method.stride)
         work[run.ATOL] = 1.0
@@ -75,6 +78,7 @@ class Fleet:
         for name in ("times", "states", "series", "details"):
             array = getattr(self, name)
             self.empty[name] = array.ctypes.data + array.strides[0] * self.empty["lane"]
+        self.empty["samples"] = _NO_SAMPLES.ctypes.data
         self.orbits = self.empty.copy()
         self.status = self.orbits["status"]
 
@@ -98,6 +102,9 @@ class Fleet:
             orbit["longest"] = share * (leg.end - leg.begin)
         if self.gates:
             self.levels[:, lane] = [gate.level for gate in leg.gates]
+        if self.gates and leg.samples is not None:
+            samples = np.append(leg.samples[leg.samples >= leg.begin], _NO_SAMPLES)
+            self.owned[lane], orbit["samples"] = (self.owned[lane], samples), samples.ctypes.data
         if leg.shown is not None and self.control in (run.HAIRER, run.FIXED):
             leg.shown[:] = self.orbits[lane:].ctypes.data, self.series.shape[-1]
         march.begin_piece(self.context, lane)
@@ -118,7 +125,7 @@ class Fleet:
             stuck=bool(orbit["status"] == run.STUCK and not spent),
             detailed=self.details[lane, :detailed] if self.gates else None,
         )
-        return _advancing(piece) if self.control == run.BDF and orbit["origin"] else piece
+        return _advancing(piece) if self.control in run.IMPLICIT and orbit["origin"] else piece
 
     def go_on(self, lane: int, wanted: bool = True) -> bool:
         """Begin the orbit's next piece, if it has one; otherwise the lane is free."""

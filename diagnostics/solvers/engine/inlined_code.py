@@ -9,10 +9,11 @@ from typing import Any
 from llvmlite import ir
 
 from diagnostics.solvers.engine import run
+from diagnostics.solvers.engine.arrangement import Arrangement, bundled, in_groups, plainly
 from diagnostics.solvers.engine.emitting import Body, extra_stages, stages
 from diagnostics.solvers.engine.tableaus import Tableau
 from diagnostics.systems import machine_code
-from diagnostics.systems.instructions import DOUBLE, LANE, Instructions, constant
+from diagnostics.systems.instructions import DOUBLE, LANE, Instructions, constant, spread
 from diagnostics.systems.native import Function
 from diagnostics.systems.symbolic import translate
 
@@ -20,19 +21,25 @@ Values = list[Any]
 _PACK = ir.VectorType(DOUBLE, run.GROUP)
 
 
-def compiled(formula: Tableau, field: Function, stride: int) -> tuple[list[int], Any]:
-    """The addresses of `attempt` and `extend`, and what keeps them alive."""
-    module = ir.Module()
-    attempt = _Step(Body(module, "attempt", 1), field, stride)
+def compiled(formula: Tableau, field: Function, stride: int, dense: bool) -> tuple[list[int], Any]:
+    """The addresses of `attempt` and `extend`, and what keeps them alive.
+
+    Unless it is `dense`, a step keeps only its last slope, and cannot be extended.
+    """
+    module, held = ir.Module(), plainly(field) if dense else bundled(field)
+    attempt = _Step(Body(module, "attempt", 1), field, stride, held)
     for stage, weights, row in stages(formula):
         state = attempt.take(stage, weights)
         if row == run.NEW:
             attempt.store(attempt.packed(state), row)
+        if dense or row == run.NEW:
+            attempt.store(attempt.slopes[stage], run.SLOPES + stage)
     for row, weights in zip((run.ASKED, run.ANSWER), formula.errors, strict=False):
         attempt.store(attempt.weighed(weights), row)
-    extend = _Step(Body(module, "extend", 1), field, stride)
-    for stage, weights, _ in extra_stages(formula):
+    extend = _Step(Body(module, "extend", 1), field, stride, held)
+    for stage, weights, _ in extra_stages(formula) if dense else ():
         extend.take(stage, weights)
+        extend.store(extend.slopes[stage], run.SLOPES + stage)
     for each in (attempt, extend):
         each.body.builder.ret_void()
     addresses, code = machine_code.addresses(module, "attempt", "extend")
@@ -40,64 +47,99 @@ def compiled(formula: Tableau, field: Function, stride: int) -> tuple[list[int],
 
 
 class _Step:
-    """A row is a list of packs of variables."""
+    """A row is either in packs, or apart: a double for each plain entry, then the other packs."""
 
-    def __init__(self, body: Body, field: Function, stride: int) -> None:
-        self.body, self.field, self.stride, self.work = body, field, stride, body.address("work")
-        self.apply = Instructions(body.builder, DOUBLE, own_exp=True)
+    def __init__(self, body: Body, field: Function, stride: int, held: Arrangement) -> None:
+        self.body, self.field, self.stride, self.held = body, field, stride, held
+        self.work, self.builder = body.address("work"), body.builder
         self.parameters = {
             symbol: body.load(body.moved(body.address("parameters"), k), DOUBLE)
             for k, symbol in enumerate(field.parameters)
         }
+        self.stored = in_groups(list(range(len(field.state))))
         self.old = self._apart(self._load(run.OLD))
         self.slopes: dict[int, Values] = {}
         self.newest: Values = []
 
     def take(self, stage: int, weights: Sequence[float]) -> Values:
-        """Keep the slope of a stage, and return its state.
+        """Find the slope of a stage, and return its state.
 
         Only the newest slope is waited for, so it alone is added entry by entry.
         """
-        body, field = self.body, self.field
+        body, field, leading = self.body, self.field, self.held.leading
         totals = self._apart(self.weighed(weights[: stage - bool(self.newest)]))
         if self.newest and weights[stage - 1]:
             last = DOUBLE(float(weights[stage - 1]))
-            totals = [body.fused(last, *pair) for pair in zip(self.newest, totals, strict=True)]
-        state = [body.fused(body.step, *pair) for pair in zip(totals, self.old, strict=True)]
-        known = self.parameters | dict(zip(field.state, state, strict=True))
+            totals = [self._fused(last, *pair) for pair in zip(self.newest, totals, strict=True)]
+        state = [self._fused(body.step, *pair) for pair in zip(totals, self.old, strict=True)]
+        known = self.parameters | {field.state[k]: x for k, x in zip(leading, state, strict=True)}
         known[field.time] = body.moment(weights)
-        self.newest = [translate(x, known, self.apply.number, self.apply) for x in field.outputs]
+        found = (translate(field.outputs[k], known, DOUBLE, self._apply) for k in leading)
+        self.newest = [self._like(*pair) for pair in zip(found, state, strict=True)]
         self.slopes[stage] = self.packed(self.newest)
-        self.store(self.slopes[stage], run.SLOPES + stage)
         return state
 
     def weighed(self, weights: Sequence[float]) -> Values:
-        totals = [constant(_PACK, 0.0)] * (self.stride // run.GROUP)
+        totals = [constant(_PACK, 0.0)] * len(self.held.packs)
         for stage, weight in enumerate(weights):
             if weight:
-                slopes = self.slopes.get(stage) or self._load(run.SLOPES + stage)
+                if stage not in self.slopes:
+                    self.slopes[stage] = self._load(run.SLOPES + stage)
                 factor = constant(_PACK, float(weight))
-                pairs = zip(slopes, totals, strict=True)
+                pairs = zip(self.slopes[stage], totals, strict=True)
                 totals = [self.body.fused(factor, *pair) for pair in pairs]
         return totals
 
     def packed(self, values: Values) -> Values:
-        packs = [constant(_PACK, 0.0)] * (self.stride // run.GROUP)
-        for index, value in enumerate(values):
-            which, place = divmod(index, run.GROUP)
-            packs[which] = self.body.builder.insert_element(packs[which], value, LANE(place))
-        return packs
+        count = len(self.held.plain)
+        return [self._pack(values[:count][at:][: run.GROUP]) for at in self._firsts] + values[
+            count:
+        ]
 
     def store(self, packs: Values, row: int) -> None:
-        for pack, place in zip(packs, self._places(row), strict=True):
+        rearranged = self._rearranged(packs, self.held.packs, self.stored)
+        for pack, place in zip(rearranged, self._places(row), strict=True):
             self.body.store(pack, place)
 
+    @property
+    def _firsts(self) -> range:
+        return range(0, len(self.held.plain), run.GROUP)
+
+    def _apply(self, name: str, *values: Any) -> Any:
+        widest = next((each for each in values if each.type == _PACK), values[0])
+        alike = (self._like(each, widest) for each in values)
+        return Instructions(self.builder, widest.type, own_exp=True)(name, *alike)
+
+    def _fused(self, factor: Any, value: Any, total: Any) -> Any:
+        return self.body.fused(self._like(factor, total), value, total)
+
+    def _like(self, value: Any, other: Any) -> Any:
+        return spread(self.builder, value, other.type)
+
+    def _pack(self, values: Values) -> Any:
+        pack = constant(_PACK, 0.0)
+        for place, value in enumerate(values):
+            pack = self.builder.insert_element(pack, value, LANE(place))
+        return pack
+
     def _apart(self, packs: Values) -> Values:
-        places = (divmod(index, run.GROUP) for index in range(len(self.field.state)))
-        return [self.body.builder.extract_element(packs[k], LANE(place)) for k, place in places]
+        places = (divmod(index, run.GROUP) for index in range(len(self.held.plain)))
+        plain = [self.builder.extract_element(packs[k], LANE(place)) for k, place in places]
+        return plain + packs[len(self._firsts) :]
+
+    def _rearranged(self, packs: Values, old: list[list[int]], new: list[list[int]]) -> Values:
+        if old == new:
+            return packs
+        entries = {
+            entry: self.builder.extract_element(pack, LANE(place))
+            for pack, own in zip(packs, old, strict=True)
+            for place, entry in enumerate(own)
+        }
+        return [self._pack([entries[entry] for entry in own]) for own in new]
 
     def _load(self, row: int) -> Values:
-        return [self.body.load(place, _PACK) for place in self._places(row)]
+        packs = [self.body.load(place, _PACK) for place in self._places(row)]
+        return self._rearranged(packs, self.stored, self.held.packs)
 
     def _places(self, row: int) -> Values:
         offsets = range(row * self.stride, (row + 1) * self.stride, run.GROUP)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.engine import differences, run
+from diagnostics.solvers.engine import differences, nordsieck, run
 from diagnostics.solvers.engine.tableaus import tableau
 from diagnostics.solvers.engine.tuning import tuning
 from diagnostics.systems.derivatives import jacobian, orbit_size
@@ -51,10 +51,12 @@ def explicit(solver: Solver, field: Function, lanes: int) -> Method:
     return _explicit(solver.name, _stride(size, lanes), lanes)
 
 
-def tuned(solver: Solver, field: Function) -> Method:
+def tuned(solver: Solver, field: Function, *, dense: bool) -> Method:
     """For one orbit, under a control that reads no stage's state but the last."""
     plain = explicit(solver, field, 1)
-    if own := tuning(solver.name, field, plain.stride):
+    # Without vectors, a step of its own for runs that are not dense would gain too little.
+    dense = dense or not (field.layout and field.layout.vectors)
+    if own := tuning(solver.name, field, plain.stride, dense):
         return replace(plain, arrays=plain.arrays | {"tuning": own.context}, code=(plain.code, own))
     return plain
 
@@ -113,18 +115,18 @@ def _explicit(name: str, stride: int, lanes: int) -> Method:
     )
 
 
-def backward(solver: Solver, field: Function, lanes: int) -> Method:
+def implicit(solver: Solver, control: int, field: Function, lanes: int) -> Method:
     block, vectors = orbit_size(field), field.layout.vectors if field.layout else 0
     height = _stride(block, lanes)
     # The last block's column may reach past the state.
     reached = vectors * block + height // lanes
     return Method(
-        rows=run.DIFFERENCES + differences.ROWS,
+        rows=run.HISTORY + (differences.ROWS if control == run.BDF else nordsieck.ROWS),
         stride=_stride(max(len(field.state), reached), lanes),
         numbers={
             "stages": 1,
             "order": 2,
-            "degree": run.HIGHEST_ORDER,
+            "degree": run.HIGHEST_ORDER if control == run.BDF else nordsieck.HIGHEST_ADAMS,
             "jacobian": jacobian(field).address,
             "block": block,
             "blocks": 1 + vectors,

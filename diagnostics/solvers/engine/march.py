@@ -7,14 +7,26 @@ import numpy as np
 
 from diagnostics.solvers import sizes
 from diagnostics.solvers.base import ADVANCE, PIECE_STEPS, SEGMENT_STEPS
-from diagnostics.solvers.engine import bdf, corrector, hairer, julia, matlab, recording, stages
+from diagnostics.solvers.engine import (
+    bdf,
+    corrector,
+    hairer,
+    julia,
+    lsoda,
+    lsoda_step,
+    matlab,
+    recording,
+    stages,
+)
 from diagnostics.solvers.engine.run import (
     ATOL,
     BDF,
     FAIL,
     FIXED,
     HAIRER,
+    IMPLICIT,
     KEEP,
+    LSODA,
     MATLAB,
     MOVING,
     NEW,
@@ -63,7 +75,7 @@ def begin_piece(context: Array, lane: int) -> None:
 
 @kernel_small
 def _march(own: Any) -> None:
-    calling, explicit = False, own.control != BDF
+    calling, explicit = False, own.control not in IMPLICIT
     while not calling:
         for lane in range(own.lanes):
             orbit = orbit_in(own, lane)
@@ -73,8 +85,10 @@ def _march(own: Any) -> None:
             own.time[lane], own.step[lane] = orbit.time, orbit.used * (orbit.status == MOVING)
         if explicit:
             stages.attempt(own)
-        else:
+        elif own.control == BDF:
             corrector.attempt(own)
+        elif own.step[0]:
+            lsoda_step.attempt(own, orbit_in(own, 0))
         wanted = explicit and own.dense
         for lane in range(own.lanes):
             orbit = orbit_in(own, lane)
@@ -88,7 +102,7 @@ def _march(own: Any) -> None:
 
 @kernel_part
 def _look_inside(own: Any, orbit: Any) -> None:
-    if not recording.at_an_end(orbit) and stages.plainly_clear(own):
+    if not recording.wanted_anyway(orbit) and stages.plainly_clear(own):
         own.clearance[0] = 1.0
     else:
         stages.interpolate(own)
@@ -101,6 +115,8 @@ def _aim(own: Any, orbit: Any) -> bool:
         return hairer.aim(own, orbit)
     if own.control == BDF:
         return bdf.aim(own, orbit)
+    if own.control == LSODA:
+        return lsoda.aim(own, orbit)
     if own.control == FIXED:
         return _aim_fixed(orbit)
     return matlab.aim(own, orbit) if own.control == MATLAB else julia.aim(own, orbit)
@@ -121,6 +137,8 @@ def _judge(own: Any, orbit: Any) -> int:
         outcome = hairer.judge(own, orbit)
     elif own.control == BDF:
         outcome = bdf.judge(own, orbit)
+    elif own.control == LSODA:
+        outcome = lsoda.judge(own, orbit)
     elif own.control == FIXED:
         outcome = FAIL if _undefined(own, orbit) else KEEP
     else:
@@ -180,6 +198,8 @@ def _end(own: Any, orbit: Any, status: int) -> bool:
     copy(saved, old, own.size)
     orbit.time, orbit.step = orbit.saved_time, orbit.saved_step * (orbit.taken > orbit.count)
     orbit.taken, orbit.fresh, orbit.repeats = orbit.taken - orbit.count, 1, orbit.repeats + 1
+    orbit.sample = 0
+    recording.find_sample(orbit)
     _open(own, orbit)
     return False
 

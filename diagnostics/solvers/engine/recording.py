@@ -2,29 +2,51 @@
 
 from typing import Any
 
-from diagnostics.solvers.engine import differences, rosenbrock, stages
-from diagnostics.solvers.engine.run import BDF, GROUP, NEW, OLD, PEAK, SLOPES, address, column
+from diagnostics.solvers.engine import differences, nordsieck, rosenbrock, stages
+from diagnostics.solvers.engine.run import (
+    BDF,
+    GROUP,
+    IMPLICIT,
+    LSODA,
+    NEW,
+    OLD,
+    PEAK,
+    SLOPES,
+    address,
+    column,
+)
 from diagnostics.solvers.packs import load, store, zeros
 from diagnostics.systems.jit import integers, kernel_part, kernel_small, pointer, viewed
 
 _group = zeros(GROUP)
+# A function must stay clear of zero by this much more than its bound, for rounding.
+_SAFE = 1.000001
 
 
 @kernel_part
-def at_an_end(orbit: Any) -> bool:
-    """Of its piece. A scan goes on from one to the next by the series of the steps that meet."""
-    return bool(orbit.count in (0, orbit.room - 1) or orbit.reached == orbit.end)
+def wanted_anyway(orbit: Any) -> bool:
+    """A step's series is, if it holds a sample; and at a piece's ends, where a scan goes on."""
+    sampled = pointer(orbit.samples)[orbit.sample] <= orbit.reached
+    return bool(sampled or orbit.count in (0, orbit.room - 1) or orbit.reached == orbit.end)
+
+
+@kernel_part
+def find_sample(orbit: Any) -> None:
+    """The first that is not behind the orbit."""
+    while pointer(orbit.samples)[orbit.sample] < orbit.time:
+        orbit.sample += 1
 
 
 @kernel_part
 def keep(own: Any, orbit: Any) -> bool:
     """And say whether the piece is complete."""
-    passed = own.gates and _clear(own, orbit) and not at_an_end(orbit)
+    passed = own.gates and _clear(own, orbit) and not wanted_anyway(orbit)
     orbit.count, orbit.taken, orbit.failures = orbit.count + 1, orbit.taken + 1, 0
     complete = orbit.count == orbit.room or orbit.reached == orbit.end
     if own.dense and not passed:
         _detail(own, orbit)
     orbit.time = orbit.reached
+    find_sample(orbit)
     size, lanes, lane = own.size, own.lanes, orbit.lane
     old, new = pointer(address(own, OLD)), pointer(address(own, NEW))
     first, last = pointer(address(own, SLOPES)), pointer(address(own, SLOPES + own.stages - 1))
@@ -48,7 +70,21 @@ def keep(own: Any, orbit: Any) -> bool:
 
 @kernel_part
 def _clear(own: Any, orbit: Any) -> bool:
-    return differences.clear(own, orbit) if own.control == BDF else own.clearance[orbit.lane] > 0
+    """Whether no gate is passed in the step, nor where its slope jumps from the one before."""
+    if own.control not in IMPLICIT:
+        return bool(own.clearance[orbit.lane] > 0)
+    sides = 1
+    for gate in range(own.gates):
+        variable, of_slope = integers(own.gated)[2 * gate], integers(own.gated)[2 * gate + 1] > 0
+        if own.control == BDF:
+            middle, reach = differences.extent(own, orbit, variable, of_slope)
+        else:
+            middle, reach = nordsieck.extent(own, orbit, variable, of_slope)
+        middle -= 0.0 if of_slope else pointer(own.levels)[gate * own.lanes + orbit.lane]
+        clear = sides > 0 and abs(middle) > _SAFE * reach
+        sides = (2 * sides + (middle > 0 and of_slope)) * clear
+    before, orbit.sides = orbit.sides, sides
+    return bool(sides and sides == before)
 
 
 @kernel_small
@@ -60,13 +96,15 @@ def _detail(own: Any, orbit: Any) -> None:
     )
     integers(orbit.details)[orbit.detailed] = orbit.count - 1
     orbit.detailed += 1
-    if own.control != BDF:
+    if own.control not in IMPLICIT:
         stages.complete(own, orbit.lane)
     old, first = column(own, orbit, OLD), column(own, orbit, SLOPES)
     for i in range(own.size):
         series[i, 0], series[i, 1] = old[i], first[i]
         if own.control == BDF:
             differences.polynomial(own, orbit, i, series)
+        elif own.control == LSODA:
+            nordsieck.polynomial(own, orbit, i, series)
         elif own.straight or orbit.was_stiff:
             for power in range(2, terms):
                 series[i, power] = 0.0

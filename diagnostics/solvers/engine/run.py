@@ -4,7 +4,8 @@ from typing import Any
 
 from diagnostics.systems.jit import Record, call_void, kernel_part, pointer, viewed
 
-FIXED, MATLAB, JULIA, HAIRER, BDF = range(5)
+FIXED, MATLAB, JULIA, HAIRER, BDF, LSODA = range(6)
+IMPLICIT = (BDF, LSODA)
 HIGHEST_ORDER, MOST_ITERATIONS = 5, 4
 # Enough orbits to keep the widest vector units busy while a division is under way.
 LANES = 16
@@ -17,9 +18,10 @@ MOST_IN_GROUPS = 64
 # sum of rows begins in `sources` and `weights`: those of the dense output.
 # `attempt` and `extend` are the addresses of `step_code`.
 OLD, NEW, TRIAL, ATOL, ERROR, PEAK, SAVED, ASKED, ANSWER, SLOPES = range(10)
-# BDF has one slope, and then its differences. Its state is `blocks` of `block` variables, which
-# share the `inverse` matrix with columns of `height`, and a few more.
-DIFFERENCES = SLOPES + 1
+# An implicit method has one slope, and then its history. Its state is `blocks` of `block`
+# variables, which share the `inverse` matrix with columns of `height`, and a few more. None serves
+# as a reference, so the row of a gauged piece's start is free for the weights of its errors.
+HISTORY, WEIGHT = SLOPES + 1, SAVED
 RUN = Record(
     whole=(
         "control field parameters size lanes stride work orbits "
@@ -36,15 +38,17 @@ TUNING = Record(whole="left upgrade attempt extend", real="")
 IDLE, MOVING, WAITING, STUCK = range(4)
 # `step` is the next step to try, and `used` the last one tried, to `reached`. The piece that is
 # being filled has `count` steps, `detailed` of them with series, and began with the `saved` values.
+# `sample` is the place of the next time in `samples` whose state is wanted.
 ORBIT = Record(
     whole=(
         "lane status fresh taken budget attempts failures votes stiff was_stiff gauge repeats "
-        "room count detailed times states series details "
-        "order equal inverted linearised sides slopes values"
+        "room count detailed times states series details samples sample "
+        "order equal inverted linearised sides slopes values "
+        "waiting on_trial held missed inverted_at"
     ),
     real=(
         "time origin end step used reached longest last_error fastest pace saved_time saved_step "
-        "elapsed safety"
+        "elapsed safety growth contraction seen_rate jacobian_norm inverted_reach height"
     ),
 )
 opened, _orbit, _ORBIT_BYTES = RUN.opened, ORBIT.opened, ORBIT.dtype.itemsize
@@ -59,6 +63,11 @@ def orbit_in(own: Any, lane: int) -> Any:
 @kernel_part
 def address(own: Any, row: int) -> int:
     return int(own.work + 8 * row * own.stride)
+
+
+@kernel_part
+def entries(own: Any, row: int) -> Any:
+    return pointer(address(own, row))
 
 
 @kernel_part

@@ -6,13 +6,18 @@ from dataclasses import dataclass
 from diagnostics.solvers.base import Leg, Piece, Sink, Stepper
 from diagnostics.solvers.engine.fleet import Fleet, alike
 from diagnostics.solvers.engine.march import advance_entry
-from diagnostics.solvers.engine.run import BDF, FIXED, HAIRER, JULIA, LANES, MATLAB
+from diagnostics.solvers.engine.run import BDF, FIXED, HAIRER, IMPLICIT, JULIA, LANES, LSODA, MATLAB
 from diagnostics.solvers.flows import FlowSolver
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
 STEPPED = ("Euler", "Heun", "RK4")
-_CONTROLS = dict.fromkeys(STEPPED, FIXED) | {"ode45": MATLAB, "AutoTsit5": JULIA, "BDF": BDF}
+_CONTROLS = dict.fromkeys(STEPPED, FIXED) | {
+    "ode45": MATLAB,
+    "AutoTsit5": JULIA,
+    "BDF": BDF,
+    "LSODA": LSODA,
+}
 # A step in all lanes costs about as much as this many of one orbit.
 _FEWEST_FOR_LANES = 4
 
@@ -27,7 +32,7 @@ class Engine(FlowSolver):
 
     @property
     def implicit(self) -> bool:
-        return self._control == BDF
+        return self._control in IMPLICIT
 
     @property
     def shows_its_steps(self) -> bool:
@@ -43,7 +48,6 @@ class Engine(FlowSolver):
         return self.step or float(self.rtol**0.25 / 4) * (self.name in STEPPED)
 
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
-
         if not _moves(leg):
             return
         fleet, going = Fleet(self, self._control, field, 1, leg), True
@@ -54,8 +58,7 @@ class Engine(FlowSolver):
             going = fleet.go_on(0)
 
     def march_many(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
-
-        if len(legs) < _FEWEST_FOR_LANES or not alike(legs):
+        if len(legs) < _FEWEST_FOR_LANES or self._control == LSODA or not alike(legs):
             super().march_many(field, legs, sinks)
             return
         fleet = Fleet(self, self._control, field, LANES, legs[0])
@@ -73,7 +76,6 @@ class Engine(FlowSolver):
                     free.append(lane)
 
     def compiled_stepper(self, field: Function, parameters: Array, longest: float) -> Stepper:
-
         fleet = Fleet(self, self._control, field, 1, None)
         fleet.prepare(0, parameters, self._first_step, longest)
         return Stepper(advance_entry().address, fleet.context, fleet)

@@ -151,17 +151,13 @@ def _added(own: Any, total: Any, terms: Any) -> Any:
 def _inverse_root(value: Any, order: int) -> Any:
     """For orders 5, 7 and 8. A call of `pow` for each lane would cost as much as the step."""
     value = larger(smaller(value, _ERRORS[1]), _ERRORS[0])
+    if order == 8:
+        return packs.square_root(packs.square_root(packs.square_root(1.0 / value)))
     root = packs.rough_power(value, -1 / order)
     for _ in range(_POLISHES):
         square = root * root
         fourth = square * square
-        rest = (
-            root * value
-            if order == 5
-            else (root * value) * square
-            if order == 7
-            else fourth * value
-        )
+        rest = root * value if order == 5 else (root * value) * square
         root = fused(1.0 - fourth * rest, root * (1 / order), root)
     return root
 

@@ -17,8 +17,8 @@ _UPGRADE = ctypes.CFUNCTYPE(None)
 class Tuning:
     """All runs of one formula on one field share the `context`: see `run.TUNING`."""
 
-    def __init__(self, name: str, field: Function, stride: int) -> None:
-        self.shape, self.callback = (tableau(name), field, stride), _UPGRADE(self.upgrade)
+    def __init__(self, name: str, field: Function, stride: int, dense: bool) -> None:
+        self.shape, self.callback = (tableau(name), field, stride, dense), _UPGRADE(self.upgrade)
         address = ctypes.cast(self.callback, ctypes.c_void_p).value or 0
         self.context = TUNING.new(left=_STEPS_TO_PAY, upgrade=address)
         self.code: list[object] = []
@@ -35,7 +35,7 @@ class Tuning:
 
 
 @functools.lru_cache(maxsize=256)
-def tuning(name: str, field: Function, stride: int) -> Tuning | None:
+def tuning(name: str, field: Function, stride: int, dense: bool) -> Tuning | None:
     looks_back = any(str(each) in LOOKING_BACK for each in field.parameters[-1:])
     large = len(field.state) > _MOST_VARIABLES or len(parts(field.outputs)) > _MOST_PARTS
-    return None if large or looks_back else Tuning(name, field, stride)
+    return None if large or looks_back else Tuning(name, field, stride, dense)
