@@ -1,7 +1,8 @@
-"""Start faster."""
+"""Start and end faster."""
 
 import contextlib
 import gc
+import os
 from collections.abc import Iterator
 
 _YOUNG = 50_000
@@ -18,3 +19,15 @@ def importing() -> Iterator[None]:
         # An audit builds millions of small objects without cycles; collect less often.
         gc.set_threshold(_YOUNG)
         gc.enable()
+
+
+@contextlib.contextmanager
+def briefly() -> Iterator[None]:
+    """For a process that ends with the block, and leaves its arithmetic to workers."""
+    # Its threads would spin while the libraries load.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        yield
+    finally:
+        # Or Python would search every module for garbage on its way out.
+        gc.freeze()

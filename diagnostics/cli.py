@@ -13,7 +13,7 @@ import typer
 
 from diagnostics._errors import InputError, unknown
 from diagnostics._shipped import TEMPLATE, gallery
-from diagnostics._startup import importing
+from diagnostics._startup import briefly, importing
 from diagnostics._wording import counted, printable, stand_ins
 from diagnostics.audit.running.pool import Pool
 
@@ -316,7 +316,8 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="stand-ins")
     try:
-        app()
+        with briefly():
+            app()
     except InputError as error:
         _fail(BAD_INPUT, str(error))
     except (KeyboardInterrupt, SystemExit) as stop:

@@ -15,6 +15,7 @@ from diagnostics.numerics.regimes import AMPLE, CHAOTIC_FOLDINGS, classify
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import loosened
+from diagnostics.solvers.taylor import Taylor
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.system import System
 
@@ -96,7 +97,9 @@ class Crisis:
         return found
 
     def _traced(self, value: float, watch: Watch) -> Trace:
-        run = trace(self.system_at(value), loosened(self.solver, AMPLE), watch)
+        # For an orbit alone, Taylor's method is quicker than a library's at any tolerance.
+        solver = self.solver if isinstance(self.solver, Taylor) else loosened(self.solver, AMPLE)
+        run = trace(self.system_at(value), solver, watch)
         self.steps += run.steps
         return run
 

@@ -1,6 +1,7 @@
 """Evaluate a graph in Arb's ball arithmetic, through python-flint."""
 
 import contextlib
+import functools
 import math
 import operator
 import threading
@@ -46,7 +47,12 @@ def ends(ball: Ball) -> tuple[float, float]:
 
 
 def rational(number: Fraction) -> Ball:
-    return flint.arb(flint.fmpq(number.numerator, number.denominator))
+    return _ratio(*number.as_integer_ratio(), flint.ctx.prec)
+
+
+@functools.lru_cache(maxsize=1024)
+def _ratio(above: int, below: int, _bits: int) -> Ball:
+    return flint.arb(flint.fmpq(above, below))
 
 
 def constant(node: Node, blur: float = 0.0) -> Ball:
@@ -101,23 +107,20 @@ class Function:
 
     def __init__(self, graph: Graph, outputs: Sequence[int], blur: float = 0.0) -> None:
         self.outputs = outputs
-        nodes = [(index, graph.nodes[index]) for index in graph.needed(outputs)]
-        self._steps = [(index, node) for index, node in nodes if node.a >= 0]
-        self._constants = {
-            index: constant(node, blur)
-            for index, node in nodes
-            if node.a < 0 and node.op != "unknown"
-        }
+        self._constants: dict[int, Ball] = {}
+        self._steps: list[tuple[int, Callable[..., Ball], int, int]] = []
+        for index in graph.needed(outputs):
+            op, a, b, number = node = graph.nodes[index]
+            if a >= 0:
+                whole = number and functools.partial(_power, exponent=number.numerator)
+                self._steps.append((index, whole or _OPERATIONS[op], a, b))
+            elif op != "unknown":
+                self._constants[index] = constant(node, blur)
 
     def __call__(self, at: Mapping[int, Ball]) -> list[Ball]:
         values = {**self._constants, **at}
-        for index, (op, a, b, number) in self._steps:
-            if b >= 0:
-                values[index] = _OPERATIONS[op](values[a], values[b])
-            elif number:
-                values[index] = _power(values[a], int(number))
-            else:
-                values[index] = _OPERATIONS[op](values[a])
+        for index, operation, a, b in self._steps:
+            values[index] = operation(values[a], values[b]) if b >= 0 else operation(values[a])
         return [values[index] for index in self.outputs]
 
 

@@ -25,6 +25,7 @@ _WORTHWHILE = 0.7
 _MOST_ROUNDS = 40
 _MOST_WAITING, _MOST_KEPT = 2**16, 2000
 _SPECK, _REMOTE, _IN_HOLE = 4, 5, 6
+_CODES = {name: code for code, name in enumerate(intervals.OPERATIONS)}
 
 
 class _Plan(NamedTuple):
@@ -120,9 +121,7 @@ def tape(square: Square, margins: Sequence[int] = ()) -> Tape:
     def rows(chosen: Sequence[int]) -> np.ndarray:
         return np.array([place[each] for each in chosen], dtype=np.int64)
 
-    codes = [
-        intervals.OPERATIONS.index(node.op) if node.a >= 0 else intervals.GIVEN for node in nodes
-    ]
+    codes = [_CODES[node.op] if node.a >= 0 else intervals.GIVEN for node in nodes]
     given = [
         balls.ends(balls.constant(node)) if node.a < 0 or node.number else (0.0, 0.0)
         for node in nodes

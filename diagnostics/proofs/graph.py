@@ -4,6 +4,7 @@ It is built from the text as typed, and differentiates itself. So a proof owes n
 to the compiled equations that it checks.
 """
 
+import functools
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
@@ -43,6 +44,15 @@ class Node(NamedTuple):
     number: Fraction | None = None
 
 
+@functools.lru_cache(maxsize=1024)
+def _decimal(text: str) -> tuple[Fraction, bool]:
+    """Its value, and whether that is exact."""
+    if not float(text):
+        return Fraction(0), True
+    digits = text.lower().partition("e")[0].replace(".", "").strip("-0")
+    return Fraction(text), len(digits) <= _EXACT_DIGITS
+
+
 class Graph:
     """Nodes are known by their index, and each comes after its arguments."""
 
@@ -50,56 +60,63 @@ class Graph:
         self.nodes: list[Node] = []
         self._index: dict[Node, int] = {}
         self._unknowns: list[frozenset[int]] = []
+        self._values: list[Fraction | None] = []
+        # A fraction takes far longer to hash than its two parts.
+        self._numbers: dict[tuple[int, int], int] = {}
         self._slopes: dict[tuple[int, int], int] = {}
+        self._needed: dict[tuple[int, ...], list[int]] = {}
         self.zero, self.one = self.exact(0), self.exact(1)
 
     def _node(self, node: Node) -> int:
-        if (found := self._index.get(node)) is not None:
-            return found
-        if len(self.nodes) > _MOST_NODES:
+        if (found := self._index.get(node)) is None:
+            found = self._index[node] = self._added(node)
+        return found
+
+    def _added(self, node: Node) -> int:
+        op, a, b, number = node
+        if (index := len(self.nodes)) > _MOST_NODES:
             raise OverBudgetError
-        index = self._index[node] = len(self.nodes)
-        inner = [self._unknowns[part] for part in (node.a, node.b) if part >= 0]
-        self._unknowns.append(frozenset([index] if node.op == "unknown" else ()).union(*inner))
+        uses = self._unknowns[a] if a >= 0 else frozenset([index] if op == "unknown" else ())
+        self._unknowns.append(uses | self._unknowns[b] if b >= 0 else uses)
+        self._values.append(number if op == "exact" else None)
         self.nodes.append(node)
         return index
 
     def unknown(self) -> int:
-        return self._node(Node("unknown", number=Fraction(len(self.nodes))))
+        return self._added(Node("unknown", number=Fraction(len(self.nodes))))
 
     def exact(self, number: Fraction | int) -> int:
-        value = Fraction(number)
-        if value.numerator.bit_length() + value.denominator.bit_length() > _MOST_BITS:
-            raise OverBudgetError
-        return self._node(Node("exact", number=value))
+        parts = number.as_integer_ratio()
+        if (found := self._numbers.get(parts)) is None:
+            if parts[0].bit_length() + parts[1].bit_length() > _MOST_BITS:
+                raise OverBudgetError
+            value = Fraction(number) if isinstance(number, int) else number
+            found = self._numbers[parts] = self._added(Node("exact", number=value))
+        return found
 
     def typed(self, text: str) -> int:
         """A decimal number."""
-        digits = text.lower().partition("e")[0].replace(".", "").strip("-0")
-        if not float(text):
-            return self.zero
-        if len(digits) <= _EXACT_DIGITS:
-            return self.exact(Fraction(text))
-        return self._node(Node("rounded", number=Fraction(text)))
+        number, exact = _decimal(text)
+        return self.exact(number) if exact else self._node(Node("rounded", number=number))
 
     def pi(self) -> int:
         return self._node(Node("pi"))
 
     def value(self, node: int) -> Fraction | None:
         """The node's value, if it is an exact number."""
-        return self.nodes[node].number if self.nodes[node].op == "exact" else None
+        return self._values[node]
 
     def uses(self, node: int) -> frozenset[int]:
         return self._unknowns[node]
 
     def _arithmetic(self, op: str, a: int, b: int) -> int:
-        left, right = self.value(a), self.value(b)
+        left, right = self._values[a], self._values[b]
         if left is None or right is None or (op == "div" and not right):
             return self._node(Node(op, a, b))
         return self.exact(_ARITHMETIC[op](left, right))
 
     def add(self, a: int, b: int) -> int:
-        a, b = sorted((a, b))
+        a, b = (a, b) if a < b else (b, a)
         return b if a == self.zero else self._arithmetic("add", a, b)
 
     def sub(self, a: int, b: int) -> int:
@@ -111,7 +128,7 @@ class Graph:
         return self.sub(self.zero, a)
 
     def mul(self, a: int, b: int) -> int:
-        a, b = sorted((a, b))
+        a, b = (a, b) if a < b else (b, a)
         if a == self.zero:
             return a
         if a == self.one:
@@ -173,27 +190,24 @@ class Graph:
         special = {0: _AT_ZERO, 1: {"log": 0, "sqrt": 1}}.get(a, {})  # type: ignore[call-overload]
         return (known | special).get(name)  # type: ignore[no-any-return]
 
-    def derivative(self, node: int, by: int) -> int:
-        """At a kink it takes all values between the two sides, as a mean value theorem needs."""
-        if by not in self.uses(node):
-            return self.zero
-        if (node, by) not in self._slopes:
-            waiting = (each for each in self.needed([node]) if by in self.uses(each))
-            for each in waiting:
-                if (each, by) not in self._slopes:
-                    self._slopes[each, by] = self.one if each == by else self._slope(each, by)
-        return self._slopes[node, by]
-
     def jacobian(self, nodes: Sequence[int], by: Sequence[int]) -> list[list[int]]:
-        return [[self.derivative(node, each) for each in by] for node in nodes]
+        """At a kink it takes all values between the two sides, as a mean value theorem needs."""
+        slopes, wanted = self._slopes, set(by)
+        for each in self.needed(nodes):
+            for unknown in sorted(self._unknowns[each] & wanted):
+                if (each, unknown) not in slopes:
+                    slopes[each, unknown] = (
+                        self.one if each == unknown else self._slope(each, unknown)
+                    )
+        return [[slopes.get((node, each), self.zero) for each in by] for node in nodes]
 
     def _slope(self, node: int, by: int) -> int:
         op, a, b, _ = self.nodes[node]
-        da, db = (self._slopes.get((part, by), self.zero) for part in (a, b))
+        da, db = self._slopes.get((a, by), self.zero), self._slopes.get((b, by), self.zero)
         if op in ("add", "sub"):
             return self.add(da, db) if op == "add" else self.sub(da, db)
         if op == "mul":
-            return self.dot((da, a), (b, db))
+            return self.add(self.mul(da, b), self.mul(a, db))
         if op == "div":
             return self.div(self.sub(da, self.mul(node, db)), b)
         if op == "pow":
@@ -234,15 +248,18 @@ class Graph:
 
     def needed(self, outputs: Iterable[int]) -> list[int]:
         """The nodes that the outputs are made of, in order."""
-        seen, waiting = {-1}, list(outputs)
-        while waiting:
-            if (node := waiting.pop()) not in seen:
-                seen.add(node)
-                waiting += self.nodes[node][1:3]
-        return sorted(seen)[1:]
+        if (key := tuple(outputs)) not in self._needed:
+            seen, waiting = {-1}, set(key)
+            while waiting:
+                seen |= waiting
+                waiting = {part for node in waiting for part in self.nodes[node][1:3]} - seen
+            self._needed[key] = sorted(seen)[1:]
+        return self._needed[key]
 
     def replaced(self, outputs: Sequence[int], changes: Mapping[int, int]) -> list[int]:
         """The outputs with other nodes put in for some unknowns, and simplified again."""
+        if not changes:
+            return list(outputs)
         done = {-1: -1, **changes}
         for node in self.needed(outputs):
             op, a, b, number = self.nodes[node]
@@ -252,7 +269,7 @@ class Graph:
                 done[node] = node
             elif op == "power":
                 done[node] = self.power(done[a], int(number or 0))
-            elif op in (*_ARITHMETIC, "pow"):
+            elif op in _ARITHMETIC or op == "pow":
                 done[node] = getattr(self, op)(done[a], done[b])
             else:
                 done[node] = self.call(op, done[a], done[b])

@@ -4,6 +4,7 @@ The proof is Krawczyk's test, with Rump's inflation of the box: if x - C f(x) + 
 lies inside X, then X holds exactly one root.
 """
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -172,6 +173,7 @@ def _strictly_holds(outer: Ball, inner: Ball) -> bool:
     return bool(outer.is_finite() and inner.is_finite() and outer.contains_interior(inner))
 
 
+@functools.cache
 def _identity(size: int) -> Ball:
     return flint.arb_mat(size, size, [int(i == j) for i in range(size) for j in range(size)])
 

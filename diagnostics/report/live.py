@@ -1,11 +1,10 @@
 """What the terminal or a log shows while an audit runs."""
 
 import contextlib
+import functools
 import time
 from collections.abc import Iterator
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from typing import Any
 
 from diagnostics.audit.judging.record import ClaimRecord
 from diagnostics.report import terminal
@@ -20,26 +19,47 @@ _TOO_EARLY, _TOO_LATE = 0.02, 0.97
 class Live:
     """`told` has the names of the claims that have been printed."""
 
-    def __init__(self, bar: Progress, *, several: bool) -> None:
-        self.bar, self.several = bar, several
-        self.task = bar.add_task("", total=1.0)
+    def __init__(self, closing: contextlib.ExitStack, *, several: bool) -> None:
+        self.closing, self.several = closing, several
         self.began = self.logged = time.monotonic()
         self.share = 0.0
         self.told: set[str] = set()
+
+    @functools.cached_property
+    def bar(self) -> Any:
+        """Made when first needed, which a run from the cache never does."""
+        from rich import console, progress
+
+        screen = console.Console()
+        bar = progress.Progress(
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}"),
+            console=screen,
+            transient=True,
+            disable=not screen.is_terminal,
+            get_time=time.monotonic,
+        )
+        bar.add_task("", total=1.0)
+        bar.tasks[0].start_time = self.began
+        return self.closing.enter_context(bar)
 
     def advanced(self, share: float) -> None:
         now, self.share = time.monotonic(), min(max(share, self.share), _TOO_LATE)
         left = "the last claims are still open" * (share >= _TOO_LATE)
         if _TOO_EARLY < share < _TOO_LATE:
             left = f"about {_duration((now - self.began) * (1 / share - 1))} left"
-        self.bar.update(self.task, completed=self.share, description=left)
+        self.bar.update(self.bar.task_ids[0], completed=self.share, description=left)
         if self.bar.disable and now - self.logged > _LOG_SECONDS:
             self.logged = now
             terminal.say(", ".join(filter(None, (f"{self.share:.0%} done", left))), error=True)
 
     def decided(self, claim: ClaimRecord) -> None:
         self.told.add(claim.name)
-        terminal.print_claim(claim, with_case=self.several)
+        # A verdict that was not expected is explained at the end, where it cannot scroll away.
+        show = terminal.print_claim if claim.as_known else terminal.print_verdict
+        show(claim, with_case=self.several)
 
 
 def _duration(seconds: float) -> str:
@@ -49,14 +69,5 @@ def _duration(seconds: float) -> str:
 @contextlib.contextmanager
 def watching(*, several: bool) -> Iterator[Live]:
     """With `several` cases, each claim's line names its case."""
-    console = Console()
-    columns = (
-        BarColumn(),
-        TaskProgressColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}"),
-    )
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        yield Live(bar, several=several)
+    with contextlib.ExitStack() as closing:
+        yield Live(closing, several=several)

@@ -1,9 +1,12 @@
 """Panels as images that a page can embed. Each is drawn once and then kept on disk."""
 
 import base64
+import contextlib
 import functools
+import importlib
 import json
-from collections.abc import Iterable
+import threading
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +19,22 @@ from diagnostics.report import downloads, overlay
 # A panel, whether it is animated, and whether it is a thumbnail.
 Picture = tuple[Panel, bool, bool]
 # Fewer are drawn sooner here than workers could load matplotlib.
-_FEWEST_FOR_WORKERS = 24
+_FEWEST_FOR_WORKERS, _PICTURES_A_CLAIM = 24, 3
+# After this many seconds an audit is not merely reading the cache.
+_SURELY_COMPUTING = 1.0
+_DRAWING = "diagnostics.report.drawing"
+
+
+@contextlib.contextmanager
+def preparing(claims: int) -> Iterator[None]:
+    """Load matplotlib while the workers compute, if the pictures will be drawn here."""
+    loading = threading.Timer(_SURELY_COMPUTING, importlib.import_module, [_DRAWING])
+    if claims * _PICTURES_A_CLAIM < _FEWEST_FOR_WORKERS:
+        loading.start()
+    try:
+        yield
+    finally:
+        loading.cancel()
 
 
 def _draw(picture: Picture) -> bytes:

@@ -13,7 +13,7 @@ from diagnostics.audit.running.pool import Pool
 from diagnostics.audit.running.profiles import Profile
 from diagnostics.claims.loading import load
 from diagnostics.claims.system_files import SUFFIXES
-from diagnostics.report import html, live, terminal, writing
+from diagnostics.report import html, live, pictures, terminal, writing
 
 # After this many, the workers hold more memory than the report needs.
 _MANY_TASKS = 1000
@@ -42,6 +42,7 @@ def _audit_and_report(request: Request, pool: Pool) -> bool:
         terminal.say((note, "yellow"))
     with (
         live.watching(several=len(cases) > 1) as listener,
+        pictures.preparing(sum(len(case.claims) for case in cases)),
         runner.executor(pool, request.scheduler) as executor,
     ):
         record = runner.run_audit(cases, request.profile, executor, cache=cache, listener=listener)

@@ -65,7 +65,7 @@ def print_record(record: Record, told: Collection[str] = ()) -> None:
         )
 
 
-def print_claim(claim: ClaimRecord, *, with_case: bool = False) -> None:
+def print_verdict(claim: ClaimRecord, *, with_case: bool = False) -> None:
     verdict = (
         f"  {summary.VERDICTS[claim.verdict][0]} {claim.verdict:<9} ",
         _STYLES[claim.verdict],
@@ -80,6 +80,10 @@ def print_claim(claim: ClaimRecord, *, with_case: bool = False) -> None:
         (f" ({claim.whose})" * (claim.whose != "paper"), "dim"),
         (f"  [{claim.case}]" * with_case, "dim"),
     )
+
+
+def print_claim(claim: ClaimRecord, *, with_case: bool = False) -> None:
+    print_verdict(claim, with_case=with_case)
     if claim.system and ";" in claim.system.data:
         say(f"      {claim.system.data}")
     for name in claim.measured if not claim.expect else ():

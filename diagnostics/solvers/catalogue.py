@@ -56,6 +56,8 @@ _ATOL_PER_RTOL = 1e-3
 TIGHTEST = 2.3e-14
 _LOOSEST = 0.5
 _ROUNDING = 2.0**-52
+# Far finer than a picture shows.
+_SKETCHED = 1e-9
 # Restarts that take a library some seconds.
 _MOST_DELAYS = 10_000
 
@@ -176,6 +178,13 @@ def loosened(reference: Solver, rtol: float) -> Solver:
         (CyRK, "Vern8") if isinstance(reference, Taylor) else (type(reference), reference.name)
     )
     return kind(name, rtol, rtol / 100, reference=True, twin=reference.twin)
+
+
+def sketching(reference: Solver) -> Solver:
+    """For the many runs of a picture, which decide nothing."""
+    if not isinstance(reference, Taylor):
+        return reference
+    return Engine("DOP853", _SKETCHED, _SKETCHED / 100, reference=True)
 
 
 def successor(failed: Solver, status: str, system: System) -> Solver | None:

@@ -19,8 +19,9 @@ from diagnostics._late import sympy
 from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
-from diagnostics.systems.symbolic import ARITHMETIC, translate
+from diagnostics.systems.symbolic import ARITHMETIC
 from diagnostics.systems.system import System
+from diagnostics.systems.values import value_of
 
 # A sum this small beside its own terms is rounding. No solver could see so slow a leak either.
 _CANCELLED = 1e-13
@@ -136,7 +137,7 @@ def _number(value: float) -> str:
 def _coefficients(system: System) -> Array:
     """A row for each different term, with its coefficient in each variable's change."""
     terms = _terms(system.model, system.kind.rest)
-    known = {sympy.Symbol(name): value for name, value in system.parameters.items()}
+    known = system.parameters
     table = np.zeros((len(terms), len(system.variables)))
     for row, uses in enumerate(terms):
         for index, factors in uses.items():
@@ -146,12 +147,12 @@ def _coefficients(system: System) -> Array:
     return table
 
 
-def _value(factor: Expr, known: dict[Expr, float]) -> float:
+def _value(factor: Expr, known: dict[str, float]) -> float:
     def applied(name: str, *values: float) -> float:
         return float((ARITHMETIC.get(name) or BUILTINS[name].value)(*values))
 
     try:
-        return float(translate(factor, known, float, applied))
+        return value_of(factor, known, applied)
     except (ArithmeticError, ValueError, TypeError):
         return math.nan
 

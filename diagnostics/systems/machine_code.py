@@ -5,15 +5,17 @@ milliseconds a function, which spares a disk cache for users' systems.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from llvmlite import binding, ir
-from numba.core import cgutils, externals
+from numba.core import caching, cgutils, externals
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from diagnostics._late import sympy
+from diagnostics._store import Store, digest
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.instructions import DOUBLE, LANE, WHOLE, Instructions, constant
 from diagnostics.systems.native import LOOKING_BACK, Function, parts
@@ -31,22 +33,48 @@ def compiled(function: Function, lanes: int) -> tuple[int, Any]:
     return found["f"], linked
 
 
-def addresses(module: Any, *names: str) -> tuple[dict[str, int], Any]:
-    """Of those functions of the module, and what keeps them alive."""
+def addresses(module: Any, *names: str, kept: bool = False) -> tuple[dict[str, int], Any]:
+    """Of those functions of the module, and what keeps them alive.
+
+    Code that owes nothing to a user's system may be `kept` on disk, beside the kernels.
+    """
     # LLVM's context is shared with numba, and is not safe across threads.
     with global_compiler_lock:
-        linked = engine(module)
+        linked = _kept_engine(str(module)) if kept else engine(module)
         return {name: linked.get_function_address(name) for name in names}, linked
 
 
-def engine(module: Any) -> Any:
-    """The module as machine code, which lives as long as the engine is kept."""
+def engine(
+    module: Any, store: Callable[[bytes], None] | None = None, code: bytes | None = None
+) -> Any:
+    """The module as machine code, which lives as long as the engine is kept.
+
+    `store` is given that code, and `code` from an earlier time takes its place.
+    """
     name, features = _processor()
     target = binding.Target.from_triple(binding.get_process_triple())
     machine = target.create_target_machine(name, features, opt=2, jit=True)
     linked = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
+    if store:
+        linked.set_object_cache(lambda _, made: store(made), lambda _: code)
     linked.finalize_object()
     return linked
+
+
+def _kept_engine(text: str) -> Any:
+    store = Store(_kernels_folder())
+    key = digest(text, binding.get_process_triple(), _processor(), binding.llvm_version_info)
+    code = store.get(key)
+    return engine(ir.Module() if code else text, functools.partial(store.put, key), code)
+
+
+@functools.cache
+def _kernels_folder() -> Path | None:
+    try:
+        return Path(caching.FunctionCache(engine).cache_path)
+    except (RuntimeError, OSError):
+        # numba finds no folder to write to.
+        return None
 
 
 @functools.cache

@@ -13,7 +13,8 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.kinds import FLOW, MAP, Kind
 from diagnostics.systems.model import Model, Pairs
 from diagnostics.systems.removable import regular
-from diagnostics.systems.symbolic import applied, translate
+from diagnostics.systems.symbolic import applied
+from diagnostics.systems.values import value_of
 
 
 @dataclass(frozen=True)
@@ -103,9 +104,8 @@ class System:
     def at_start(self, value: Expr) -> float:
         return _value(value, self._known())
 
-    def _known(self) -> dict[Expr, float]:
-        known = {"t": 0.0, **self.parameters, **dict(zip(self.variables, self.start, strict=True))}
-        return {self.model.names[name]: number for name, number in known.items()}
+    def _known(self) -> dict[str, float]:
+        return {"t": 0.0, **self.parameters, **dict(zip(self.variables, self.start, strict=True))}
 
     def along(self, text: str, times: Array, states: Array) -> Array:
         """An expression's value at each of the states."""
@@ -117,6 +117,5 @@ class System:
         return chart(self.model).condition(condition).rows(times, states, self.vector)[:, 0] > 0
 
 
-def _value(value: Expr, known: dict[Expr, float]) -> float:
-    # Interpreted, so that checking a file compiles nothing.
-    return float(translate(regular(value), known, float, applied))
+def _value(value: Expr, known: dict[str, float]) -> float:
+    return value_of(regular(value), known, applied)

@@ -9,7 +9,7 @@ from diagnostics.audit.running.forecast import effort
 from diagnostics.audit.running.pool import Executor
 from diagnostics.audit.running.tasks import Result, Task
 
-# This share of the work, the lightest, goes first, so that verdicts come at once.
+# This share of the work, the lightest references, goes first, so that verdicts come at once.
 _OPENING = 0.02
 
 
@@ -49,8 +49,9 @@ class Results:
 def _ordered(groups: list[list[Task]]) -> list[list[Task]]:
     """After the opening, references go first, and long before short to leave no core idle."""
     efforts = {id(group): sum(map(effort, group)) for group in groups}
-    rest = sorted(groups, key=lambda group: -efforts[id(group)])
+    longest = sorted(groups, key=lambda group: -efforts[id(group)])
+    references = [group for group in longest if group[0].solver.reference]
     opening, room = [], _OPENING * sum(efforts.values())
-    while rest and (room := room - efforts[id(rest[-1])]) > 0:
-        opening.append(rest.pop())
-    return opening + sorted(rest, key=lambda group: not group[0].solver.reference)
+    while references and (room := room - efforts[id(references[-1])]) > 0:
+        opening.append(references.pop())
+    return [*opening, *references, *(group for group in longest if not group[0].solver.reference)]

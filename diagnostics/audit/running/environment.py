@@ -109,7 +109,7 @@ def remembering(paths: Sequence[Path], *, cache: bool = True) -> AbstractContext
 @functools.cache
 def measure_code(name: str) -> str:
     """For a plugged-in measure, its version and the source of the package that holds it."""
-    point = registry.plugged_in().get(name)
+    point = None if name in registry.BUILT_IN else registry.plugged_in().get(name)
     if point is None:
         return ""
     modules = {point.module, getattr(inspect.getmodule(registry.find(name).run), "__name__", "")}

@@ -55,7 +55,7 @@ class Task:
         made_by = (environment.code(), environment.versions(), environment.machine())
         asked = (
             self.measure,
-            environment.measure_code(self.measure),
+            "" if self.measure in _BESIDE else environment.measure_code(self.measure),
             self.settings.model_dump(),
             self.draw,
         )

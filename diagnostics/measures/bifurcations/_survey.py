@@ -7,7 +7,7 @@ from typing import Literal
 
 from diagnostics.measures import settings
 from diagnostics.measures.bifurcations._diagram import Diagram
-from diagnostics.measures.bifurcations._steady import Asked, steady
+from diagnostics.measures.bifurcations._steady import Asked, Ends, steady
 from diagnostics.measures.figure import Figure
 from diagnostics.numerics.continuation import births, family, orbits
 from diagnostics.numerics.continuation.curve import Branch, LostError
@@ -75,12 +75,11 @@ class Survey:
 
     def follow_equilibria(self) -> None:
         chosen = self.chosen
-        asked = Asked("hopf", chosen.parameter, chosen.between, chosen.box)
-        found = steady(self.system, asked, twin=self.solver.twin)
-        self.steady, events = found.drawn("hopf")
+        asked = (chosen.parameter, chosen.between, tuple(chosen.box.items()))
+        self.steady, events, loss = _equilibria(self.system, *asked, self.solver.twin)
         self.steady_events = self.within(events)
-        if found.search and found.search.loss:
-            raise LostError(found.search.loss)
+        if loss:
+            raise LostError(loss)
 
     def course(self, *, to_doubling: bool = False, most: int = family.MOST_POINTS) -> Course:
         longest = _STEPS[self.solver.twin]
@@ -146,6 +145,15 @@ class Survey:
         for each in self.families:
             diagram.add_cycles(each)
         return [diagram.figure(notes)]
+
+
+@functools.lru_cache(maxsize=16)
+def _equilibria(
+    system: System, parameter: str, between: Ends, box: tuple[tuple[str, Ends], ...], twin: bool
+) -> tuple[list[Branch], list[Event], str]:
+    """The branches, their events and what was lost. Each solver of a grid asks for the same."""
+    found = steady(system, Asked("hopf", parameter, between, dict(box)), twin=twin)
+    return *found.drawn("hopf"), found.search.loss if found.search else ""
 
 
 def reason(error: LostError) -> str:

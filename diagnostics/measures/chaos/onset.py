@@ -14,6 +14,7 @@ from diagnostics.measures.sweep import Sweep, swept
 from diagnostics.numerics.following import OUT_OF_PHASE
 from diagnostics.numerics.quantity import Quantity, unsure
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.catalogue import sketching
 from diagnostics.systems.system import System
 
 _DRAWN, _DRAWN_SPAN = 160, 6000.0
@@ -42,7 +43,7 @@ def _figure(system: System, solver: Solver, chosen: Settings, value: Quantity) -
     sweep = Sweep(axes)
     if chosen.follow:
         sweep = Sweep(axes, "up" if values[0] < values[-1] else "down")
-    dots = [each.dots for each in swept(_diagram.DOTS, system, solver, drawn, sweep)]
+    dots = [each.dots for each in swept(_diagram.DOTS, system, sketching(solver), drawn, sweep)]
     ends = [end for end in value.bounds or () if math.isfinite(end)]
     layers = views.diagram(values, dots), layer("vline", ends, label="the bracket", tone="alert")
     shown = f"{'iterates' if system.kind.discrete else 'maxima'} of {name}"

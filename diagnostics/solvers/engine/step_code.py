@@ -27,4 +27,4 @@ def compiled(formula: Tableau, stride: int, lanes: int) -> tuple[dict[str, int],
         if name == "attempt":
             rows.estimate(formula)
         body.builder.ret_void()
-    return machine_code.addresses(module, *parts)
+    return machine_code.addresses(module, *parts, kept=True)
