@@ -56,9 +56,10 @@ class Reading:
         """A quantity's bare value."""
         return self.quantities[name].plain
 
-    def without_figures(self) -> "Reading":
+    def without_figures(self, *, dots: bool = True) -> "Reading":
+        # Unlike `replace`, a copy does not tidy each quantity again.
         bare = copy.copy(self)
-        object.__setattr__(bare, "draw", None)
+        vars(bare).update(draw=None, dots=self.dots if dots else ())
         return bare
 
     @property

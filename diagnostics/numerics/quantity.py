@@ -115,7 +115,8 @@ def quantity(value: Any) -> Quantity:
 
 def _is_plain(own: Quantity) -> bool:
     """Most quantities are passed on many times, and need no second cleaning."""
-    value, error, scatter, scale = own.value, own.error, own.scatter or 0.0, own.scale or 0.0
+    value = 0 if own.value is None or type(own.value) in (bool, str) else own.value
+    error, scatter, scale = own.error, own.scatter or 0.0, own.scale or 0.0
     low, high = own.bounds or (0.0, 0.0)
     return (
         type(value) in (float, int)

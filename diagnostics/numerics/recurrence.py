@@ -216,25 +216,29 @@ def look(system: System, solver: Solver, watch: Watch, earlier: Look | None = No
     `earlier` is a look at the same orbit before `watch` begins.
     """
     travel = earlier.travel if earlier else np.zeros(len(system.start))
-    plain = Watch(watch.time, watch.transient, budget=watch.budget, begin=watch.begin)
+    opening = first_watch(system, watch)
     if system.kind.discrete:
-        span = min(watch.time, _MOST_POINTS)
-        skipped = watch.transient + watch.time - span
-        end = dataclasses.replace(plain, time=span, transient=skipped, samples=int(span) + 1)
-        run = trace(system, solver, end)
+        run = trace(system, solver, opening)
         times, points = run.samples[:, 0], run.samples[:, 1:]
         return Look(system, solver, run, times, points, np.maximum(travel, run.extent))
-    plain = dataclasses.replace(plain, samples=_SAMPLES, thin=_latest)
-    first = _sectioned(
-        system, solver, dataclasses.replace(plain, turns=system.variables[0]), travel
-    )
+    first = _sectioned(system, solver, opening, travel)
     if not first.run.ok or first.resting or (first.turning and first.moving[0]):
         return first
-    for section in _sections(first, plain):
+    for section in _sections(first, dataclasses.replace(opening, turns=None)):
         found = _sectioned(system, solver, section, travel)
         if not found.run.ok or found.turning:
             return found
     return first
+
+
+def first_watch(system: System, watch: Watch) -> Watch:
+    """That of the first run which `look` makes."""
+    plain = Watch(watch.time, watch.transient, budget=watch.budget, begin=watch.begin)
+    if not system.kind.discrete:
+        return dataclasses.replace(plain, samples=_SAMPLES, thin=_latest, turns=system.variables[0])
+    span = min(watch.time, _MOST_POINTS)
+    skipped = watch.transient + watch.time - span
+    return dataclasses.replace(plain, time=span, transient=skipped, samples=int(span) + 1)
 
 
 def _latest(events: Array) -> Array:

@@ -7,17 +7,19 @@ leading Lyapunov exponents of the part between decide, but only when they are cl
 import dataclasses
 import enum
 import math
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 import numpy as np
 
 from diagnostics.numerics import settling, tori, units
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
-from diagnostics.numerics.recurrence import Look, look
+from diagnostics.numerics.recurrence import Look, first_watch, look
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import loosened
-from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.solvers.trace import Trace, Watch, ahead, trace
 from diagnostics.systems import angles
 from diagnostics.systems.forcing import forcing_period
 from diagnostics.systems.jit import Array
@@ -79,6 +81,16 @@ def classify(system: System, solver: Solver, watch: Watch) -> Regime:
         rest=None if found.rest is None else written.state(run.time, found.rest),
         stretching=found.stretching and _restored(written, found.stretching),
     )
+
+
+def begun(systems: Sequence[System], solver: Solver, watch: Watch) -> AbstractContextManager[None]:
+    """For a block that classifies each of them. Their first runs are stepped together."""
+    written = [unclocked(each, watch.begin).system for each in systems]
+    first = _Orbit(written[0], solver, watch)
+    if first.system.kind.discrete or any(each.model != first.system.model for each in written):
+        return nullcontext()
+    glance = first_watch(first.system, dataclasses.replace(watch, time=first.glance))
+    return ahead(written, solver, watch if first.fenced else glance)
 
 
 def _restored(written: Restated, found: Stretching) -> Stretching:
@@ -145,9 +157,13 @@ class _Orbit:
         model = self.system.model
         return len(model.variables) < _ROOMY and not (model.lags or model.resets)
 
+    @property
+    def fenced(self) -> bool:
+        return bool(self.watch.until or self.solver.chart(self.system).bounds()[1])
+
     def escape(self) -> Regime | None:
         """The vectors' run looks at the domain only now and then, and at `until` never."""
-        if not (self.watch.until or self.solver.chart(self.system).bounds()[1]):
+        if not self.fenced:
             return None
         run = trace(self.system, self.solver, self.watch)
         self.steps += run.steps

@@ -2,6 +2,7 @@
 
 import ctypes
 import dataclasses
+import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -153,7 +154,11 @@ class Stepper:
     keep: object = None
 
     def __call__(self, begin: float, end: float, state: Array) -> int:
-        return int(_ADVANCE(self.address)(self.context.ctypes.data, begin, end, state.ctypes.data))
+        return self._advance(begin, end, state.ctypes.data)
+
+    @functools.cached_property
+    def _advance(self) -> Callable[..., int]:
+        return functools.partial(_ADVANCE(self.address), self.context.ctypes.data)
 
 
 ADVANCE = "intp(CPointer(float64), float64, float64, CPointer(float64))"

@@ -14,12 +14,25 @@ from diagnostics.solvers.watch import Watch as Watch
 from diagnostics.systems.system import System
 
 _SHARED: ContextVar["Memory[list[Trace]] | None"] = ContextVar("shared", default=None)
+_AHEAD: ContextVar[dict[object, Trace] | None] = ContextVar("ahead", default=None)
 # What a run's own objects weigh, in numbers.
 _RUN_SIZE = 200
 
 
 def trace(system: System, solver: Solver, watch: Watch) -> Trace:
-    return traces([system], solver, watch)[0]
+    ready = _AHEAD.get()
+    return (ready and ready.get((system, solver, watch))) or traces([system], solver, watch)[0]
+
+
+@contextlib.contextmanager
+def ahead(systems: Sequence[System], solver: Solver, watch: Watch) -> Iterator[None]:
+    """Step those runs together, for a block that will ask `trace` for them one by one."""
+    runs = zip(systems, traces(systems, solver, watch), strict=True)
+    token = _AHEAD.set({(system, solver, watch): run for system, run in runs})
+    try:
+        yield
+    finally:
+        _AHEAD.reset(token)
 
 
 def traces(systems: Sequence[System], solver: Solver, watch: Watch) -> list[Trace]:

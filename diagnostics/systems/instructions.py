@@ -48,6 +48,19 @@ def _called(builder: Any, symbol: str, values: Any) -> Any:
     return builder.call(builder.module.globals[symbol], values)
 
 
+def _power(module: Any) -> str:
+    """The name of a `pow` that is quick where a paper has set an exponent to 0, 1 or 2."""
+    if "power" not in module.globals:
+        function = ir.Function(module, ir.FunctionType(DOUBLE, [DOUBLE, DOUBLE]), "power")
+        function.linkage, (base, exponent) = "internal", function.args
+        builder = ir.IRBuilder(function.append_basic_block())
+        for whole, value in enumerate((DOUBLE(1.0), base, builder.fmul(base, base))):
+            with builder.if_then(builder.fcmp_ordered("==", exponent, DOUBLE(whole))):
+                builder.ret(value)
+        builder.ret(_called(builder, "pow", function.args))
+    return "power"
+
+
 class Instructions:
     """Called with an operation's name and its arguments.
 
@@ -102,6 +115,7 @@ class Instructions:
 
     def _from_library(self, name: str, values: Any) -> Any:
         builder = self.builder
+        name = _power(builder.module) if name == "pow" else name
         if self.kind == DOUBLE:
             return _called(builder, name, values)
         found = self.number(0.0)

@@ -1,5 +1,6 @@
 """A system: a model with values for its parameters and its start."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -67,14 +68,9 @@ class System:
         rules = tuple(rule for rule in self.rules if rule[0] not in values)
         start = dict(zip(self.variables, self.start, strict=True))
         if rules:
-            start |= System(self.model, merged, self.start, rules)._by_rules()
+            start |= _by_rules(System(self.model, merged, self.start, rules))
         chosen = tuple(float(values.get(name, value)) for name, value in start.items())
         return System(self.model, merged, chosen, rules)
-
-    @fact
-    def _by_rules(self) -> dict[str, float]:
-        known = self._known()
-        return {name: _value(self.model.expression(text), known) for name, text in self.rules}
 
     def moved(self, offsets: Mapping[str, float]) -> "System":
         """With its start, and any history before it, moved by those amounts."""
@@ -115,6 +111,14 @@ class System:
 
     def meets(self, condition: str, times: Array, states: Array) -> np.ndarray:
         return chart(self.model).condition(condition).rows(times, states, self.vector)[:, 0] > 0
+
+
+# Each solver of a grid asks for the same values of a sweep.
+@fact
+@functools.lru_cache(maxsize=1024)
+def _by_rules(system: System) -> dict[str, float]:
+    known = system._known()
+    return {name: _value(system.model.expression(text), known) for name, text in system.rules}
 
 
 def _value(value: Expr, known: dict[str, float]) -> float:

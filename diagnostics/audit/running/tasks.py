@@ -98,11 +98,11 @@ def _computed(task: Task) -> Result:
         readings = sweep.batch(
             measure, task.system, task.solver, task.settings, task.points, task.follow
         )
-        slim = (each if task.draw else dataclasses.replace(each, dots=()) for each in readings)
+        slim = (each.without_figures(dots=task.draw) for each in readings)
         return Result(tuple(slim), as_run(task.solver, task.system))
     reading, solver = sweep.measured(measure, task.system, task.solver, task.settings)
     return Result(
-        (dataclasses.replace(reading, draw=None, dots=()),),
+        (reading.without_figures(dots=False),),
         as_run(solver, task.system),
         _drawn(reading) if task.draw else (),
     )

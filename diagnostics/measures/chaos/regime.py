@@ -1,6 +1,7 @@
 """What an orbit does in the long run."""
 
 import dataclasses
+from collections.abc import Sequence
 
 from diagnostics.measures import views
 from diagnostics.measures.base import Measure, Yields
@@ -8,7 +9,7 @@ from diagnostics.measures.chaos._classifying import Settings, patiently
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity
-from diagnostics.numerics.regimes import Regime
+from diagnostics.numerics.regimes import Regime, begun
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.system import System
 
@@ -38,6 +39,11 @@ def regime(system: System, solver: Solver, chosen: Settings) -> Reading:
     return reading(system, found.run, _quantities(found), draw=draw)
 
 
+def _many(systems: Sequence[System], solver: Solver, chosen: Settings) -> list[Reading]:
+    with begun(systems, solver, chosen.watch):
+        return [regime(system, solver, chosen) for system in systems]
+
+
 def _quantities(found: Regime) -> dict[str, Quantity | None]:
     if found.word is None:
         return {}
@@ -64,5 +70,6 @@ MEASURE = Measure(
         ),
     },
     regime,
+    many=_many,
     serves=("delays", "resets"),
 )

@@ -72,12 +72,16 @@ def _generic_basis(size: int) -> Array:
 
 def triangulated(factors: Array, sweeps: int = _SWEEPS) -> Triangles:
     """The first factor acts first."""
+    # NumPy's own `qr` spends ten times as long around these calls as in them.
+    from scipy.linalg.lapack import dgeqrf, dorgqr
+
     basis, upper = _generic_basis(factors.shape[1]), np.empty(factors.shape)
     for _ in range(sweeps):
         first = basis
         for k, factor in enumerate(factors):
-            basis, upper[k] = np.linalg.qr(factor @ basis)
-        found = Triangles(upper, first.T @ basis)
+            upper[k], scales = dgeqrf(factor @ basis)[:2]
+            basis = dorgqr(upper[k], scales)[0]
+        found = Triangles(np.triu(upper), first.T @ basis)
         if np.abs(np.tril(found.closing, -1)).max() < _PARTED:
             break
     return found
