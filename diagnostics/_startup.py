@@ -26,6 +26,8 @@ def briefly() -> Iterator[None]:
     """For a process that ends with the block, and leaves its arithmetic to workers."""
     # Its threads would spin while the libraries load.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # To find its plugins, pydantic would read the record of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
         yield
     finally:

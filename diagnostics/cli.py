@@ -132,6 +132,8 @@ def run(
 @app.command()
 def check(cases: Cases = None) -> None:
     """Check case files without running anything."""
+    # SymPy would load flint, for exact arithmetic that a check does little of.
+    os.environ.setdefault("SYMPY_GROUND_TYPES", "python")
     with importing():
         from diagnostics.audit.running.environment import remembering
         from diagnostics.claims.loading import load

@@ -10,6 +10,7 @@ from diagnostics._facts import fact, kept
 from diagnostics._store import Store
 
 SLOW = {"flint", "heyoka", "llvmlite", "matplotlib", "numba", "scipy", "sympy"}
+SLOW |= {"diagnostics.solvers.engine.march", "rich.progress"}
 LOADED = (
     "import atexit, sys; atexit.register(lambda: print(*sys.modules));"
     "from diagnostics.cli import main; main()"

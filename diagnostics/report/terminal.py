@@ -1,9 +1,8 @@
 """Records and comparisons for the terminal. Users' text is never read as markup."""
 
+import os
+import sys
 from collections.abc import Collection
-
-from rich.console import Console
-from rich.text import Text
 
 from diagnostics._wording import counted, printable
 from diagnostics.audit.judging.comparison import Comparison
@@ -38,7 +37,13 @@ def say(*parts: str | tuple[str, str], error: bool = False) -> None:
         (printable(part), "") if isinstance(part, str) else (printable(part[0]), part[1])
         for part in parts
     ]
-    Console(stderr=error, soft_wrap=True).print(Text.assemble(*styled))
+    stream = sys.stderr if error else sys.stdout
+    if not (stream.isatty() or os.environ.get("FORCE_COLOR")):
+        print(*(words for words, _ in styled), sep="", file=stream, flush=True)
+        return
+    from rich import console, text
+
+    console.Console(stderr=error, soft_wrap=True).print(text.Text.assemble(*styled))
 
 
 def print_record(record: Record, told: Collection[str] = ()) -> None:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pytest
 import scipy.integrate
+import scipy.linalg
 from helpers import FOOD_CHAIN, LORENZ, flow
 
 from diagnostics import define_system
@@ -112,6 +113,25 @@ def test_lsoda_turns_stiff_where_odepack_does(system, time):
     assert hold_to_scipy("LSODA", 1e-3, system, time).njev > 5
 
 
+@pytest.mark.parametrize("name", ["BDF", "LSODA"])
+@pytest.mark.parametrize(("size", "count"), [(3, 3), (5, 5), (7, 4), (9, 9)])
+def test_one_matrix_carries_all_vectors_through_a_stiff_flow(name, size, count):
+    rates = np.tril(np.cos(np.arange(size**2)).reshape(size, size), -1)
+    rates -= np.diag(np.geomspace(0.5, 1e7, size))
+    sides = {
+        f"x{i}": " + ".join(f"({a})*x{j}" for j, a in enumerate(row)) for i, row in enumerate(rates)
+    }
+    system, vectors = flow([1] * size, **sides), np.sin(np.arange(count * size)).reshape(count, -1)
+    state = np.concatenate([system.start, vectors.ravel(), [0]])
+    stepper = catalogue.solver(name, 1e-7).stepper(
+        chart(system.model).tangent(count), system.vector
+    )
+    # With a wrong matrix, Newton's iteration would need steps of a ten-millionth.
+    assert 0 < stepper(0.0, 2.0, state) < 10_000
+    carried = vectors @ scipy.linalg.expm(2 * rates).T
+    assert state[size:-1] == pytest.approx(carried.ravel(), abs=1e-5)
+
+
 SOLVERS = [
     *(catalogue.solver(name, 1e-5) for name in (*PAIRS, "BDF")),
     *map(catalogue.as_used, ("ode45", "AutoTsit5")),
@@ -186,6 +206,18 @@ def test_the_written_out_exponential_is_good_to_a_rounding(lanes):
         found += out[:lanes].tolist()
     with np.errstate(over="ignore"):
         np.testing.assert_allclose(found, np.exp(given), rtol=2.3e-16, atol=5e-324)
+
+
+@pytest.mark.parametrize("exponent", [0, 1, 2, 3, 0.5, -1, np.nan])
+def test_a_power_by_a_parameter_is_that_of_the_c_library(exponent):
+    field = chart(
+        define_system(flow={"x": "x^p"}, parameters={"p": 1}, start={"x": 1}).model
+    ).field()
+    bases = np.array([-2.5, -1, 0, 1, 3, 1e200, np.inf, np.nan])
+    with np.errstate(all="ignore"):
+        expected = bases ** np.full(8, exponent)
+    found = field.rows(0.0, bases[:, None], np.array([exponent], float))[:, 0]
+    np.testing.assert_allclose(found, expected, rtol=2.3e-16)
 
 
 @pytest.mark.parametrize("name", ["DOP853", "Tsit5"])

@@ -62,8 +62,13 @@ def _version(name: str, installed: object) -> str:
 
 
 def _missing() -> list[str]:
-    usable = {"heyoka": taylor_link.available(), "CyRK": cyrk_link.installed()}
+    usable = {"heyoka": taylor_link.available(), "CyRK": _has_cyrk(stamp_of("CyRK"))}
     return [name for name in usable if not usable[name]]
+
+
+@fact
+def _has_cyrk(_installed: object) -> bool:
+    return cyrk_link.installed()
 
 
 def stand_ins() -> list[str]:

@@ -71,7 +71,8 @@ def profile(
         tuple(cell for cell in cells(*_STANDARD) if cell not in grid) if name == "quick" else ()
     )
     thrifty = name == "standard" and not (rtols or atols or steps)
-    slow = _SLOW if cyrk_link.installed() else (*_SLOW, "Radau")
+    borrowed = any(each.name == "Radau" for each in grid) and not cyrk_link.installed()
+    slow = (*_SLOW, "Radau") if borrowed else _SLOW
     return Profile(name, grid, fallback, () if solvers else slow, thrifty)
 
 

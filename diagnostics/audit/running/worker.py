@@ -10,7 +10,12 @@ from typing import IO
 from diagnostics._startup import importing
 
 _HEADER = 8
-_NEEDED = ("diagnostics.audit.running.tasks", "diagnostics.systems.machine_code", "sympy")
+_NEEDED = (
+    "diagnostics.audit.running.tasks",
+    "diagnostics.solvers.engine.fleet",
+    "diagnostics.systems.machine_code",
+    "sympy",
+)
 
 
 def send(stream: IO[bytes], data: bytes) -> None:

@@ -1,4 +1,4 @@
-"""What a claim asks of `bifurcation`."""
+"""What a claim asks of `bifurcation` or `branch`."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -6,11 +6,23 @@ from pydantic import ValidationInfo, model_validator
 
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
-from diagnostics.measures.bifurcations import _survey
-from diagnostics.numerics.continuation.events import Event
 
 
-class Settings(_survey.Settings):
+class Along(settings.Running):
+    parameter: settings.Parameter = settings.setting(..., "the parameter to move")
+    between: settings.Between = settings.setting(..., "its range, in the order to go through it")
+    box: settings.Box = settings.setting({}, "where to look for equilibria")
+    origin: Literal["attractor", "hopf"] = settings.setting(
+        "attractor",
+        "the cycle reached from `start` at `between[0]`, or born at the first Hopf point",
+    )
+    transient: settings.Wait = settings.setting(5000, "time allowed to reach the attractor")
+    time: settings.Span = settings.setting(
+        2000, "time over which it must repeat; six periods or more"
+    )
+
+
+class Settings(Along):
     type: Literal["fold", "branch", "hopf", "period_doubling", "neimark_sacker", "homoclinic"] = (
         settings.setting(
             ...,
@@ -46,9 +58,3 @@ class Settings(_survey.Settings):
         if self.type in ("period_doubling", "neimark_sacker") and not discrete:
             raise InputError(f"a flow's equilibrium has no {self.type}. Add `of: cycle`.")
         return self
-
-
-def listed(events: list[Event]) -> dict[str, Any]:
-    values = [event.point.parameter for event in events]
-    absent = dict.fromkeys(("criticality", "coefficient"))
-    return {"value": values[0] if values else None, "count": len(values), "values": values} | absent

@@ -3,10 +3,9 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
-from diagnostics.measures import settings
 from diagnostics.measures.bifurcations._diagram import Diagram
+from diagnostics.measures.bifurcations._request import Along
 from diagnostics.measures.bifurcations._steady import Asked, Ends, steady
 from diagnostics.measures.figure import Figure
 from diagnostics.numerics.continuation import births, family, orbits
@@ -24,27 +23,13 @@ _STEPS = (0.06, 0.045)
 SHORTER = "end `between` before that"
 
 
-class Settings(settings.Running):
-    parameter: settings.Parameter = settings.setting(..., "the parameter to move")
-    between: settings.Between = settings.setting(..., "its range, in the order to go through it")
-    box: settings.Box = settings.setting({}, "where to look for equilibria")
-    origin: Literal["attractor", "hopf"] = settings.setting(
-        "attractor",
-        "the cycle reached from `start` at `between[0]`, or born at the first Hopf point",
-    )
-    transient: settings.Wait = settings.setting(5000, "time allowed to reach the attractor")
-    time: settings.Span = settings.setting(
-        2000, "time over which it must repeat; six periods or more"
-    )
-
-
 @dataclass
 class Survey:
     """`near` lists the ranges of the parameter in which cycles are followed in fine steps."""
 
     system: System
     solver: Solver
-    chosen: Settings
+    chosen: Along
     steady: list[Branch] = field(default_factory=list)
     steady_events: list[Event] = field(default_factory=list)
     families: list[Family] = field(default_factory=list)

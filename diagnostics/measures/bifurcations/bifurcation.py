@@ -1,7 +1,6 @@
 """Where equilibria or a cycle change stability along a parameter."""
 
 from diagnostics.measures.base import Measure, Yields, aimed_along_parameter
-from diagnostics.measures.bifurcations import _of_cycles, _of_delays, _of_equilibria
 from diagnostics.measures.bifurcations._request import Settings
 from diagnostics.measures.reading import Reading
 from diagnostics.solvers.base import Solver
@@ -9,6 +8,9 @@ from diagnostics.systems.system import System
 
 
 def bifurcation(system: System, solver: Solver, chosen: Settings) -> Reading:
+    # These bring all of continuation and the proofs, which a check has no need of.
+    from diagnostics.measures.bifurcations import _of_cycles, _of_delays, _of_equilibria
+
     if chosen.of == "cycle":
         return _of_cycles.bifurcations(system, solver, chosen)
     if system.model.lags and chosen.type == "hopf":

@@ -8,7 +8,8 @@ import numpy as np
 
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.bifurcations import _survey
-from diagnostics.measures.bifurcations._survey import Settings, Survey
+from diagnostics.measures.bifurcations._request import Along
+from diagnostics.measures.bifurcations._survey import Survey
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.continuation.curve import LostError
@@ -37,7 +38,7 @@ class _Reached:
     error: float
 
 
-def branch(system: System, solver: Solver, chosen: Settings) -> Reading:
+def branch(system: System, solver: Solver, chosen: Along) -> Reading:
     """Pseudo-arclength continuation of the shooting equations (Keller 1977)."""
     found = Survey(on_level_set(system, chosen.parameter).system, solver, chosen)
     try:
@@ -147,7 +148,7 @@ def _is_drawn(found: Survey, hopf: Event) -> bool:
 MEASURE = Measure(
     "branch",
     "The range of a parameter over which a cycle exists, with the whole bifurcation diagram.",
-    Settings,
+    Along,
     {
         "lowest": Yields("number", "the least value of the parameter on the branch"),
         "highest": Yields("number", "the greatest"),

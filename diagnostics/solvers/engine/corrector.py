@@ -3,7 +3,7 @@
 from typing import Any
 
 from diagnostics.solvers import packs
-from diagnostics.solvers.engine import implicit
+from diagnostics.solvers.engine import implicit, stages
 from diagnostics.solvers.engine.run import (
     ANSWER,
     ASKED,
@@ -105,7 +105,7 @@ def _correct(own: Any, going: Any, rows: Any, each: Any, width: int) -> Any:
         store(load(rows, entries(own, NEW), at) + change, entries(own, NEW), at)
         store(load(rows, entries(own, ERROR), at) + change, entries(own, ERROR), at)
         share = change * load(rows, entries(own, WEIGHT), at)
-        squares = packs.summed(squares, share * share)
+        squares = stages.added(own, squares, share * share)
     return packs.square_root(squares / own.size)
 
 
@@ -113,8 +113,7 @@ def _correct(own: Any, going: Any, rows: Any, each: Any, width: int) -> Any:
 def _distance(own: Any, rows: Any, each: Any, width: int) -> Any:
     squares = each
     for at in range(0, own.stride, width):
-        share = load(rows, entries(own, ERROR), at) * _weight(
-            own, load(rows, entries(own, NEW), at), at
-        )
-        squares = packs.summed(squares, share * share)
+        weight = _weight(own, load(rows, entries(own, NEW), at), at)
+        share = load(rows, entries(own, ERROR), at) * weight
+        squares = stages.added(own, squares, share * share)
     return packs.square_root(squares / own.size)

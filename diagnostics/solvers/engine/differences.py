@@ -8,15 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from diagnostics.solvers.engine.run import (
-    ERROR,
-    HIGHEST_ORDER,
-    HISTORY,
-    address,
-    column,
-)
+from diagnostics.solvers.engine.run import ERROR, GROUP, HIGHEST_ORDER, HISTORY, address, entries
+from diagnostics.solvers.packs import load, store, zeros
 from diagnostics.systems.jit import kernel_part, kernel_small, pointer, viewed
 
+_group = zeros(GROUP)
 _TERMS = HIGHEST_ORDER + 1
 ROWS = _TERMS + 2
 # Each term's coefficients in powers of s + 1, which is the share of the last step gone by.
@@ -47,13 +43,23 @@ def start(own: Any, orbit: Any, state: Any, slope: Any) -> None:
 @kernel_part
 def extend(own: Any, orbit: Any) -> None:
     """By the step just taken, whose distance from the prediction is the next difference."""
-    order, distance = orbit.order, column(own, orbit, ERROR)
-    for i in range(own.size):
-        table, total = _table(own, orbit, i), distance[i]
-        table[order + 2], table[order + 1] = total - table[order + 1], total
-        for j in range(order, -1, -1):
-            total += table[j]
-            table[j] = total
+    if own.lanes == 1:
+        for at in range(0, own.stride, GROUP):
+            _extend(own, orbit.order, at, _group())
+    else:
+        for at in range(orbit.lane, own.stride, own.lanes):
+            _extend(own, orbit.order, at, 0.0)
+
+
+@kernel_part
+def _extend(own: Any, order: int, at: int, zero: Any) -> None:
+    table, stride, total = entries(own, HISTORY), own.stride, load(zero, entries(own, ERROR), at)
+    newest = at + (order + 1) * stride
+    store(total - load(zero, table, newest), table, newest + stride)
+    store(total, table, newest)
+    for j in range(order, -1, -1):
+        total = total + load(zero, table, at + j * stride)
+        store(total, table, at + j * stride)
 
 
 @kernel_small
@@ -69,13 +75,22 @@ def rescale(own: Any, orbit: Any, factor: float) -> None:
         for k in range(order, level - 1, -1):
             for j in range(level, order + 1):
                 change[k, j] = change[k - 1, j] - change[k, j]
-    for i in range(own.size):
-        table = _table(own, orbit, i)
-        for k in range(1, order + 1):
-            total = 0.0
-            for j in range(k, order + 1):
-                total += change[k, j] * table[j]
-            table[k] = total
+    if own.lanes == 1:
+        for at in range(0, own.stride, GROUP):
+            _change(own, order, change, at, _group())
+    else:
+        for at in range(orbit.lane, own.stride, own.lanes):
+            _change(own, order, change, at, 0.0)
+
+
+@kernel_part
+def _change(own: Any, order: int, change: Any, at: int, zero: Any) -> None:
+    table = entries(own, HISTORY)
+    for k in range(1, order + 1):
+        total = zero
+        for j in range(k, order + 1):
+            total = total + change[k, j] * load(zero, table, at + j * own.stride)
+        store(total, table, at + k * own.stride)
 
 
 @kernel_part

@@ -74,8 +74,10 @@ def invert(own: Any, orbit: Any, reach: float) -> None:
 def solve(own: Any, rows: Any, each: Any, width: int) -> None:
     """From the residual in `ASKED`, Newton's correction in `ANSWER`. The rest is as in `stages`."""
     asked, answer, inverse = entries(own, ASKED), entries(own, ANSWER), pointer(own.inverse)
-    block = own.block * own.lanes
-    for first in range(0, own.blocks * block, block):
+    block, shared = own.block * own.lanes, own.blocks - own.blocks % 4
+    for first in range(0, shared * block, 4 * block):
+        _solve_four(own, first, rows, each, width)
+    for first in range(shared * block, own.blocks * block, block):
         for at in range(0, own.height, width):
             found = rows
             for j in range(own.block):
@@ -84,3 +86,21 @@ def solve(own: Any, rows: Any, each: Any, width: int) -> None:
             store(found, answer, first + at)
     for at in range(own.blocks * block, own.size * own.lanes):
         answer[at] = asked[at]
+
+
+@kernel_part
+def _solve_four(own: Any, first: int, rows: Any, each: Any, width: int) -> None:
+    """Four sums need not wait for each other. Last rows first: they spill into the next block."""
+    asked, answer, block = entries(own, ASKED), entries(own, ANSWER), own.block * own.lanes
+    for at in range(own.height - width, -1, -width):
+        a = b = c = d = rows
+        for j in range(own.block):
+            column, k = load(rows, pointer(own.inverse), j * own.height + at), first + j * own.lanes
+            a = fused(column, load(each, asked, k), a)
+            b = fused(column, load(each, asked, k + block), b)
+            c = fused(column, load(each, asked, k + 2 * block), c)
+            d = fused(column, load(each, asked, k + 3 * block), d)
+        store(a, answer, first + at)
+        store(b, answer, first + at + block)
+        store(c, answer, first + at + 2 * block)
+        store(d, answer, first + at + 3 * block)

@@ -1,11 +1,15 @@
 """Small linear systems inside kernels. numba's LAPACK would raise on a NaN."""
 
+from diagnostics.solvers.engine.run import GROUP
+from diagnostics.solvers.packs import load, store, zeros
 from diagnostics.systems.jit import Array, kernel_part
+
+_group = zeros(GROUP)
 
 
 @kernel_part
 def eliminate(matrix: Array) -> None:
-    """Gauss-Jordan with pivoting: [A, B] becomes [anything, A⁻¹B], for a square A."""
+    """Gauss-Jordan with pivoting: a contiguous [A, B] becomes [anything, A⁻¹B], for a square A."""
     size, width = matrix.shape
     for k in range(size):
         pivot = k
@@ -16,11 +20,15 @@ def eliminate(matrix: Array) -> None:
             lead = matrix[pivot, j]
             matrix[pivot, j] = matrix[k, j]
             matrix[k, j] = lead * scale
+        packed = k + 1 + (width - k - 1) % GROUP
         for i in range(size):
             share = matrix[i, k]
             if i != k and share != 0:
-                for j in range(k + 1, width):
+                for j in range(k + 1, packed):
                     matrix[i, j] -= share * matrix[k, j]
+                for j in range(packed, width, GROUP):
+                    taken = share * load(_group(), matrix, k * width + j)
+                    store(load(taken, matrix, i * width + j) - taken, matrix, i * width + j)
 
 
 @kernel_part

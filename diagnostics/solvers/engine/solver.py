@@ -1,11 +1,9 @@
-"""A formula under a step control, as a back end."""
+"""A formula under a step control, as a back end. The steps load only when one is taken."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from diagnostics.solvers.base import Leg, Piece, Sink, Stepper
-from diagnostics.solvers.engine.fleet import Fleet, alike
-from diagnostics.solvers.engine.march import advance_entry
 from diagnostics.solvers.engine.run import BDF, FIXED, HAIRER, IMPLICIT, JULIA, LANES, LSODA, MATLAB
 from diagnostics.solvers.flows import FlowSolver
 from diagnostics.systems.jit import Array
@@ -48,6 +46,8 @@ class Engine(FlowSolver):
         return self.step or float(self.rtol**0.25 / 4) * (self.name in STEPPED)
 
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
+        from diagnostics.solvers.engine.fleet import Fleet
+
         if not _moves(leg):
             return
         fleet, going = Fleet(self, self._control, field, 1, leg), True
@@ -58,6 +58,8 @@ class Engine(FlowSolver):
             going = fleet.go_on(0)
 
     def march_many(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
+        from diagnostics.solvers.engine.fleet import Fleet, alike
+
         if len(legs) < _FEWEST_FOR_LANES or self._control == LSODA or not alike(legs):
             super().march_many(field, legs, sinks)
             return
@@ -76,6 +78,9 @@ class Engine(FlowSolver):
                     free.append(lane)
 
     def compiled_stepper(self, field: Function, parameters: Array, longest: float) -> Stepper:
+        from diagnostics.solvers.engine.fleet import Fleet
+        from diagnostics.solvers.engine.march import advance_entry
+
         fleet = Fleet(self, self._control, field, 1, None)
         fleet.prepare(0, parameters, self._first_step, longest)
         return Stepper(advance_entry().address, fleet.context, fleet)

@@ -134,15 +134,15 @@ def _error(own: Any, rows: Any, each: Any, width: int) -> Any:
         weight = h / fused(own.rtol, size, load(rows, pointer(address(own, ATOL)), at))
         slope = load(rows, pointer(address(own, ASKED)), at)
         store(h * slope, pointer(address(own, ERROR)), at)
-        squares = _added(own, squares, (slope * weight) * (slope * weight))
+        squares = added(own, squares, (slope * weight) * (slope * weight))
         if own.errors > 1:
             other = load(rows, pointer(address(own, ANSWER)), at) * weight
-            coarse = _added(own, coarse, other * other)
+            coarse = added(own, coarse, other * other)
     return squares / packs.square_root(fused(_TEMPERING, coarse, squares) * own.size + _TINY)
 
 
 @kernel_part
-def _added(own: Any, total: Any, terms: Any) -> Any:
+def added(own: Any, total: Any, terms: Any) -> Any:
     """In the order of the variables, as in lanes; but tangent vectors never share a step."""
     return total + packs.gathered(total, terms) if own.carrying else packs.summed(total, terms)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import FOOD_CHAIN, HENON, LOGISTIC, LORENZ, OSCILLATOR, flow, iterated, radial
 
-from diagnostics import measure
+from diagnostics import measure, sweep
 
 DUFFING = flow((1, 0), x="y", y="x - x^3 - 0.3*y + F*cos(1.2*t)", parameters={"F": 0.5})
 ROSSLER = flow((1, 1, 0), x="-y - z", y="x + 0.2*y", z="0.2 + z*(x - c)", parameters={"c": 5.7})
@@ -202,3 +202,13 @@ def test_an_orbit_that_starts_at_rest_or_all_but_rests(current, speed):
     start = (2 * math.pi + math.asin(current), speed)
     junction = flow(start, ph="v", v=f"({current} - v - sin(ph))/4")
     assert measure(junction, "regime")["regime"] == "equilibrium"
+
+
+@pytest.mark.parametrize("when", [None, "z > 45"])
+@pytest.mark.parametrize("solver", [None, "DOP853"])
+def test_a_sweep_tells_what_each_value_does_alone(when, solver):
+    values, asked = [0.5, 10, 15, 28, 40, 160], {"transient": 100, "time": 400, "when": when}
+    swept = sweep(LORENZ, "regime", {"rho": values}, solver=solver, **asked)
+    alone = [measure(LORENZ.changed({"rho": v}), "regime", solver=solver, **asked) for v in values]
+    assert list(swept["regime"]) == [each["regime"] for each in alone]
+    assert len(set(swept["regime"])) > 1
