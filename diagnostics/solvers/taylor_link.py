@@ -148,7 +148,7 @@ def integrator(field: Function, tolerance: float, lanes: int) -> Any:
 
 def _linked(objects: list[bytes]) -> Any:
     from heyoka import _core
-    from llvmlite import binding, ir
+    from llvmlite import binding
     from numba.core.compiler_lock import global_compiler_lock
 
     from diagnostics.systems import machine_code
@@ -158,7 +158,7 @@ def _linked(objects: list[bytes]) -> Any:
     symbols = [symbol for code in objects for symbol in _symbols(code)]
     needed = {name for name, _ in symbols} - {name for name, defined in symbols if defined}
     with global_compiler_lock:
-        engine = machine_code.engine(ir.Module())
+        engine = machine_code.engine()
         for name in needed - {"", "_GLOBAL_OFFSET_TABLE_"}:
             if not binding.address_of_symbol(name):
                 binding.add_symbol(name, ctypes.cast(library[name], ctypes.c_void_p).value)

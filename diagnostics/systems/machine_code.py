@@ -5,7 +5,7 @@ milliseconds a function, which spares a disk cache for users' systems.
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,34 +38,39 @@ def addresses(module: Any, *names: str, kept: bool = False) -> tuple[dict[str, i
 
     Code that owes nothing to a user's system may be `kept` on disk, beside the kernels.
     """
+    text, store = str(module), Store(_kernels_folder() if kept else None)
     # LLVM's context is shared with numba, and is not safe across threads.
     with global_compiler_lock:
-        linked = _kept_engine(str(module)) if kept else engine(module)
+        key = digest(text, _compiler().triple, _processor(), binding.llvm_version_info)
+        if (code := store.get(key)) is None:
+            code = _compiler().emit_object(_parsed(text))
+            store.put(key, code)
+        linked = engine(code)
         return {name: linked.get_function_address(name) for name in names}, linked
 
 
-def engine(
-    module: Any, store: Callable[[bytes], None] | None = None, code: bytes | None = None
-) -> Any:
-    """The module as machine code, which lives as long as the engine is kept.
-
-    `store` is given that code, and `code` from an earlier time takes its place.
-    """
-    name, features = _processor()
-    target = binding.Target.from_triple(binding.get_process_triple())
-    machine = target.create_target_machine(name, features, opt=2, jit=True)
-    linked = binding.create_mcjit_compiler(binding.parse_assembly(str(module)), machine)
-    if store:
-        linked.set_object_cache(lambda _, made: store(made), lambda _: code)
+def engine(code: bytes | None = None) -> Any:
+    """With that object code linked, which lives as long as the engine is kept."""
+    linked = binding.create_mcjit_compiler(_parsed(""), _machine())
+    linked.set_object_cache(getbuffer_func=lambda _: code)
     linked.finalize_object()
     return linked
 
 
-def _kept_engine(text: str) -> Any:
-    store = Store(_kernels_folder())
-    key = digest(text, binding.get_process_triple(), _processor(), binding.llvm_version_info)
-    code = store.get(key)
-    return engine(ir.Module() if code else text, functools.partial(store.put, key), code)
+def _parsed(text: str) -> Any:
+    module = binding.parse_assembly(text)
+    module.triple, module.data_layout = _compiler().triple, str(_compiler().target_data)
+    return module
+
+
+def _machine() -> Any:
+    name, features = _processor()
+    target = binding.Target.from_triple(binding.get_process_triple())
+    return target.create_target_machine(name, features, opt=2, jit=True)
+
+
+# A machine that has compiled holds half a megabyte, so one compiles for all engines.
+_compiler = functools.cache(_machine)
 
 
 @functools.cache

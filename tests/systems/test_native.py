@@ -1,5 +1,7 @@
 """Compiled values and Jacobians against mpmath, on random expressions."""
 
+import ctypes
+
 import mpmath
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from diagnostics import InputError
+from diagnostics.systems import machine_code
 from diagnostics.systems.chart import chart, logarithmic
 
 # Each entry is the text of an operation and its meaning, written apart from our parser.
@@ -112,3 +115,18 @@ def test_any_text_is_mathematics_or_a_clean_refusal(text):
 )
 def test_only_variables_that_cannot_reach_zero_are_logarithms(system, logged):
     assert logarithmic(system.model, system.start, system.vector).logged == logged
+
+
+def test_kept_code_is_compiled_once_and_again_if_it_is_damaged(tmp_path, monkeypatch):
+    def answer(number):
+        text = f"define i64 @f() {{ ret i64 {number} }}"
+        found, _alive = machine_code.addresses(text, "f", kept=True)
+        return ctypes.CFUNCTYPE(ctypes.c_int64)(found["f"])()
+
+    monkeypatch.setattr(machine_code, "_kernels_folder", lambda: tmp_path)
+    assert answer(7) == 7
+    (kept,) = tmp_path.iterdir()
+    made = kept.stat().st_ino
+    assert (answer(7), answer(8), kept.stat().st_ino) == (7, 8, made)
+    kept.write_bytes(kept.read_bytes()[:-9])
+    assert answer(7) == 7
