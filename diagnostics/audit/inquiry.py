@@ -49,7 +49,9 @@ class Inquiry:
         self.current = dataclasses.replace(claim, sweep=refinement.aimed(claim))
         self.references = plan.reference_jobs(self.current)
         self.cells: list[Solver] = []
+        self.spared: set[str] = set()
         self.grid: list[Job] = []
+        self.whole_grid: list[Job] = []
         self.variations: list[Job] = []
         self.replicas: list[Job] = []
         self.misstep: Task | None = None
@@ -83,6 +85,13 @@ class Inquiry:
             yield _tasks(self.grid)
         self.decided = self.finished = True
 
+    def possible(self) -> list[Task]:
+        """Those of the grid's cells that are not planned yet, but may be."""
+        self.whole_grid = self.whole_grid or plan.grid_jobs(self._as_written(), self.cells)
+        planned = [job.solver for job in self.grid]
+        later = (job for job in self.whole_grid if job.solver not in planned)
+        return _tasks([job for job in later if job.solver.name not in self.spared])
+
     def _as_written(self) -> Claim:
         return dataclasses.replace(self.claim, sweep=self.current.sweep)
 
@@ -94,7 +103,7 @@ class Inquiry:
     def _plan_grid(self) -> None:
         """The grid keeps the settings as written: it shows what the paper's authors would get."""
         claim = self._as_written()
-        self.cells = self._cells(self.profile)
+        self.cells, self.whole_grid = self._cells(self.profile), []
         thrifty = self.profile.thrifty and bool(claim.expect)
         self.grid = plan.grid_jobs(claim, cells.first_cells(self.cells, thrifty=thrifty))
         self.variations = plan.variation_jobs(claim)
@@ -111,6 +120,7 @@ class Inquiry:
             return same and true.holds is not None and not tried[cell].differs(true)
 
         more = plan.grid_jobs(self._as_written(), cells.next_cells(self.cells, [*tried], agrees))
+        self.spared = {cell.name for cell in self.cells} - {job.solver.name for job in more}
         self.grid = sorted([*self.grid, *more], key=lambda job: self.cells.index(job.solver))
         return more
 

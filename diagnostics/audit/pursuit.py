@@ -76,5 +76,6 @@ class Pursuit:
             self.untold.remove(inquiry)
         foreseen = (task for inquiry in self.waiting for task in inquiry.foreseen)
         left = {task.key: task for task in (*self._awaited(), *foreseen)}
-        self.listener.advanced(self.forecast.share_done(left.values()))
+        possible = {task.key: task for inquiry in self.waiting for task in inquiry.possible()}
+        self.listener.advanced(self.forecast.share_done(left.values(), possible.values()))
         self.last_told = time.monotonic()

@@ -9,7 +9,9 @@ from helpers import DECAY, audit, case_text
 from diagnostics import InputError, _watching
 from diagnostics._store import Store, digest, prune
 from diagnostics.audit import pursuit
+from diagnostics.audit.inquiry import Inquiry
 from diagnostics.audit.runner import InProcess, run_audit
+from diagnostics.audit.running.forecast import Forecast, effort
 from diagnostics.audit.running.profiles import profile
 from diagnostics.claims.loading import load
 from diagnostics.report import summary
@@ -46,6 +48,16 @@ def test_references_run_first_and_a_claim_is_told_as_soon_as_it_is_decided(write
         *["grid"] * 2,
     ]
     assert 0 < diary.shares[0] < diary.shares[-1] == 1
+
+
+def test_the_work_is_not_called_done_while_tighter_cells_may_follow(write):
+    claim = {"measure": {"state": {"time": 100}}, "expect": {"x": "-0.506366 ± 1e-6"}}
+    (case,) = load([write(case_text(SPRING, claim))])
+    inquiry = Inquiry(case.claims[0], profile("standard", ["RK45"]), None)
+    assert [task.solver.rtol for task in inquiry.possible()] == [1e-6, 1e-9]
+    forecast, (done, *_) = Forecast(), inquiry.foreseen
+    forecast.note(done, effort(done))
+    assert forecast.share_done([], inquiry.possible()) < forecast.share_done([], []) == 1
 
 
 def cells(write, expect, name="standard", rtols=()):

@@ -7,17 +7,23 @@ from collections.abc import Iterable
 from diagnostics.audit.running.tasks import OPINION, Task
 
 # Seconds for a unit of effort before any is timed: an iteration, and a unit of a flow's time.
-_MAP_PACE, _FLOW_PACE = 2e-7, 4e-6
+_MAP_PACE, _FLOW_PACE = 2e-7, 2e-6
+# These carry tangent vectors, one orbit at a time. Plain orbits of a flow cost the first share of
+# that, and those of an ensemble, which often end early, the second.
+_CARRYING = ("lyapunov", "regime", "onset")
+_PLAIN, _AMONG_MANY = 0.2, 0.02
 # What a task costs whatever its span, and a value that needs no orbit, in seconds.
-_SETTING_UP, _SOLVING = 1e-3, 0.02
-# An implicit step costs this many explicit ones.
-_IMPLICIT = 4
+_SETTING_UP, _SOLVING = 1e-3, 0.006
+# An implicit step costs this many explicit ones, and so does a reference's with vectors.
+_DEARER = 3
 # To follow something along a parameter takes about this many seconds, whatever the spans.
 _FOLLOWING = 1.0
 # nolds compares every pair of a fixed number of points.
 _OPINING = 1.5
 # The guess counts for this many seconds of timing, lest compiling be taken for the pace.
 _TRUST = 15.0
+# About this share of the grid's tighter cells turns out to be needed.
+_NEEDED = 0.5
 
 
 def effort(task: Task) -> float:
@@ -28,10 +34,19 @@ def effort(task: Task) -> float:
     if not hasattr(task.settings, "max_steps"):
         return count * _SOLVING
     fineness = 1 if solver.reference else min(1.0, float((1e-9 / solver.rtol) ** 0.15))
-    pace = _MAP_PACE if task.system.kind.discrete else _FLOW_PACE * fineness
     work = min(task.settings.work, 1e8)
     least = _FOLLOWING * fineness if hasattr(task.settings, "parameter") else _SETTING_UP
-    return count * (least + work * pace * (_IMPLICIT if solver.implicit else 1))
+    return count * (least + work * fineness * _pace(task))
+
+
+def _pace(task: Task) -> float:
+    solver, carrying = task.solver, task.measure in _CARRYING
+    ensemble = not carrying and getattr(task.settings, "samples", 1) > 1
+    if task.system.kind.discrete:
+        return _MAP_PACE * (_AMONG_MANY if ensemble else 1)
+    share = 1 if carrying else _AMONG_MANY if ensemble else _PLAIN
+    dear = solver.implicit or (carrying and solver.reference)
+    return _FLOW_PACE * share * (_DEARER if dear else 1)
 
 
 class Forecast:
@@ -46,9 +61,12 @@ class Forecast:
             self.spent[key] += seconds
             self.guessed[key] += effort(task)
 
-    def share_done(self, left: Iterable[Task]) -> float:
-        to_come = math.fsum(effort(task) * self._correction(task) for task in left)
+    def share_done(self, left: Iterable[Task], possible: Iterable[Task]) -> float:
+        to_come = self._seconds(left) + _NEEDED * self._seconds(possible)
         return self.spent[None] / (self.spent[None] + to_come or 1.0)
+
+    def _seconds(self, tasks: Iterable[Task]) -> float:
+        return math.fsum(effort(task) * self._correction(task) for task in tasks)
 
     def _correction(self, task: Task) -> float:
         factor = 1.0
