@@ -15,7 +15,6 @@ from diagnostics.numerics.regimes import AMPLE, CHAOTIC_FOLDINGS, classify
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import loosened
-from diagnostics.solvers.taylor import Taylor
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.system import System
 
@@ -97,9 +96,7 @@ class Crisis:
         return found
 
     def _traced(self, value: float, watch: Watch) -> Trace:
-        # For an orbit alone, Taylor's method is quicker than a library's at any tolerance.
-        solver = self.solver if isinstance(self.solver, Taylor) else loosened(self.solver, AMPLE)
-        run = trace(self.system_at(value), solver, watch)
+        run = trace(self.system_at(value), loosened(self.solver, AMPLE, vectors=False), watch)
         self.steps += run.steps
         return run
 

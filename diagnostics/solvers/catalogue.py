@@ -170,13 +170,12 @@ def flow_references(*, smooth: bool = True) -> tuple[Solver, Solver]:
     return CyRK("Vern8", 1e-13, 1e-15, reference=True), second
 
 
-def loosened(reference: Solver, rtol: float) -> Solver:
-    """For runs that need fewer digits. Taylor's method would gain little, and compile anew."""
+def loosened(reference: Solver, rtol: float, *, vectors: bool = True) -> Solver:
+    """For runs that need fewer digits. With `vectors`, Taylor's method is slow to compile."""
     if isinstance(reference, Iterate) or reference.rtol >= rtol:
         return reference
-    kind, name = (
-        (CyRK, "Vern8") if isinstance(reference, Taylor) else (type(reference), reference.name)
-    )
+    gives_way = vectors and isinstance(reference, Taylor)
+    kind, name = (CyRK, "Vern8") if gives_way else (type(reference), reference.name)
     return kind(name, rtol, rtol / 100, reference=True, twin=reference.twin)
 
 
