@@ -131,3 +131,8 @@ def sign(ball: Ball) -> int | None:
     if ball > 0:
         return 1
     return None if ball.is_finite() and ball.contains(0) else -1
+
+
+def is_positive(graph: Graph, node: int) -> bool:
+    with precise():
+        return bool(Function(graph, [node])({})[0] > 0)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
+from diagnostics.proofs import balls
 from diagnostics.proofs.graph import Graph
 from diagnostics.systems import syntax
 from diagnostics.systems.system import System
@@ -51,7 +52,7 @@ class Equations:
     """
 
     def __init__(self, system: System, free: Collection[str] = ()) -> None:
-        self.system, self.graph = system, Graph()
+        self.system, self.graph = system, Graph(balls.is_positive)
         self.partial = False
         self._helpers = dict(system.model.helpers)
         self.names = {name: self.graph.unknown() for name in (*system.variables, *free, "t")}

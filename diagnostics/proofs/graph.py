@@ -7,7 +7,7 @@ to the compiled equations that it checks.
 import functools
 import math
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -54,9 +54,13 @@ def _decimal(text: str) -> tuple[Fraction, bool]:
 
 
 class Graph:
-    """Nodes are known by their index, and each comes after its arguments."""
+    """Nodes are known by their index, and each comes after its arguments.
 
-    def __init__(self) -> None:
+    `positive` says whether a constant of the graph is surely above zero, exact or not.
+    """
+
+    def __init__(self, positive: Callable[["Graph", int], bool]) -> None:
+        self._positive = positive
         self.nodes: list[Node] = []
         self._index: dict[Node, int] = {}
         self._unknowns: list[frozenset[int]] = []
@@ -164,7 +168,7 @@ class Graph:
         exponent = self.value(b)
         if exponent is not None and exponent.denominator == 1:
             return self.power(a, int(exponent))
-        if a == self.one or (a == self.zero and exponent is not None and exponent > 0):
+        if a == self.one or (a == self.zero and not self.uses(b) and self._positive(self, b)):
             return a
         return self._node(Node("pow", a, b))
 

@@ -133,3 +133,10 @@ def test_the_equilibrium_of_the_start_is_reached_past_the_poles_of_saturating_ra
     region = roots.Region.of(chain, {})
     assert not len(roots.distinct(chain, [chain.start], region))
     assert roots.of_the_start(chain, region).tolist() == [pytest.approx([1, 2, 3, 4, 5, 6])]
+
+
+@pytest.mark.parametrize("power", ["n", "(n - 1)", "sqrt(n)", "pi"])
+def test_an_inexact_power_of_zero_is_zero(power):
+    system = flow((1,), x=f"3*x^{power}/(1 + x^{power}) - x", parameters={"n": "7/3"})
+    found = measure(system, "equilibria")
+    assert (found["stable"], found["eigenvalues"][0]) == (2, [-1])
