@@ -18,7 +18,7 @@ from diagnostics.numerics.statistics import BLOCKS, block_error
 from diagnostics.solvers import packs
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.budgets import HOPELESS, PACE_STEPS, budget
-from diagnostics.solvers.failures import breakdown
+from diagnostics.solvers.failures import breakdown, singular
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array, call_intp, call_void, kernel, kernel_in_place
 from diagnostics.systems.model import MOST_PLAIN
@@ -128,6 +128,8 @@ def stretch(
     kind, size = system.kind, len(system.variables)
     grain = 1.0 if kind.discrete else solver.step or 0.0
     aligning = min(watch.transient, _ALIGNING * watch.time)
+    if 0 < watch.transient == aligning and singular(system, watch.begin, system.start):
+        aligning /= 2
     waited = float(_on_grain(watch.transient - aligning, grain))
     lead = trace(system, solver, Watch(waited, budget=watch.budget, begin=watch.begin))
     spans = watch.transient + np.linspace(0, max(watch.time, grain), _RECORDS + 1)

@@ -1,5 +1,7 @@
 """Name the way in which a run failed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from diagnostics.solvers import switching
@@ -48,7 +50,22 @@ def cause_of_stall(system: System, time: float, state: Array) -> str:
                 f"the equation of {' and '.join(names[:3])} has no finite value there. Check it, "
                 "or move the start"
             )
+    if time == 0 and (names := singular(system, time, state)):
+        return (
+            f"the equation of {' and '.join(names[:3])} has no finite derivative there. Move the "
+            "start, or give a `transient`"
+        )
     return (
         "the equations have a value there, so either they are singular close by, or the step that "
-        "the tolerance needs is shorter than time can resolve. End `time` before it"
-    )
+        "the tolerance needs is shorter than time can resolve. "
+    ) + ("End `time` before it" if time else "Move the start")
+
+
+def singular(system: System, time: float, state: Sequence[float] | Array) -> list[str]:
+    """The variables whose equations have no finite derivative there, as a root has none at 0."""
+    model = system.model
+    if model.large or model.lags:
+        return []
+    size = len(system.variables)
+    slopes = chart(model).linearised(None)(time, state, system.vector)[size:].reshape(size, size)
+    return [system.variables[row] for row in np.flatnonzero(~np.isfinite(slopes).all(axis=1))]

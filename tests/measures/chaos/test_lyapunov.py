@@ -171,3 +171,11 @@ def test_leading_and_conditional_exponents():
 def test_the_positive_exponents_are_counted_as_far_as_they_were_taken(count, bounds):
     found = measure(LORENZ, "lyapunov", count=count, transient=20, time=300)
     assert found.quantities["positive"].interval == bounds
+
+
+def test_vectors_wait_until_the_orbit_has_left_a_start_with_no_derivative():
+    system = flow((0, 0), x="1 - x", y="sqrt(x) - 2*y")
+    found = measure(system, "lyapunov", transient=10, time=200)
+    assert found["spectrum"] == pytest.approx([-1, -2], abs=1e-3)
+    (failure,) = measure(system, "lyapunov", transient=0, time=200).failures
+    assert "equation of y has no finite derivative" in failure.detail
