@@ -105,10 +105,9 @@ def _failing(
         return "undecided", f"It fails in both references: {wrong}. Only {remedy}."
     if reference.proved:
         return "refuted", f"It is proved false: {wrong}."
-    return (
-        "refuted",
-        f"It fails in both references{' and holds under no solver' * bool(grid)}: {wrong}.",
-    )
+    told = [answer.holds_beside(reference) is not None for answer in grid]
+    others = " and holds under no solver" if all(told) else " and under each solver that could tell"
+    return "refuted", f"It fails in both references{others * any(told)}: {wrong}."
 
 
 def format_warnings(reference: Answer) -> list[str]:
@@ -182,7 +181,8 @@ def _found(answer: Answer, name: str) -> str:
 def _how_often(answer: Answer) -> str:
     claim, truths = answer.claim, answer.claim.truths(answer.readings)
     condition = " and ".join(phrase(key, each.text) for key, each in claim.where.items())
-    return f"{condition} at {truths.count(True)} of {counted(len(truths), 'value')}"
+    untold = f" (at {truths.count(None)} it cannot be told)" * (None in truths)
+    return f"{condition} at {truths.count(True)} of {counted(len(truths), 'value')}{untold}"
 
 
 def _over_the_sweep(answer: Answer, name: str) -> str:

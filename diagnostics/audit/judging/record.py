@@ -217,6 +217,8 @@ class ClaimRecord(_Part):
             return "no value"
         if source.measured[name] is None and not run and isinstance(ends, list):
             return f"beyond {shown(ends[0])}"
+        if source.measured[name] is None and not run and name in self.doubts:
+            return "unknown"
         if name in self.complex and not run:
             return self.complex[name]
         return shown(
