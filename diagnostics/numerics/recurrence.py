@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.numerics import rest
+from diagnostics.numerics.swings import swings
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
@@ -45,8 +46,8 @@ _STRIDE = 16
 class Look:
     """`times` and `points` are a map's iterates, or a flow's states on a section.
 
-    The section is one variable's maxima, or an angle's whole turns. `travel` is how far each
-    variable has ranged since the orbit began.
+    The section is the maxima of the variable `peaking`, or else an angle's whole turns. `travel` is
+    how far each variable has ranged since the orbit began.
     """
 
     system: System
@@ -55,6 +56,15 @@ class Look:
     times: Array
     points: Array
     travel: Array
+    peaking: str | None = None
+
+    def unruffled(self) -> "Look":
+        """Without the maxima that are only error, as a stiff variable has in its slow phase."""
+        if not self.peaking:
+            return self
+        index, events = self.system.variables.index(self.peaking), self.run.events
+        tops = events[swings(events[:, 2 + index].copy(), float(self.noise[index]))[0]]
+        return dataclasses.replace(self, times=tops[:, 0], points=tops[:, 2:])
 
     @functools.cached_property
     def shifts(self) -> Array:
@@ -248,7 +258,8 @@ def _latest(events: Array) -> Array:
 def _sectioned(system: System, solver: Solver, watch: Watch, travel: Array) -> Look:
     run = trace(system, solver, watch)
     events = run.events[run.events[:, 1] < 0] if watch.turns else run.events
-    return Look(system, solver, run, events[:, 0], events[:, 2:], np.maximum(travel, run.extent))
+    travel = np.maximum(travel, run.extent)
+    return Look(system, solver, run, events[:, 0], events[:, 2:], travel, watch.turns)
 
 
 def _sections(first: Look, watch: Watch) -> Iterator[Watch]:

@@ -24,7 +24,7 @@ def bifurcations(system: System, solver: Solver, chosen: Settings) -> Reading:
     try:
         broken = _follow(found, chosen)
     except LostError as error:
-        return Reading({}, found.steps, doubt=_survey.reason(error))
+        return _survey.lost(error, found.steps)
     if chosen.type == "homoclinic":
         return _homoclinic(found, broken)
     losses = [*(_loss(found, family, chosen.type) for family in found.families), broken]

@@ -8,6 +8,7 @@ from diagnostics.measures.bifurcations._diagram import Diagram
 from diagnostics.measures.bifurcations._request import Along
 from diagnostics.measures.bifurcations._steady import Asked, Ends, steady
 from diagnostics.measures.figure import Figure
+from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.numerics.continuation import births, family, orbits
 from diagnostics.numerics.continuation.curve import Branch, LostError
 from diagnostics.numerics.continuation.events import Event
@@ -141,5 +142,9 @@ def _equilibria(
     return *found.drawn("hopf"), found.search.loss if found.search else ""
 
 
-def reason(error: LostError) -> str:
-    return str(error) or "the cycle was lost at its start; move `between` or `start`"
+def lost(error: LostError, steps: int) -> Reading:
+    """A grid run that broke down is that solver's failure. A reference's leaves the claim open."""
+    if isinstance(error, orbits.BrokenError) and not (seen := error.seen).solver.reference:
+        return Reading({}, steps + seen.run.steps, breakdowns(seen.system, [seen.run]))
+    doubt = str(error) or "the cycle was lost at its start; move `between` or `start`"
+    return Reading({}, steps, doubt=doubt)

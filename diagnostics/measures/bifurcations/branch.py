@@ -44,7 +44,7 @@ def branch(system: System, solver: Solver, chosen: Along) -> Reading:
     try:
         family = found.follow_cycles(found.course())
     except LostError as error:
-        return Reading({}, found.steps, doubt=_survey.reason(error))
+        return _survey.lost(error, found.steps)
     reached, unfinished = _reached(found, family), found.unfinished(family)
     quantities = {
         "lowest": _extreme(found, reached, -1, unfinished),

@@ -53,7 +53,7 @@ def cycle(system: System, solver: Solver, chosen: Settings) -> Reading:
             found = orbits.from_attractor(level.system, task, watch)
         floquet = multipliers(found)
     except LostError as error:
-        return Reading({}, task.work.steps, doubt=_survey.reason(error))
+        return _survey.lost(error, task.work.steps)
     quantities = {
         "period": Quantity(system.kind.stated(found.period), scale=found.period),
         "multipliers": _listed(found, floquet),

@@ -11,9 +11,10 @@ from diagnostics.measures import settings
 from diagnostics.measures.base import traced
 from diagnostics.measures.orbits._turns import Turns, checks, stepped, turns
 from diagnostics.measures.reading import Reading, reading
+from diagnostics.numerics.swings import swings
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch
-from diagnostics.systems.jit import Array, kernel_brief
+from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
 _MOST_DOTS = 200
@@ -70,29 +71,6 @@ def watch(system: System, chosen: Settings) -> Watch:
     )
 
 
-@kernel_brief
-def _swings(values: Array, noise: float) -> tuple[Any, Array]:
-    """The maxima that rise and fall by more than the noise, and the fall after each.
-
-    The last fall is NaN if the span ends before it does.
-    """
-    tops, falls = np.empty(len(values), np.int64), np.empty(len(values))
-    count, top, low, rising = 0, 0, 0, False
-    for i in range(len(values)):
-        if rising and values[i] > values[top]:
-            top = i
-        elif rising and values[i] < values[top] - noise:
-            tops[count], falls[count] = top, np.nan
-            count, low, rising = count + 1, i, False
-        elif not rising and values[i] < values[low]:
-            low = i
-        elif not rising and values[i] > values[low] + noise:
-            if count:
-                falls[count - 1] = values[tops[count - 1]] - values[low]
-            top, rising = i, True
-    return tops[:count], falls[:count]
-
-
 @dataclass(frozen=True)
 class Maxima:
     """`tops` indexes the maxima among the `turns`.
@@ -125,7 +103,7 @@ def find_maxima(system: System, solver: Solver, chosen: Settings, run: Trace) ->
         found = turns(system, solver, run, chosen.of, chosen.transient)
     values = np.nan_to_num(found.values, posinf=0.0, neginf=0.0)
     low, span = values.min(), np.ptp(values)
-    tops, falls = _swings(values, found.noise)
+    tops, falls = swings(values, found.noise)
     level, judged = (values[tops] - low) / (span or 1.0), ~np.isnan(falls)
     if len(tops):
         falls[-1] = falls[-1] if judged[-1] else values[tops[-1]] - values[tops[-1] :].min()

@@ -40,6 +40,14 @@ _EXTINCT = 1e-6
 _SAMPLES = 64
 
 
+class BrokenError(LostError):
+    """The run towards the attractor broke down."""
+
+    def __init__(self, seen: Look) -> None:
+        super().__init__(f"the orbit from the start {MEANINGS[seen.run.status]}; move `start`")
+        self.seen = seen
+
+
 @dataclass(frozen=True)
 class _Near:
     """How far the refined orbit may be: as a share of its size, and as a factor in its period."""
@@ -187,7 +195,8 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
     if seen.resting and not system.kind.discrete:
         forced = ". Under forcing, `onset` finds where it loses stability" * system.model.forced
         raise LostError(f"the start reaches an equilibrium, not a cycle; move it{forced}")
-    lag = 1 if seen.resting else next(filter(None, map(seen.lag, _NEARLY)), None)
+    if (lag := _lag(seen)) is None:
+        lag = _lag(seen := seen.unruffled())
     if lag is None:
         raise LostError(
             "the start reaches no orbit that repeats for six turns of `time`; lengthen `time` and "
@@ -203,13 +212,17 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
     return cycle
 
 
+def _lag(seen: Look) -> int | None:
+    return 1 if seen.resting else next(filter(None, map(seen.lag, _NEARLY)), None)
+
+
 def _looked(system: System, solver: Solver, watch: Watch) -> Look:
     seen = look(system, solver, watch)
     if seen.run.ok:
         return seen
     following = None if watch.budget else successor(solver, seen.run.status, system)
     if following is None:
-        raise LostError(f"the orbit from the start {MEANINGS[seen.run.status]}; move `start`")
+        raise BrokenError(seen)
     return _looked(system, following, watch)
 
 

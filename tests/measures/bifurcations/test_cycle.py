@@ -127,3 +127,22 @@ def test_a_reset_that_only_switches_a_mode_keeps_its_saltation():
     found = measure(room, "cycle", transient=2, time=5)
     assert (found.doubt, found["period"]) == ("", pytest.approx(math.log(11 / 9 * 16 / 14)))
     assert found["multipliers"] == pytest.approx([1, 0], abs=1e-8)
+
+
+OREGONATOR = flow(
+    (1, 2, 3),
+    x="77.27*(y + x*(1 - 8.375e-6*x - y))",
+    y="(z - (1 + x)*y)/77.27",
+    z="0.161*(x - z)",
+)
+
+
+@pytest.mark.parametrize(("solver", "rtol"), [("LSODA", 1e-6), ("BDF", 1e-4)])
+def test_the_wiggles_of_a_stiff_variable_do_not_hide_its_cycle(solver, rtol):
+    found = measure(OREGONATOR, "cycle", transient=1000, time=2500, solver=solver, rtol=rtol)
+    assert found["period"] == pytest.approx(302.85804, rel=10 * rtol)
+
+
+def test_a_grid_run_that_never_reaches_the_cycle_has_broken_down():
+    found = measure(OREGONATOR, "cycle", solver="Tsit5", rtol=1e-3, max_steps=1000)
+    assert (found.status, found.steps >= 1000) == ("out_of_steps", True)
