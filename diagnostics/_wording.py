@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 _MOST_ELEMENTS, _LOPSIDED = 8, 2
+_ONE_ENDED = ([float, type(None)], [type(None), float])
 # Control characters, and those that reorder text, could rewrite a terminal or disguise a label.
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SIGNS = {"✓": "+", "✗": "x", "○": "o", "≈": "~", "◆": "#", "•": "*", "·": ".", "−": "-"}
@@ -37,6 +38,10 @@ def shown(value: Any, error: Any = None, digits: int = 6, interval: Any = None) 
     def rounded(number: float) -> str:
         return f"{round(number, places) + 0.0:.{digits + 2}g}"
 
+    if isinstance(interval, list) and [*map(type, interval)] in _ONE_ENDED:
+        low, high = interval
+        reach = f"{rounded(low)} or more" if high is None else f"{rounded(high)} or less"
+        return f"{rounded(value)} ({reach})"
     if _lopsided(value, interval):
         return f"{rounded(value)} ({rounded(interval[0])} to {rounded(interval[1])})"
     return f"{rounded(value)} ± {float(f'{error:.2g}'):g}"

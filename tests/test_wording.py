@@ -10,7 +10,8 @@ from diagnostics._wording import shown
         (None, "2.5 ± 0.1"),
         ([2.2, 2.8], "2.5 ± 0.1"),
         ([2.0, 2.6], "2.5 (2 to 2.6)"),
-        ([2.4, None], "2.5 ± 0.1"),
+        ([2.4, None], "2.5 (2.4 or more)"),
+        ([None, 2.6], "2.5 (2.6 or less)"),
     ],
 )
 def test_an_interval_to_one_side_of_its_value_is_given_by_its_ends(interval, text):

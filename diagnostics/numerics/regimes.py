@@ -212,7 +212,9 @@ class _Orbit:
         if settling.growing(early, late):
             if settling.runs_away(late):
                 return Regime("escaped", late.run)
-            return _undecided(late.run, "the orbit is still growing")
+            return _undecided(
+                late.run, "the orbit is still growing, and no `when` calls that an escape"
+            )
         signs = [_sign(found, column) for column in found.vectors.T]
         if signs[0] == _Sign.POSITIVE:
             return self._stretching(late, found, signs)

@@ -36,6 +36,7 @@ def test_a_value_moves_only_beyond_its_uncertainty(record):
 def test_an_edited_claim_is_not_comparable_and_a_reworded_one_is(record, write):
     edited = compare(record, audit(write(DECAY.replace("0.3679", "0.5000"))))
     assert (len(edited.edited), edited.verdicts) == (1, [])
+    assert edited.sentence.endswith("After an edit, 1 claim got another verdict.")
     reworded = audit(
         write(
             DECAY.replace("x falls", "It falls")

@@ -53,7 +53,9 @@ class Comparison:
             if self.verdicts
             else "No verdict changed"
         )
-        return f"{changed} among {counted(self.compared, 'comparable claim')}."
+        moved = sum(each.before != each.after for each in self.edited)
+        edited = f" After an edit, {counted(moved, 'claim')} got another verdict." * bool(moved)
+        return f"{changed} among {counted(self.compared, 'comparable claim')}.{edited}"
 
     @property
     def sections(self) -> dict[str, list[Change]]:

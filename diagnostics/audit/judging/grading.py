@@ -203,7 +203,8 @@ def _unclear(answer: Answer) -> str:
     if any(each.wide for each in unknown):
         untold = answer.quantities["values"].unsure if answer.claim.where else ""
         reasons += [untold] * bool(untold)
-    told = "; ".join(dict.fromkeys(reasons))
+    by_cause = {reason.split(" is in doubt: ")[-1]: reason for reason in reasons}
+    told = "; ".join(by_cause.values())
     if any(each.wide for each in unknown) or _is_wide_somewhere(answer):
         return f"{told}. {_narrowing(answer.claim)}"
     return told
@@ -224,9 +225,10 @@ def _narrowing(claim: Claim) -> str:
     if not raised:
         advice = "Raise `points`, or expect" if hasattr(settings, "points") else "Expect"
         return f"{advice} a range that holds all of that interval, or none of it"
+    example = ", as a zero exponent is" * (claim.measure_name == "lyapunov")
     return (
         f"Set {' and '.join(raised)}; four times the run halves an estimate's interval. No run "
-        "decides a value that is right on the edge, as a zero exponent is: then move the edge"
+        f"decides a value that is right on the edge{example}: then move the edge"
     )
 
 
