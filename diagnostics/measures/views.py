@@ -47,6 +47,11 @@ def each_variable(system: System, times: Array, states: Array, *marks: Layer) ->
     return tuple(series(system, name, times, states, marks) for name in names)
 
 
+def has_portrait(system: System) -> bool:
+    """A flow of one variable has only its course in time to show."""
+    return system.kind.discrete or len(system.variables) > 1
+
+
 def portrait(system: System, *orbits: tuple[str, Array]) -> Panel:
     """The first three variables against each other, or a lone one against its next value."""
     names = system.variables[:3]
@@ -65,9 +70,11 @@ def attractor(
 ) -> Figure:
     """The orbit in state space, beside the last variable against time."""
     span = legible(system, solver, transient, time)
+    shown = series(system, system.variables[-1], *orbit(system, solver, transient, span))
+    if not has_portrait(system):
+        return Figure(caption, (shown,))
     count = _SAMPLES if system.is_map else 4 * _SAMPLES
     whole = orbit(system, solver, transient, min(time, count if system.is_map else 3 * span), count)
-    shown = series(system, system.variables[-1], *orbit(system, solver, transient, span))
     return Figure(caption, (portrait(system, ("", whole[1])), shown))
 
 

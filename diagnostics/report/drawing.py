@@ -24,6 +24,8 @@ _FILLS = ("#cfe3f3", "#f3c9a0", "#bfe3d0", "#e8c4dc", "#f5eea3", "#d9d9d9", "#8f
 _HATCHES = ("", "///", "...", "\\\\\\", "xx", "--", "||", "++")
 # More points than this are stored as pixels, which keeps the file small and quick to show.
 _MOST_VECTOR_POINTS, _FEW = 1500, 12
+# A strip of no more values than this has a dot at each, lest it pass for a continuum.
+_MOST_TICKED = 60
 _WIDTH, _LEGEND_ROW = 4.6, 0.17
 _THUMB, _POINTS = (1.7, 1.05), 72
 _AXES_POINTS = (250, 170)
@@ -257,9 +259,11 @@ def _edges(centres: Any) -> Any:
 def _image(figure: Figure, axes: Any, layer: Layer) -> dict[str, Any]:
     x, y = np.array(layer.x, dtype=float), np.array(layer.y, dtype=float)
     z = np.array(layer.z, dtype=float).reshape(len(y), len(x))[np.argsort(y)][:, np.argsort(x)]
-    x, y = _edges(np.sort(x)), _edges(np.sort(y))
-    if len(layer.y) == 1:
+    if len(y) == 1:
         axes.set_yticks([])
+    if len(y) == 1 and len(x) <= _MOST_TICKED:
+        axes.plot(x, y.repeat(len(x)), "o", color="black", ms=2.5, zorder=3)
+    x, y = _edges(np.sort(x)), _edges(np.sort(y))
     if not layer.names:
         positive = np.nanmin(z, initial=np.inf) > 0 and np.nanmax(z, initial=0) > 50 * np.nanmin(
             z, initial=np.inf

@@ -108,16 +108,20 @@ def _stable(found: Cycle, floquet: Multipliers) -> Quantity:
 
 def _figure(level: LevelSet, found: Cycle, floquet: Multipliers) -> Figure:
     shooter, loop = found.curve.shooter, found.loop
-    states = shooter.divided(loop, max(_DRAWN // len(loop.states), 1)).states
-    orbit = level.whole(shooter.chart.leave(states), level.system)
+    fine = shooter.divided(loop, max(_DRAWN // len(loop.states), 1))
+    orbit = level.whole(shooter.chart.leave(fine.states), level.system)
     # A map's last state leads to its first. A flow's may have turned, and is then not its first.
     orbit = np.vstack([orbit, orbit[:1]]) if loop.system.kind.discrete else orbit
+    system = level.original
+    shown = views.portrait(system, ("", orbit))
+    if not views.has_portrait(system):
+        shown = views.series(system, system.variables[0], fine.times[:-1], orbit)
     values = np.append(floquet.values, [floquet.trivial] * found.curve.free)
     dots = layer("points", values.real, values.imag, label="multipliers", tone="alert")
     return Figure(
         "The closed orbit and its multipliers. One outside the dotted circle makes it unstable.",
         (
-            views.portrait(level.original, ("", orbit)),
+            shown,
             Panel("real part", "imaginary part", (views.unit_circle(), dots)),
         ),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from diagnostics.measures import views
 from diagnostics.measures.base import Measure, Yields, aimed_along_parameter
 from diagnostics.measures.chaos._bracketing import Bracketing, Settings
-from diagnostics.measures.figure import Figure, Panel, layer
+from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.measures.sweep import Sweep, swept
@@ -18,6 +18,7 @@ from diagnostics.solvers.catalogue import sketching
 from diagnostics.systems.system import System
 
 _DRAWN, _DRAWN_SPAN = 160, 6000.0
+_BETWEEN = " The change lies between the two lines."
 
 
 def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
@@ -31,11 +32,29 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
         {"value": value, "found": unsure(value.unsure) if value.unsure else found},
         steps=search.steps,
         failures=breakdowns(system, (trial.regime.run for trial in search.trials.values())),
-        draw=lambda: [_figure(system, solver, chosen, value)],
+        draw=lambda: _figures(search, value),
     )
 
 
-def _figure(system: System, solver: Solver, chosen: Settings, value: Quantity) -> Figure:
+def _figures(search: Bracketing, value: Quantity) -> list[Figure]:
+    """An orbit diagram shows where chaos begins or ends, but few other changes."""
+    tried = sorted(search.trials)
+    words = [search.trials[each].regime.word or "broke down" for each in tried]
+    ends = [end for end in value.bounds or () if math.isfinite(end)]
+    bracket = layer("vline", ends, label="the bracket", tone="alert")
+    where = ("", " The change lies to one side of the line.", _BETWEEN)[len(ends)]
+    name, regimes = search.chosen.parameter, tuple(sorted(set(words)))
+    strip = layer("image", tried, [0], [regimes.index(word) for word in words], names=regimes)
+    caption = f"The regime at each {name} that was tried.{where}"
+    figures = [
+        Figure(caption, (Panel(name, "regime", (strip, bracket)),)),
+        _orbit_diagram(search, bracket, where),
+    ]
+    return figures[::-1] if "chaotic" in regimes else figures
+
+
+def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
+    system, chosen = search.system, search.chosen
     values, name = np.linspace(*chosen.between, _DRAWN).tolist(), system.variables[-1]
     span = min(system.kind.at_least(chosen.time / 3), max(_DRAWN_SPAN, chosen.transient))
     drawn = _diagram.Settings.model_construct(of=name, transient=chosen.transient, time=span)
@@ -43,18 +62,22 @@ def _figure(system: System, solver: Solver, chosen: Settings, value: Quantity) -
     sweep = Sweep(axes)
     if chosen.follow:
         sweep = Sweep(axes, "up" if values[0] < values[-1] else "down")
-    dots = [each.dots for each in swept(_diagram.DOTS, system, sketching(solver), drawn, sweep)]
-    ends = [end for end in value.bounds or () if math.isfinite(end)]
-    layers = views.diagram(values, dots), layer("vline", ends, label="the bracket", tone="alert")
+    readings = swept(_diagram.DOTS, system, sketching(search.solver), drawn, sweep)
+    gone = [_escapes_near(search, value) for value in values]
+    dots = [() if left else each.dots for each, left in zip(readings, gone, strict=True)]
     shown = f"{'iterates' if system.kind.discrete else 'maxima'} of {name}"
     caption = (
-        f"The {shown} at each {chosen.parameter}: one curve is a simple cycle, a "
-        "split is a doubling, and a filled band is chaos. The change lies between the two "
-        "lines."
+        f"The {shown} at each {chosen.parameter}: one curve is a simple cycle, a split is a "
+        f"doubling, and a filled band never repeats.{where}"
     )
-    if len(ends) == 1:
-        caption = caption.replace("between the two lines", "to one side of the line")
-    return Figure(caption, (Panel(chosen.parameter, shown, layers),))
+    caption += " Values beside or beyond an escape are left out." * any(gone)
+    panel = Panel(chosen.parameter, shown, (views.diagram(values, dots), bracket))
+    return Figure(caption, (panel,))
+
+
+def _escapes_near(search: Bracketing, value: float) -> bool:
+    nearest = min(search.trials, key=lambda each: abs(each - value))
+    return search.trials[nearest].regime.word == "escaped"
 
 
 MEASURE = Measure(

@@ -20,6 +20,8 @@ Observer = Callable[[Array, Array], Array]
 SHARPENED_BY = ("time", "transient")
 # States that show the size of what is averaged.
 _SAMPLES = 257
+# The first swings of a running average, over this share of the span, would flatten the rest.
+_UNSHOWN = 0.03
 
 
 class Span(settings.Running):
@@ -135,7 +137,12 @@ def plain_moments(system: System, solver: Solver, span: Span, of: str) -> tuple[
 
 
 def _figure(system: System, found: Average, name: str, mean: float) -> Figure:
-    line = layer("line", *found.running(), label="average so far")
+    times, means = found.running()
+    first = int(_UNSHOWN * len(times))
+    line = layer("line", times[first:], means[first:], label="average so far")
     final = layer("hline", y=[mean], label="result", tone="guide")
-    caption = "The average as the orbit goes on. It can be trusted where the curve has levelled."
+    caption = (
+        "The plain average as the orbit goes on, which must level off. The result gives less "
+        "weight to the two ends of the span, so the curve may end beside it."
+    )
     return Figure(caption, (Panel(system.kind.clock, name, (line, final)),))

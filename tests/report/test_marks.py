@@ -1,0 +1,49 @@
+"""The figure that leads shows the point, with the claimed value on it."""
+
+import math
+
+import pytest
+from helpers import judged
+
+from diagnostics.report import marks
+
+NEURON = {
+    "flow": {"v": "1.5 - v"},
+    "resets": [{"when": "v >= 1", "set": {"v": 0}}],
+    "start": {"v": 0},
+}
+
+
+def lead(system, measure, expect):
+    (figure,), rest = marks.figures(judged(system, measure, expect))
+    return figure.panels[0], rest
+
+
+def test_a_running_average_has_the_claimed_mean_beside_it():
+    panel, _ = lead(NEURON, {"average": {"transient": 10, "time": 300}}, {"mean": "0.600"})
+    curve, _, claimed = panel.layers
+    assert (claimed.label, claimed.y) == ("claimed", pytest.approx([0.6], abs=5e-4))
+    assert curve.y == pytest.approx([1.5 - 1 / math.log(3)] * len(curve.y), abs=0.02)
+
+
+def test_the_cycle_of_one_variable_is_drawn_against_time():
+    panel, _ = lead(NEURON, {"cycle": {"transient": 10, "time": 50}}, {"period": "log(3)"})
+    assert panel.xlabel == "t"
+    assert panel.layers[0].x[-1] == pytest.approx(math.log(3), rel=0.01)
+
+
+def test_an_onset_without_chaos_leads_with_its_regimes_and_draws_no_runaway():
+    system = {"map": {"x": "1 + a*x"}, "parameters": {"a": 0.5}, "start": {"x": 0}}
+    search = {"parameter": "a", "between": [0.5, 1.45], "becomes": "escaped", "time": 5000}
+    panel, (diagram,) = lead(system, {"onset": search}, {"value": "1.0 ± 0.2"})
+    strip = panel.layers[0]
+    regimes = {a: strip.names[int(code)] for a, code in zip(strip.x, strip.z, strict=True)}
+    assert (regimes[min(regimes)], regimes[max(regimes)]) == ("equilibrium", "escaped")
+    assert panel.layers[-1].label == "claimed"
+    assert max(diagram.panels[0].layers[0].y) < 1e6
+
+
+def test_an_onset_of_chaos_leads_with_its_orbit_diagram():
+    search = {"parameter": "r", "between": [3.4, 3.7], "becomes": "chaotic", "time": 5000}
+    panel, _ = lead("logistic", {"onset": search}, {"value": "3.57 ± 0.05"})
+    assert panel.ylabel == "iterates of x"
