@@ -190,13 +190,22 @@ def test_it_fits_a_phone_and_prints(record, opened):
 
 
 def test_users_text_stays_text_in_the_page(write, opened):
-    page = opened(audit(write(HOSTILE)))
+    record = audit(write(HOSTILE.replace("<b>bold", "</noscript><b>bold")))
+    page = opened(record, link=f"#{record.claims[0].name}")
     assert (
         page.title(),
         page.locator("script").count(),
         page.locator("b, img[src=x]").count(),
     ) == ("Audit of numerical claims", 1, 0)
     assert "<b>bold</b> {{ 7*7 }}" in page.locator("blockquote").text_content()
+
+
+def test_a_claim_can_be_read_without_scripts(browser, record, tmp_path):
+    path, page = tmp_path / "index.html", browser.new_page(java_script_enabled=False)
+    path.write_bytes(html.report_page(record))
+    page.goto(f"{path.as_uri()}#lorenz/hopf")
+    claim = next(each for each in record.claims if each.name == "lorenz/hopf")
+    assert page.locator("blockquote:visible").inner_text().strip() == claim.says
 
 
 def test_users_text_stays_text_in_exports_and_the_terminal(write, capsys):

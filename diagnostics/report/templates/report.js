@@ -2,6 +2,11 @@
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const stored = (id) => document.getElementById(id).content.textContent;
 
+// A claim waits as text in a `noscript`, which costs nothing to load and shows without scripts.
+function layOut(within) {
+  for (const each of all("article > noscript", within)) each.outerHTML = each.textContent;
+}
+
 // A picture is decoded only when it is first seen, so that the page opens at once.
 function draw(within, folded) {
   for (const place of all("[data-picture]:empty", within)) {
@@ -17,6 +22,7 @@ function arrive() {
   // While a long page loads, `:target` matches nothing yet.
   const named = (view) => [view.id, encodeURI(view.id)].includes(location.hash.slice(1));
   const view = all(".view").find(named) ?? document.getElementById("summary");
+  layOut(view);
   draw(view);
   if (view.id === "overview") filter();
   if (location.hash) view.focus({ preventScroll: true });
@@ -46,6 +52,7 @@ function enlarge(button) {
 const form = document.getElementById("filters");
 let words;
 function filter() {
+  layOut(document);
   const articles = all("article");
   words ??= articles.map((each) => `${each.id} ${each.dataset.tags} ${each.textContent}`.toLowerCase());
   const { verdict, paper, search } = form.elements;
@@ -73,6 +80,7 @@ document.addEventListener("click", ({ target }) => {
 
 let closed = [];
 addEventListener("beforeprint", () => {
+  layOut(document);
   closed = all("details:not([open])");
   for (const each of closed) each.open = true;
   draw(document, true);
