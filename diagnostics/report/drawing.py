@@ -25,7 +25,7 @@ _HATCHES = ("", "///", "...", "\\\\\\", "xx", "--", "||", "++")
 # More points than this are stored as pixels, which keeps the file small and quick to show.
 _MOST_VECTOR_POINTS, _FEW = 1500, 12
 # A strip of no more values than this has a dot at each, lest it pass for a continuum.
-_MOST_TICKED = 60
+_MOST_TICKED = 40
 _WIDTH, _LEGEND_ROW = 4.6, 0.17
 _THUMB, _POINTS = (1.7, 1.05), 72
 _AXES_POINTS = (250, 170)
