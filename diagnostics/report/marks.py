@@ -9,7 +9,6 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.report.sensitivity import against_tolerance
 
 _ALONG_A_PARAMETER = ("value", "values", "lowest", "highest", "first", "last")
-_AVERAGES = ("average", "rotation", "invasion")
 _CLOCKS = ("t", "iteration", "time")
 # A band narrower than this share of its middle is drawn as one line.
 _NARROW = 0.05
@@ -58,13 +57,13 @@ def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
     swept = claim.sweep.get("over") if claim.sweep else None
     if name in _ALONG_A_PARAMETER:
         return (next(iter(swept)) if isinstance(swept, dict) else settings.get("parameter"),)
-    if claim.measure in _AVERAGES and not swept:
-        return (name,)
+    if name in ("mean", "number", "rate"):
+        return (name, settings.get("of")) if name == "mean" else (name,)
     if name in ("time", "median"):
         return _CLOCKS
-    if name in ("min", "max", "mean"):
+    if name in ("min", "max"):
         return () if settings.get("read") else (settings.get("of"),)
-    if name in ("largest", "spectrum", "rate"):
+    if name in ("largest", "spectrum"):
         return ("estimate",)
     if name == "frequencies":
         return ("cycles per unit time",)

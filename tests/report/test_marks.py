@@ -26,6 +26,13 @@ def test_a_running_average_has_the_claimed_mean_beside_it():
     assert curve.y == pytest.approx([1.5 - 1 / math.log(3)] * len(curve.y), abs=0.02)
 
 
+def test_an_average_over_starts_has_the_claimed_mean_on_its_histogram():
+    over = {"box": {"x": [0.1, 0.9]}, "samples": 64, "transient": 10, "time": 100}
+    panel, _ = lead("logistic", {"average": over}, {"mean": "0.5 ± 0.01"})
+    mark = panel.layers[-1]
+    assert (mark.kind, mark.label, mark.x) == ("vline", "claimed", (0.5,))
+
+
 def test_the_cycle_of_one_variable_is_drawn_against_time():
     panel, _ = lead(NEURON, {"cycle": {"transient": 10, "time": 50}}, {"period": "log(3)"})
     assert panel.xlabel == "t"
