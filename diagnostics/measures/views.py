@@ -1,9 +1,11 @@
 """Pictures of an orbit that several measures use as evidence."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from diagnostics._wording import shown
 from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.numerics.peaks import LEAKAGE, Peaks
 from diagnostics.numerics.tangents import Stretching
@@ -15,7 +17,7 @@ from diagnostics.systems.system import System
 _SAMPLES = 3000
 # More steps than this on one time axis make a solid block of ink.
 _LEGIBLE_STEPS, _LEGIBLE_ITERATIONS = 1500, 150
-_MOST_PANELS = 4
+_MOST_PANELS, _MOST_WORDS = 4, 12
 
 
 def orbit(
@@ -70,12 +72,12 @@ def attractor(
 ) -> Figure:
     """The orbit in state space, beside the last variable against time."""
     span = legible(system, solver, transient, time)
-    shown = series(system, system.variables[-1], *orbit(system, solver, transient, span))
+    course = series(system, system.variables[-1], *orbit(system, solver, transient, span))
     if not has_portrait(system):
-        return Figure(caption, (shown,))
+        return Figure(caption, (course,))
     count = _SAMPLES if system.is_map else 4 * _SAMPLES
     whole = orbit(system, solver, transient, min(time, count if system.is_map else 3 * span), count)
-    return Figure(caption, (portrait(system, ("", whole[1])), shown))
+    return Figure(caption, (portrait(system, ("", whole[1])), course))
 
 
 def diagram(
@@ -85,6 +87,15 @@ def diagram(
     kept = [np.asarray(each[-max(1, most // len(values)) :], dtype=float) for each in dots]
     x = np.repeat(values, [len(each) for each in kept])
     return layer("points", x, np.concatenate(kept), label=label)
+
+
+def words(x: Sequence[float], y: Sequence[float], values: Sequence[Any]) -> Layer:
+    """An image of the values as text, row by row. Beyond the commonest, they are "other"."""
+    texts = [shown(value) for value in values]
+    common = sorted(dict.fromkeys(texts), key=texts.count, reverse=True)
+    names = sorted(common[:_MOST_WORDS]) + ["other"] * (len(common) > _MOST_WORDS)
+    codes = [names.index(word) if word in names else len(names) - 1 for word in texts]
+    return layer("image", x, y, codes, names=tuple(names))
 
 
 def amplitude_spectrum(peaks: Peaks, name: str) -> Figure:

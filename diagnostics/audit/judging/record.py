@@ -215,9 +215,10 @@ class ClaimRecord(_Part):
         source, ends = run or self, self.intervals.get(name)
         if name not in source.measured:
             return "no value"
-        if source.measured[name] is None and not run and isinstance(ends, list):
+        lacking = source.measured[name] is None and not run
+        if lacking and isinstance(ends, list):
             return f"beyond {shown(ends[0])}"
-        if source.measured[name] is None and not run and name in self.doubts:
+        if lacking and name in self.doubts:
             return "unknown"
         if name in self.complex and not run:
             return self.complex[name]

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from diagnostics._wording import shown
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.claims.tally import quantity_at
 from diagnostics.measures import views
@@ -15,7 +14,7 @@ from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.measures.sweep import Sweep
 from diagnostics.numerics.quantity import is_number
 
-_MOST_LINES, _MOST_WORDS = 6, 12
+_MOST_LINES = 6
 
 
 def sweep_figures(
@@ -53,14 +52,6 @@ def _number(value: Any, index: int = 0) -> float:
     return float(value) if is_number(value) else math.nan
 
 
-def _words(x: Sequence[float], y: Sequence[float], values: Sequence[Any]) -> Layer:
-    words = [shown(value) for value in values]
-    common = sorted(dict.fromkeys(words), key=words.count, reverse=True)
-    names = sorted(common[:_MOST_WORDS]) + ["other"] * (len(common) > _MOST_WORDS)
-    codes = [names.index(word) if word in names else len(names) - 1 for word in words]
-    return layer("image", x, y, codes, names=tuple(names))
-
-
 def _diagram(reference: Answer, theirs: Sequence[Answer], sweep: Sweep) -> Figure:
     name, values = sweep.axes[0]
     of = str(getattr(reference.claim.question.settings, "of", ""))
@@ -92,7 +83,7 @@ def _line(reference: Answer, name: str, x: Sequence[float]) -> Figure:
     for quantity in claim.shown:
         values = _values(reference, quantity)
         if not _numeric(values):
-            panels.append(Panel(name, quantity, (_words(x, [0], values),)))
+            panels.append(Panel(name, quantity, (views.words(x, [0], values),)))
             continue
         width = min(_MOST_LINES, max(len(v) if isinstance(v, list) else 1 for v in values))
         for index in range(width):
@@ -115,7 +106,7 @@ def _line(reference: Answer, name: str, x: Sequence[float]) -> Figure:
             {True: "met", False: "not met", None: "undecided"}[t]
             for t in claim.truths(reference.readings)
         ]
-        panels.append(Panel(name, "condition", (_words(x, [0], told),)))
+        panels.append(Panel(name, "condition", (views.words(x, [0], told),)))
         wanted = ", ".join(f"{key} is {want.text}" for key, want in claim.where.items())
         caption += f" The strip shows where {wanted}."
     return Figure(caption, tuple(panels))
@@ -127,7 +118,7 @@ def _plane(reference: Answer, sweep: Sweep) -> Figure:
     for quantity in reference.claim.shown:
         found = _values(reference, quantity)
         values = [found[i * len(y) + j] for j in range(len(y)) for i in range(len(x))]
-        image = _words(x, y, values)
+        image = views.words(x, y, values)
         if any(isinstance(v, float) for v in values) or (
             _numeric(values) and "other" in image.names
         ):

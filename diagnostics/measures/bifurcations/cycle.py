@@ -113,8 +113,9 @@ def _figure(level: LevelSet, found: Cycle, floquet: Multipliers) -> Figure:
     # A map's last state leads to its first. A flow's may have turned, and is then not its first.
     orbit = np.vstack([orbit, orbit[:1]]) if loop.system.kind.discrete else orbit
     system = level.original
-    shown = views.portrait(system, ("", orbit))
-    if not views.has_portrait(system):
+    if views.has_portrait(system):
+        shown = views.portrait(system, ("", orbit))
+    else:
         shown = views.series(system, system.variables[0], fine.times[:-1], orbit)
     values = np.append(floquet.values, [floquet.trivial] * found.curve.free)
     dots = layer("points", values.real, values.imag, label="multipliers", tone="alert")

@@ -43,14 +43,13 @@ def _figures(search: Bracketing, value: Quantity) -> list[Figure]:
     ends = [end for end in value.bounds or () if math.isfinite(end)]
     bracket = layer("vline", ends, label="the bracket", tone="alert")
     where = ("", " The change lies to one side of the line.", _BETWEEN)[len(ends)]
-    name, regimes = search.chosen.parameter, tuple(sorted(set(words)))
-    strip = layer("image", tried, [0], [regimes.index(word) for word in words], names=regimes)
+    name, strip = search.chosen.parameter, views.words(tried, [0], words)
     caption = f"The regime at each {name} that was tried.{where}"
     figures = [
         Figure(caption, (Panel(name, "regime", (strip, bracket)),)),
         _orbit_diagram(search, bracket, where),
     ]
-    return figures[::-1] if "chaotic" in regimes else figures
+    return figures[::-1] if "chaotic" in words else figures
 
 
 def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
