@@ -19,6 +19,8 @@ OUT_OF_PHASE = (
     "an attractor cannot be followed, since the forcing never comes back to its first phase. "
     "Write it with sin, cos or mod of t, or start each run afresh"
 )
+# One long step can throw an orbit out of its basin, so a step that matters is divided into these.
+_STAYS = 32
 
 
 def in_phase(system: System, ended: System, time: float, solver: Solver) -> System | None:
@@ -33,3 +35,24 @@ def in_phase(system: System, ended: System, time: float, solver: Solver) -> Syst
         ended = trace(ended, solver, Watch(later - time, begin=time)).resumed(ended)
     start = np.where(written.kept, ended.start, system.start)
     return dataclasses.replace(ended, start=tuple(start.tolist()))
+
+
+def eased(
+    system: System, solver: Solver, parameter: str, origin: float, watch: Watch
+) -> tuple[System | None, int]:
+    """The system's start is on an attractor at `origin`. Bring it here slowly, over `watch.time`.
+
+    The system is None if the orbit is lost on the way. With it come the steps taken.
+    """
+    stay = dataclasses.replace(watch, time=system.kind.at_least(watch.time / _STAYS), transient=0)
+    steps, way = 0, np.linspace(origin, system.parameters[parameter], _STAYS + 1)[1:-1]
+    for value in way.tolist():
+        there = system.changed({parameter: value}).starting(system.start, system.past)
+        run = trace(there, solver, stay)
+        steps += run.steps
+        if run.met or not run.ok:
+            return None, steps
+        if (ended := in_phase(there, run.resumed(there), run.time, solver)) is None:
+            return None, steps
+        system = system.starting(ended.start, ended.past)
+    return system, steps

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
@@ -14,7 +15,7 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.sweep import Sweep, handing_on, swept
-from diagnostics.numerics.following import OUT_OF_PHASE
+from diagnostics.numerics.following import OUT_OF_PHASE, eased
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime, classify
 from diagnostics.solvers.base import Solver
@@ -60,6 +61,7 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
         return Reading({}, steps, doubt=doubt)
     pairs = _Pairs(system, solver, chosen, _least_gap(system, solver, chosen, up + down), steps)
     told = pairs.differ(values, up, down)
+    pairs.prolong(values, up, down, told)
     differing = values[[each is True for each in told]]
     unsettled = values[[each is None for each in told]]
     if solver.reference and not len(differing):
@@ -129,6 +131,31 @@ class _Pairs:
                     any(map(checked, inwards.tolist()))
         return told
 
+    def prolong(
+        self, values: Array, up: list[Reading], down: list[Reading], told: list[bool | None]
+    ) -> None:
+        """Go on slowly from the ends of each stretch, where a long step may have cut it short."""
+        for order in (range(len(values)), range(len(values))[::-1]):
+            for last, index in itertools.pairwise(order):
+                if not told[last] or told[index] is not False:
+                    continue
+                pair = [self._eased(way[last], values[last], values[index]) for way in (up, down)]
+                if pair[0] and pair[1] and self._apart(values[index], pair[0], pair[1]):
+                    up[index], down[index], told[index] = pair[0], pair[1], True
+
+    def _eased(self, last: Reading, origin: float, value: float) -> Reading | None:
+        name, watch = self.chosen.parameter, Watch(self.chosen.time, budget=self.chosen.max_steps)
+        leaping = self.system.changed({name: value}).starting(last.end)
+        system, steps = eased(leaping, self.solver, name, origin, watch)
+        found = self._dots(system) if system else None
+        self.steps += steps + (found.steps if found else 0)
+        return None if found is None or found.failures else found
+
+    def _apart(self, value: float, up: Reading, down: Reading) -> bool:
+        if abs(max(up.dots) - max(down.dots)) <= self.least_gap:
+            return False
+        return not self.solver.reference or bool(self._stay_apart(value, up, down))
+
     def inside_jumps(self, values: Array, up: list[Reading], down: list[Reading]) -> list[float]:
         """Values with two attractors, in the widest jumps that both directions made together."""
         jumps = np.abs(np.diff([max(each.dots) for each in up]))
@@ -146,7 +173,7 @@ class _Pairs:
             if up.failures or down.failures:
                 return None
             left, here, there, right = (max(each.dots) for each in (below, up, down, above))
-            if abs(here - there) > self.least_gap and self._stay_apart(middle, up, down):
+            if self._apart(middle, up, down):
                 return middle
             if max(abs(here - left), abs(right - there)) <= self.least_gap:
                 return None

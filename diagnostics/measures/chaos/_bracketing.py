@@ -10,7 +10,7 @@ from pydantic import model_validator
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
 from diagnostics.measures.chaos import _classifying
-from diagnostics.numerics.following import in_phase
+from diagnostics.numerics.following import eased, in_phase
 from diagnostics.numerics.lifetimes import Crisis
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime
@@ -56,12 +56,16 @@ class Settings(_classifying.Settings):
 
 @dataclass(frozen=True)
 class _Trial:
-    """One value's run, which lasted `span`. `changed` is None if the regime is unclear."""
+    """One value's run, which lasted `span`. `changed` is None if the regime is unclear.
+
+    A followed attractor came from the value `origin`.
+    """
 
     system: System
     regime: Regime
     span: float
     changed: bool | None
+    origin: float | None
 
 
 @dataclass
@@ -85,16 +89,24 @@ class Bracketing:
         return max(self.chosen.resolution * self.width, rounding)
 
     def run(self) -> Quantity:
-        if not any(self._try(value).changed for value in self._scanned()):
-            return self._none_found()
-        while self.trials[(ends := self._bracket())[0]].changed is False:
-            gap = self._gap_inside(ends) or self._gap_behind(ends)
-            if not gap:
+        while self._meets_a_change():
+            ends = self._bracket()
+            if self.trials[ends[0]].changed:
+                return unsure("the change happens before the range begins; start `between` earlier")
+            if self.trials[ends[0]].changed is None:
+                return unsure(f"the regime is unclear where the range begins; {_PATIENT}")
+            if gap := self._gap_inside(ends) or self._gap_behind(ends):
+                self._try(sum(gap) / 2)
+            elif self.trials[ends[-1]].origin not in (None, ends[0]):
+                # The attractor may have been lost only to the length of that step.
+                del self.trials[ends[-1]]
+                self._try(ends[-1])
+            else:
                 return self._only_a_window(ends) or self._located(ends)
-            self._try(sum(gap) / 2)
-        if self.trials[ends[0]].changed:
-            return unsure("the change happens before the range begins; start `between` earlier")
-        return unsure(f"the regime is unclear where the range begins; {_PATIENT}")
+        return self._none_found()
+
+    def _meets_a_change(self) -> bool:
+        return any(self._try(value).changed for value in [*self.trials, *self._scanned()])
 
     def _in_order(self, values: list[float]) -> list[float]:
         return sorted(set(values), reverse=self.chosen.between[0] > self.chosen.between[1])
@@ -115,25 +127,40 @@ class Bracketing:
 
     def _try(self, value: float) -> _Trial:
         if value not in self.trials:
-            system = self._started(value)
-            found, used = _classifying.patiently(system, self.solver, self.chosen)
-            self.steps += found.run.steps
-            span = used.transient + used.time
-            self.trials[value] = _Trial(system, found, span, self._changed(found))
+            trial = self._classified(self._started(value), self._origin(value))
+            self.trials[value] = self._approached_slowly(trial) if trial.changed else trial
         return self.trials[value]
+
+    def _approached_slowly(self, trial: _Trial) -> _Trial:
+        if trial.origin is None:
+            return trial
+        name, watch = self.chosen.parameter, self.chosen.watch
+        system, steps = eased(trial.system, self.solver, name, trial.origin, watch)
+        self.steps += steps
+        return self._classified(system, trial.origin) if system else trial
+
+    def _classified(self, system: System, origin: float | None) -> _Trial:
+        found, used = _classifying.patiently(system, self.solver, self.chosen)
+        self.steps += found.run.steps
+        return _Trial(system, found, used.transient + used.time, self._changed(found), origin)
+
+    def _origin(self, value: float) -> float | None:
+        """The value whose attractor is followed to this one."""
+        if not self.chosen.follow:
+            return None
+        values = self._in_order([*self.trials, value])
+        earlier = values[: values.index(value)]
+        before = itertools.takewhile(lambda each: self.trials[each].changed is False, earlier)
+        last = [None, *([*before] or earlier)][-1]
+        return None if last is None or self.trials[last].regime.word in (None, "escaped") else last
 
     def _started(self, value: float) -> System:
         if value in self.trials:
             return self.trials[value].system
         system = self.system.changed({self.chosen.parameter: value})
-        if not (self.chosen.follow and self.trials):
+        if (origin := self._origin(value)) is None:
             return system
-        values = self._in_order([*self.trials, value])
-        earlier = [self.trials[each] for each in values[: values.index(value)]]
-        before = list(itertools.takewhile(lambda trial: trial.changed is False, earlier)) or earlier
-        if not before or before[-1].regime.word in (None, "escaped"):
-            return system
-        last, run = before[-1].system, before[-1].regime.run
+        last, run = self.trials[origin].system, self.trials[origin].regime.run
         ended = in_phase(last, run.resumed(last), run.time, self.solver)
         self.out_of_phase |= ended is None
         return system.starting(ended.start, ended.past) if ended else system

@@ -88,3 +88,11 @@ def test_forcing_that_has_no_phase_to_return_to_is_doubted():
         system, "hysteresis", parameter="a", between=[0, 1], points=2, transient=3, time=3
     )
     assert "first phase" in found.doubt
+
+
+def test_a_long_step_does_not_cut_the_loop_short():
+    """x + 8p obeys the cubic whose folds are at p = ±2/27^(1/2), and moves by 0.4 in a step."""
+    moving = flow((3.0,), x="p + (x + 8*p) - (x + 8*p)^3", parameters={"p": 0})
+    settings = {"parameter": "p", "between": [-1, 1], "of": "x", "transient": 200, "time": 200}
+    found = measure(moving, "hysteresis", **settings)
+    assert (found["first"], found["last"]) == pytest.approx((-0.35, 0.35))

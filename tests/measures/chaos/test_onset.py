@@ -1,5 +1,5 @@
 import pytest
-from helpers import FOOD_CHAIN, LOGISTIC, LORENZ, iterated
+from helpers import FOOD_CHAIN, LOGISTIC, LORENZ, flow, iterated
 
 from diagnostics import measure
 
@@ -92,3 +92,18 @@ def test_a_window_is_not_taken_for_the_end_of_chaos():
     assert "narrow `between`" in stops(3.81, 4.05).unsure
     low, high = stops(3.81, 3.84).interval
     assert low <= 1 + 8**0.5 <= high
+
+
+@pytest.mark.parametrize("drift", [10, 100])
+def test_a_followed_attractor_is_not_lost_to_a_long_step(drift):
+    """The sink meets its saddle at p = 0.83, and both move faster than they are apart."""
+    moving = flow((-0.3,), x=f"(p - 0.83)/10 + (x + {drift}*p)^2", parameters=P)
+    settings = {"parameter": "p", "between": [0, 1], "transient": 0, "time": 4000}
+    low, high = bracket(moving, becomes="escaped", follow=True, **settings)
+    assert high - 0.02 < low < 0.83 < high
+
+
+def test_a_followed_attractor_that_only_a_long_step_would_lose_has_no_onset():
+    moving = iterated((0.0,), x="(x + 30*p)/2 + (x + 30*p)^2 - 30*p", parameters=P)
+    settings = {"parameter": "p", "between": [0, 1], "time": 2000, "follow": True}
+    assert measure(moving, "onset", becomes="escaped", **settings)["found"] is False
