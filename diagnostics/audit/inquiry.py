@@ -88,7 +88,7 @@ class Inquiry:
     def possible(self) -> list[Task]:
         """Those of the grid's cells that are not planned yet, but may be."""
         self.whole_grid = self.whole_grid or plan.grid_jobs(self._as_written(), self.cells)
-        planned = [job.solver for job in self.grid]
+        planned = {job.solver for job in self.grid}
         later = (job for job in self.whole_grid if job.solver not in planned)
         return _tasks([job for job in later if job.solver.name not in self.spared])
 

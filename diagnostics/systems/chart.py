@@ -13,7 +13,7 @@ from diagnostics._late import sympy
 from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
-from diagnostics.systems.factors import exponential, rates
+from diagnostics.systems.factors import exponential, keeps_its_sign, rates
 from diagnostics.systems.functions import Expr, call, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
@@ -267,17 +267,16 @@ class Chart:
     def bounds(self) -> tuple[tuple[int, ...], tuple[str, ...]]:
         """The domain, split into walls (by variable) and fences (by condition).
 
-        A wall is `x >= 0` for a variable that is a factor of its own equation: only a solver's
-        error can cross it, and in logarithms nothing can. The true orbit can cross a fence.
+        A wall is `x >= 0` for a variable that keeps its sign: only a solver's error can cross it,
+        and in logarithms nothing can. The true orbit can cross a fence.
         """
         model = self.model
         if model.kind == "map":
             return (), model.domain
-        factors = [x for x, rate in zip(model.state, rates(model), strict=True) if rate is not None]
         walls, fences = [], []
         for text in model.domain:
             bare = _opened(model.margin(text))
-            if bare not in factors:
+            if not (bare in model.state and keeps_its_sign(model, bare)):
                 fences.append(text)
             elif model.state.index(bare) not in self.logged:
                 walls.append(model.state.index(bare))

@@ -3,8 +3,12 @@
 import functools
 
 from diagnostics._late import sympy
+from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.model import Model
+
+_EXACT = {(name, 0): 0 for name in ("sin", "tan", "sinh", "tanh", "asin", "atan")}
+_EXACT |= {("exp", 0): 1, ("cos", 0): 1, ("cosh", 0): 1, ("log", 1): 0}
 
 
 @functools.lru_cache(maxsize=512)
@@ -27,6 +31,24 @@ def exponential(model: Model) -> dict[int, Expr]:
             rest = sympy.Mul(*(each for each in factors if each not in powers))
             found[index] = sympy.Add(*(each.args[0] for each in powers), call("log", rest))
     return found
+
+
+def keeps_its_sign(model: Model, variable: Expr) -> bool:
+    """Also without being a factor, if its equation vanishes as fast: 1 - exp(-x) does."""
+    index = model.state.index(variable)
+    if model.resets or model.lags or rates(model)[index] is not None:
+        return rates(model)[index] is not None
+
+    @functools.cache
+    def at_zero(part: Expr) -> Expr:
+        if part.is_Atom:
+            return sympy.S.Zero if part == variable else part
+        arguments = tuple(map(at_zero, part.args))
+        exact = _EXACT.get((getattr(part, "builtin", ""), arguments[0]))
+        return part.func(*arguments) if exact is None else sympy.Integer(exact)
+
+    side = model.sides[index]
+    return at_zero(side) == 0 and not at_zero(derivative(side, variable)).has(sympy.zoo, sympy.nan)
 
 
 def _quotient(side: Expr, variable: Expr) -> Expr | None:

@@ -1,8 +1,8 @@
 """How long the tasks that are left will take, judged by those that are done."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from diagnostics.audit.running.tasks import OPINION, Task
 
@@ -49,31 +49,44 @@ def _pace(task: Task) -> float:
     return _FLOW_PACE * share * (_DEARER if dear else 1)
 
 
+class _Kind(NamedTuple):
+    measure: str
+    system: str
+    solver: str
+
+
 class Forecast:
     """Guesses are corrected by the timings of the same measure, and then of the same solver."""
 
     def __init__(self) -> None:
         self.spent: dict[object, float] = defaultdict(float)
         self.guessed: dict[object, float] = defaultdict(float)
+        self.guesses: dict[str, tuple[_Kind, float]] = {}
 
     def note(self, task: Task, seconds: float) -> None:
-        for key in (None, task.measure, _kind(task)):
+        kind, guess = self._guess(task)
+        for key in (None, kind.measure, kind):
             self.spent[key] += seconds
-            self.guessed[key] += effort(task)
+            self.guessed[key] += guess
 
     def share_done(self, left: Iterable[Task], possible: Iterable[Task]) -> float:
         to_come = self._seconds(left) + _NEEDED * self._seconds(possible)
         return self.spent[None] / (self.spent[None] + to_come or 1.0)
 
-    def _seconds(self, tasks: Iterable[Task]) -> float:
-        return math.fsum(effort(task) * self._correction(task) for task in tasks)
+    def _guess(self, task: Task) -> tuple[_Kind, float]:
+        if task.key not in self.guesses:
+            kind = _Kind(task.measure, task.system.kind.name, task.solver.name)
+            self.guesses[task.key] = kind, effort(task)
+        return self.guesses[task.key]
 
-    def _correction(self, task: Task) -> float:
+    def _seconds(self, tasks: Iterable[Task]) -> float:
+        totals: dict[_Kind, float] = defaultdict(float)
+        for kind, guess in map(self._guess, tasks):
+            totals[kind] += guess
+        return sum(total * self._correction(kind) for kind, total in totals.items())
+
+    def _correction(self, kind: _Kind) -> float:
         factor = 1.0
-        for key in (task.measure, _kind(task)):
+        for key in (kind.measure, kind):
             factor = (self.spent[key] + _TRUST * factor) / (self.guessed[key] + _TRUST)
         return factor
-
-
-def _kind(task: Task) -> object:
-    return task.measure, task.system.kind.name, task.solver.name
