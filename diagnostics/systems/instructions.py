@@ -130,14 +130,17 @@ class Instructions:
     def _exp(self, a: Any) -> Any:
         """2^n exp(r), with r within log(2)/2 of zero."""
         number, (least, most) = self.number, _EXPONENTS
-        a = self._where(a, ">", most, number(most), self._where(a, "<", least, number(least), a))
         rounded = self._fused(a, number(1 / math.log(2)), number(_ROUNDER))
         n = self.builder.fsub(rounded, number(_ROUNDER))
         tail = (_LOG_2[0] - _LOG_2_HEAD) + _LOG_2[1]
         r = self._fused(n, number(-tail), self._fused(n, number(-_LOG_2_HEAD), a))
         higher = self._polynomial([1 / math.factorial(k) for k in range(2, _TERMS)], r)
-        near_one = self("add", number(1.0), self._fused(self("mul", r, r), higher, r))
-        return self._doubled(near_one, rounded)
+        first, second = self._halves(rounded)
+        value = self._fused(self._fused(self("mul", r, r), higher, r), first, first)
+        # Chosen last, so that the sums need not wait for the comparisons.
+        beyond = self.builder.or_(*(self.builder.fcmp_ordered(s, a, number(x)) for s, x in ((">", most), ("<", least))))
+        edge = self._where(a, ">", most, number(math.inf), number(0.0))
+        return self.builder.select(beyond, edge, self("mul", value, second))
 
     def _polynomial(self, coefficients: list[float], power: Any) -> Any:
         """By Estrin's scheme, whose products do not wait for each other."""
@@ -149,12 +152,10 @@ class Instructions:
             power = self("mul", power, power)
         return terms[0]
 
-    def _doubled(self, value: Any, rounded: Any) -> Any:
-        """In two halves, so that only the product can leave the range of doubles."""
+    def _halves(self, rounded: Any) -> list[Any]:
+        """Two factors of 2^n, of which only the product can leave the range of doubles."""
         builder, whole = self.builder, whole_like(self.kind)
         n = builder.sub(*(builder.bitcast(x, whole) for x in (rounded, self.number(_ROUNDER))))
         half = builder.ashr(n, constant(whole, 1))
-        for part in (half, builder.sub(n, half)):
-            bits = builder.shl(builder.add(part, constant(whole, 1023)), constant(whole, 52))
-            value = builder.fmul(value, builder.bitcast(bits, self.kind))
-        return value
+        biased = (builder.add(part, constant(whole, 1023)) for part in (half, builder.sub(n, half)))
+        return [builder.bitcast(builder.shl(each, constant(whole, 52)), self.kind) for each in biased]
