@@ -131,7 +131,7 @@ def implicit(solver: Solver, control: int, field: Function, lanes: int) -> Metho
             "block": block,
             "blocks": 1 + vectors,
             "height": height,
-            "movable": not field.forced,
+            "movable": control == run.LSODA or not field.forced,
             "newton": max(10 * 2.0**-52 / solver.rtol, min(0.03, math.sqrt(solver.rtol))),
         },
         arrays={
