@@ -28,6 +28,7 @@ def briefly() -> Iterator[None]:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # To find its plugins, pydantic would read the record of every installed package.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.set_threshold(_YOUNG)
     try:
         yield
     finally:

@@ -167,8 +167,9 @@ def _closing_in(heights: Array, width: float) -> bool:
             for quarter in range(4):
                 begin = first + quarter * length
                 part = heights[begin + phase : begin + length : lag]
-                nested &= min(part.min() - low, high - part.max()) > _SLACK * width
-                low, high = part.min(), part.max()
+                # The arrays' own methods would make numba load SciPy's linear algebra.
+                nested &= min(min(part) - low, high - max(part)) > _SLACK * width
+                low, high = min(part), max(part)
                 earliest = max(earliest, (high - low) * (quarter == 0))
             latest = max(latest, high - low)
         if nested and latest < _SHRUNK * earliest:

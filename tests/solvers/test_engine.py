@@ -273,3 +273,11 @@ def test_a_step_whose_polynomial_is_spared_hides_no_close_pair_of_events(name, w
     found = trace(system, Engine(name, 1e-10, 1e-12), Watch(40, **watched)).events[:, 0]
     middles, half = math.pi * (0.5 + 2 * np.arange(7)), math.acos(1 - 1e-6)
     assert found == pytest.approx(np.ravel([middles - half, middles + half], "F"), abs=1e-4)
+
+
+@pytest.mark.parametrize(("moment", "rtol"), [(5, 1e-12), (500, 1e-9)])
+def test_lsoda_passes_a_jump_that_time_cannot_resolve(moment, rtol):
+    switched_on = flow((0,), x=f"heaviside(t - {moment}) - x")
+    found = trace(switched_on, catalogue.solver("LSODA", rtol), Watch(moment + 1))
+    assert found.ok
+    assert found.state[0] == pytest.approx(1 - np.exp(-1), rel=1e3 * rtol)

@@ -3,9 +3,10 @@
 import functools
 import hashlib
 import inspect
+import os
 import platform
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from importlib import metadata
 from pathlib import Path
@@ -13,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from diagnostics._facts import fact, kept
-from diagnostics._files import cache_folder, stamp_of
+from diagnostics._files import Stamp, cache_folder, stamp, stamp_of
 from diagnostics._store import Store, digest
 from diagnostics.measures import registry
 from diagnostics.solvers import cyrk_link, taylor_link
@@ -41,10 +42,7 @@ _STAND_INS = {
         "leaves Radau out of long claims."
     ),
 }
-_COMPUTING = (
-    *(f"{folder}/**/*.py" for folder in ("systems", "solvers", "numerics", "proofs", "measures")),
-    "audit/running/tasks.py",
-)
+_COMPUTING = ("systems", "solvers", "numerics", "proofs", "measures")
 
 
 @functools.cache
@@ -99,15 +97,28 @@ def _features() -> object:
 
 @functools.cache
 def code() -> str:
-    files = sorted(file for pattern in _COMPUTING for file in PACKAGE.glob(pattern))
+    return _content(_sources())
+
+
+@fact
+def _content(files: Mapping[Path, Stamp]) -> str:
     texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(b"\0".join(texts)).hexdigest()
+
+
+def _sources() -> dict[Path, Stamp]:
+    files = [PACKAGE / "audit" / "running" / "tasks.py"]
+    for top in _COMPUTING:
+        for folder, inner, names in os.walk(PACKAGE / top):
+            inner[:] = sorted(set(inner) - {"__pycache__"})
+            files += [Path(folder, name) for name in sorted(names) if name.endswith(".py")]
+    return {file: own for file in files if (own := stamp(file))}
 
 
 def remembering(paths: Sequence[Path], *, cache: bool = True) -> AbstractContextManager[None]:
     """Keep the facts about the systems of those cases."""
     stamps = [stamp_of(name) for name in ("mpmath", "pydantic", "sympy")]
-    key = digest(code(), stamps, [path.absolute() for path in paths or [Path()]])
+    key = digest(_sources(), stamps, [path.absolute() for path in paths or [Path()]])
     return kept(Store(cache_folder() / "facts" if cache else None), key)
 
 
