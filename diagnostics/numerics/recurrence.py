@@ -72,12 +72,15 @@ class Look:
 
     def between(self, begin: float, end: float) -> Array:
         """The states seen between two shares of the look."""
-        samples, events = self.run.samples, self.run.events
-        low, high = np.interp([begin, end], [0, 1], samples[[0, -1], 0])
-        samples, events = (
-            rows[(low <= rows[:, 0]) & (rows[:, 0] <= high)] for rows in (samples, events)
-        )
-        return np.vstack([samples[:, 1:], events[:, 2:]])
+        times = self._seen[:, 0]
+        low, high = np.interp([begin, end], [0, 1], self.run.samples[[0, -1], 0])
+        return self._seen[times.searchsorted(low) : times.searchsorted(high, "right"), 1:]
+
+    @functools.cached_property
+    def _seen(self) -> Array:
+        """Rows of (time, state) in order. Each column lies together, to be searched quickly."""
+        rows = np.vstack([self.run.samples, np.delete(self.run.events, 1, axis=1)])
+        return np.asfortranarray(rows[rows[:, 0].argsort(kind="stable")])
 
     def ranges(self, begin: float, end: float) -> Array:
         states = self.between(begin, end)
@@ -178,8 +181,9 @@ class Look:
 
     def apart(self, these: Array, those: Array) -> Array:
         """The distance between states, as the greatest share of a variable's range."""
-        shares = np.abs(angles.reduced(these - those, self.shifts)) / self._units
-        return np.asarray(shares.max(axis=-1))
+        # In this order NumPy takes a whole variable at a time, and not three numbers.
+        gaps = np.abs(angles.reduced(these - those, self.shifts), order="F")
+        return np.asarray((gaps / self._units).max(axis=-1))
 
     def mismatch(self, lag: int) -> Array:
         """How far each point lies from the one `lag` before it."""

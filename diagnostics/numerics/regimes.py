@@ -94,8 +94,7 @@ def begun(systems: Sequence[System], solver: Solver, watch: Watch) -> AbstractCo
 
 
 def _restored(written: Restated, found: Stretching) -> Stretching:
-    states = [written.state(*each) for each in zip(found.times, found.states, strict=True)]
-    return dataclasses.replace(found, states=np.array(states))
+    return dataclasses.replace(found, states=written.state(found.times, found.states))
 
 
 def _drifting(written: Restated, watch: Watch) -> bool:

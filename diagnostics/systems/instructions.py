@@ -138,7 +138,9 @@ class Instructions:
         first, second = self._halves(rounded)
         value = self._fused(self._fused(self("mul", r, r), higher, r), first, first)
         # Chosen last, so that the sums need not wait for the comparisons.
-        beyond = self.builder.or_(*(self.builder.fcmp_ordered(s, a, number(x)) for s, x in ((">", most), ("<", least))))
+        beyond = self.builder.or_(
+            *(self.builder.fcmp_ordered(s, a, number(x)) for s, x in ((">", most), ("<", least)))
+        )
         edge = self._where(a, ">", most, number(math.inf), number(0.0))
         return self.builder.select(beyond, edge, self("mul", value, second))
 
@@ -158,4 +160,6 @@ class Instructions:
         n = builder.sub(*(builder.bitcast(x, whole) for x in (rounded, self.number(_ROUNDER))))
         half = builder.ashr(n, constant(whole, 1))
         biased = (builder.add(part, constant(whole, 1023)) for part in (half, builder.sub(n, half)))
-        return [builder.bitcast(builder.shl(each, constant(whole, 52)), self.kind) for each in biased]
+        return [
+            builder.bitcast(builder.shl(each, constant(whole, 52)), self.kind) for each in biased
+        ]

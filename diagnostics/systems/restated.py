@@ -32,10 +32,10 @@ class Restated:
     def clocks(self) -> int:
         return int((~self.kept).sum())
 
-    def state(self, time: float, state: Array) -> Array:
-        """The original variables at a state of `system`."""
-        whole = np.array(self.original.start) + self.speeds * (time - self.begin)
-        whole[self.kept] = state * self.sizes
+    def state(self, time: float | Array, state: Array) -> Array:
+        """The original variables at a state of `system`, or at a row of them for each time."""
+        whole = np.array(self.original.start) + np.multiply.outer(time - self.begin, self.speeds)
+        whole[..., self.kept] = state * self.sizes
         return np.asarray(whole)
 
     def rescaled(self, sizes: Array) -> "Restated":

@@ -149,8 +149,10 @@ def _why_stopped(cycles: list[Cycle], course: Course) -> str:
 def _outside(cycle: Cycle) -> bool:
     """Whether any part of the orbit, between its nodes too, is outside the domain."""
     shooter, loop = cycle.curve.shooter, cycle.loop
-    if not any(shooter.chart.bounds()):
-        return False
+    walls, fences = shooter.chart.bounds()
+    if not fences:
+        # An orbit lies wholly on one side of a wall.
+        return bool((loop.states[:, list(walls)] < 0).any())
     watches = (
         Watch(span, begin=begin) for begin, span in zip(loop.times, loop.durations, strict=False)
     )
