@@ -33,6 +33,11 @@ def test_a_value_moves_only_beyond_its_uncertainty(record):
     assert [change.part for change in compare(around(1.0), around(1.25)).values] == ["x"]
 
 
+def test_an_edit_is_named(record, write):
+    edited = audit(write(DECAY.replace("0.3679", "0.1353").replace("time: 1", "time: 2")))
+    assert [each.part for each in compare(record, edited).edited] == ["state.time, expect.x"]
+
+
 def test_an_edited_claim_is_not_comparable_and_a_reworded_one_is(record, write):
     edited = compare(record, audit(write(DECAY.replace("0.3679", "0.5000"))))
     assert (len(edited.edited), edited.verdicts) == (1, [])

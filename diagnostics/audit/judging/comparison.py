@@ -8,11 +8,12 @@ from diagnostics.audit.judging.record import ClaimRecord, Record, Run
 
 # Two exact numbers are the same to this share of their size, or this near zero.
 _SAME, _NEAR_ZERO = 1e-9, 1e-12
+_MOST_EDITS = 6
 
 
 @dataclass(frozen=True)
 class Change:
-    """`what` is the claim or the library; `part` is the quantity or grid cell, if any."""
+    """`what` is the claim or the library; `part` is the quantity, grid cell or edit, if any."""
 
     what: str
     before: str
@@ -83,7 +84,7 @@ def compare(before: Record, after: Record) -> Comparison:
     ]
     for a, b in ((old[name], new[name]) for name in old if name in new):
         if a.hash != b.hash:
-            found.edited.append(Change(a.name, a.verdict, b.verdict))
+            found.edited.append(Change(a.name, a.verdict, b.verdict, _edits(a, b)))
             continue
         found.compared += 1
         found.verdicts += [Change(a.name, a.verdict, b.verdict)] * (a.verdict != b.verdict)
@@ -94,6 +95,25 @@ def compare(before: Record, after: Record) -> Comparison:
             marks = (frozenset(p[side].cell for p in pairs if not p[side].vary) for side in (0, 1))
             found.grids.append(Grids(a, b, *marks))
     return found
+
+
+def _edits(*claims: ClaimRecord) -> str:
+    """The entries that differ, as a case file names them."""
+    a, b = map(_entries, claims)
+    names = [name for name in a | b if a.get(name) != b.get(name)]
+    return ", ".join(names[:_MOST_EDITS]) + ", ..." * (len(names) > _MOST_EDITS)
+
+
+def _entries(claim: ClaimRecord) -> dict[str, Any]:
+    written = {name: value for name, value in claim.settings.items() if name not in claim.defaults}
+    parts: dict[str, Any] = claim.system.model_dump(exclude={"notes"}) if claim.system else {}
+    parts |= {claim.measure: written, "measure": claim.measure}
+    parts |= {"sweep": claim.sweep, "expect": claim.expect}
+    entries = {}
+    for name, part in parts.items():
+        nested = isinstance(part, dict)
+        entries |= {f"{name}.{key}": part[key] for key in part} if nested else {name: part}
+    return entries
 
 
 def _environment(*records: Record) -> list[Change]:
