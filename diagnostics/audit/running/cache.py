@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from diagnostics._store import Store
 from diagnostics.audit.running.forecast import effort
 from diagnostics.audit.running.pool import Executor
-from diagnostics.audit.running.tasks import Result, Task
+from diagnostics.audit.running.tasks import OPINION, Result, Task
 
 # This share of the work, the lightest references, goes first, so that verdicts come at once.
 _OPENING = 0.02
@@ -30,7 +30,8 @@ class Results:
         """Each task as soon as its result is there."""
         groups: dict[str, dict[str, Task]] = defaultdict(dict)
         for task in tasks:
-            groups[task.orbits][task.key] = task
+            # A second opinion is slow, and shares no run with the claim that it is on.
+            groups[task.key if task.measure == OPINION else task.orbits][task.key] = task
         for task, result in self.executor.run(_ordered([[*g.values()] for g in groups.values()])):
             self.known[task.key] = result
             # Stored at once, so that an audit that is killed resumes from here.
