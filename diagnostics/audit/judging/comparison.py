@@ -109,7 +109,7 @@ def _entries(claim: ClaimRecord) -> dict[str, Any]:
     parts: dict[str, Any] = claim.system.model_dump(exclude={"notes"}) if claim.system else {}
     parts |= {claim.measure: written, "measure": claim.measure}
     parts |= {"sweep": claim.sweep, "expect": claim.expect}
-    entries = {}
+    entries: dict[str, Any] = {}
     for name, part in parts.items():
         nested = isinstance(part, dict)
         entries |= {f"{name}.{key}": part[key] for key in part} if nested else {name: part}
