@@ -17,6 +17,8 @@ _LARGER, _FASTER, _SUDDEN = 10.0, 1e8, 1e-10
 _OVERFLOWING = 1e50
 # Shares of the time gone by which to look past the place where a run stalled.
 _AHEAD = (0.0, 1e-12, 1e-9, 1e-6)
+# A variable never reaches zero if it changes this slowly at this distance from it.
+_CRAWL, _BESIDE_ZERO = 1e-185, 1e-200
 
 
 def breakdown(system: System, time: float, state: Array) -> Status:
@@ -31,6 +33,15 @@ def breakdown(system: System, time: float, state: Array) -> Status:
         sudden = (last > _FASTER * first) & (size < _SUDDEN * last * abs(time))
     grown = size > _LARGER * np.abs(system.start)
     return Status.BLEW_UP if (grown & (sudden | (size > _OVERFLOWING))).any() else Status.STALLED
+
+
+def only_nears_zero(system: System, time: float, state: Array, index: int) -> bool:
+    """Whether the equation of that variable vanishes with it, so that no true orbit gets there."""
+    if system.is_map or system.model.lags or not system.start[index]:
+        return False
+    beside = np.array(state)
+    beside[index] = np.copysign(_BESIDE_ZERO, system.start[index])
+    return bool(abs(chart(system.model).field()(time, beside, system.vector)[index]) < _CRAWL)
 
 
 def cause_of_stall(system: System, time: float, state: Array) -> str:
@@ -49,6 +60,12 @@ def cause_of_stall(system: System, time: float, state: Array) -> str:
             return (
                 f"the equation of {' and '.join(names[:3])} has no finite value there. Check it, "
                 "or move the start"
+            )
+    for index in np.flatnonzero(state == 0).tolist():
+        if time and only_nears_zero(system, time, state, index):
+            return (
+                f"{system.variables[index]} nears zero more closely than the solver can follow. "
+                "Write it as a factor of its own equation, or end `time` before that"
             )
     if time == 0 and (names := singular(system, time, state)):
         return (

@@ -5,7 +5,7 @@ import numpy as np
 from diagnostics.solvers import probes
 from diagnostics.solvers.base import Gate, Leg, Piece, Sink, Solver, Status
 from diagnostics.solvers.budgets import Allowance
-from diagnostics.solvers.failures import breakdown
+from diagnostics.solvers.failures import breakdown, only_nears_zero
 from diagnostics.solvers.interpolation import states_at
 from diagnostics.solvers.past import past_of
 from diagnostics.solvers.watch import Trace, Watch
@@ -186,6 +186,7 @@ class Tracer:
             share = (self.held[below] / (self.held[below] - state[below])).min()
             self.time += float(share * (time - self.time))
             self.status, self.held = Status.LEFT_DOMAIN, state.copy()
+            self._doubt_zero(int(below.argmax()))
 
     def _stop(self, piece: Piece) -> None:
         for probe, status in self.stops:
@@ -195,6 +196,15 @@ class Tracer:
             ):
                 self.time, self.held = float(found[0, 0]), found[0, 2:]
                 self.status, self.met = status, status == Status.OK
+                if (gate := probe.gate) and not gate.level:
+                    self._doubt_zero(gate.variable)
+
+    def _doubt_zero(self, index: int) -> None:
+        """A reference that takes a variable through zero by its own error has shown nothing."""
+        if not self.solver.reference or index in self.chart.logged:
+            return
+        if only_nears_zero(self.system, self.time, self.chart.leave(self.held), index):
+            self.status, self.met, self.held[index] = Status.STALLED, False, 0.0
 
     def _record(self, piece: Piece) -> None:
         if self.watch.last_steps:

@@ -13,7 +13,7 @@ from diagnostics._late import sympy
 from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
-from diagnostics.systems.factors import exponential, keeps_its_sign, rates
+from diagnostics.systems.factors import exponential, images, rates, rates_at_zero
 from diagnostics.systems.functions import Expr, call, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
@@ -120,7 +120,8 @@ class Chart:
     def field(self) -> Function:
         """The right-hand side."""
         model, sides = self.model, []
-        for index, (variable, side) in enumerate(zip(model.state, model.sides, strict=True)):
+        written = images(model) if model.kind == "map" else model.sides
+        for index, (variable, side) in enumerate(zip(model.state, written, strict=True)):
             if index not in self.logged:
                 sides.append(self.rewritten(side))
             elif model.kind == "map":
@@ -258,25 +259,24 @@ class Chart:
 
     @_kept
     def own_rates(self) -> Function:
-        """Each variable's own rate; NaN for a variable that is no factor of its equation."""
-        return self.compile(
-            sympy.nan if rate is None else regular(rate) for rate in rates(self.model)
-        )
+        """Each variable's own rate, for where it is zero; NaN if it is no factor."""
+        return self.compile(rates_at_zero(self.model))
 
     @_kept
     def bounds(self) -> tuple[tuple[int, ...], tuple[str, ...]]:
         """The domain, split into walls (by variable) and fences (by condition).
 
-        A wall is `x >= 0` for a variable that keeps its sign: only a solver's error can cross it,
-        and in logarithms nothing can. The true orbit can cross a fence.
+        A wall is `x >= 0` for a variable that is a factor of its own equation: only a solver's
+        error can cross it, and in logarithms nothing can. The true orbit can cross a fence.
         """
         model = self.model
         if model.kind == "map":
             return (), model.domain
+        factors = [x for x, rate in zip(model.state, rates(model), strict=True) if rate is not None]
         walls, fences = [], []
         for text in model.domain:
             bare = _opened(model.margin(text))
-            if not (bare in model.state and keeps_its_sign(model, bare)):
+            if bare not in factors:
                 fences.append(text)
             elif model.state.index(bare) not in self.logged:
                 walls.append(model.state.index(bare))

@@ -6,18 +6,46 @@ from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.model import Model
+from diagnostics.systems.native import parts
+from diagnostics.systems.removable import regular
+from diagnostics.systems.vanishing import uncancelled
 
-_EXACT = {(name, 0): 0 for name in ("sin", "tan", "sinh", "tanh", "asin", "atan")}
-_EXACT |= {("exp", 0): 1, ("cos", 0): 1, ("cosh", 0): 1, ("log", 1): 0}
+# A rate that is a quotient is taken this far from its 0/0. Its third power is still a number.
+_ABOVE_ZERO = 1e-100
 
 
 @functools.lru_cache(maxsize=512)
 def rates(model: Model) -> tuple[Expr | None, ...]:
-    """For each variable x with x' = x·g, the rate g; None for the others."""
+    """For each variable x with x' = x·g, the rate g; None for the others.
+
+    The factor need not be written out: it may hide in 1 - exp(-x), tanh(x) or log(1 + x).
+    """
     if model.resets or model.lags:
         return (None,) * len(model.state)
+    divided = _quotient if model.large else _rate
     pairs = zip(model.sides, model.state, strict=True)
-    return tuple(None if side == 0 else _quotient(side, variable) for side, variable in pairs)
+    return tuple(None if side == 0 else divided(side, variable) for side, variable in pairs)
+
+
+def rates_at_zero(model: Model) -> list[Expr]:
+    """Where its variable is zero, each is the limit of the rate. NaN for one that has none."""
+    found = []
+    for rate, side, variable in zip(rates(model), model.sides, model.state, strict=True):
+        hidden = rate is not None and _quotient(side, variable) is None
+        limit = derivative(regular(side), variable) if hidden else rate
+        found.append(sympy.nan if limit is None else regular(limit))
+    return found
+
+
+@functools.lru_cache(maxsize=512)
+def images(model: Model) -> tuple[Expr, ...]:
+    """A map's right-hand sides, in a form that keeps the digits of a rare population."""
+    found = []
+    for side, variable in zip(model.sides, model.state, strict=True):
+        exact = None if model.large else uncancelled(side, variable)
+        names = {getattr(part, "builtin", "") for part in parts([side if exact is None else exact])}
+        found.append(exact if names & {"expm1", "log1p"} else side)
+    return tuple(found)
 
 
 @functools.lru_cache(maxsize=512)
@@ -33,22 +61,16 @@ def exponential(model: Model) -> dict[int, Expr]:
     return found
 
 
-def keeps_its_sign(model: Model, variable: Expr) -> bool:
-    """Also without being a factor, if its equation vanishes as fast: 1 - exp(-x) does."""
-    index = model.state.index(variable)
-    if model.resets or model.lags or rates(model)[index] is not None:
-        return rates(model)[index] is not None
-
-    @functools.cache
-    def at_zero(part: Expr) -> Expr:
-        if part.is_Atom:
-            return sympy.S.Zero if part == variable else part
-        arguments = tuple(map(at_zero, part.args))
-        exact = _EXACT.get((getattr(part, "builtin", ""), arguments[0]))
-        return part.func(*arguments) if exact is None else sympy.Integer(exact)
-
-    side = model.sides[index]
-    return at_zero(side) == 0 and not at_zero(derivative(side, variable)).has(sympy.zoo, sympy.nan)
+def _rate(side: Expr, variable: Expr) -> Expr | None:
+    shares = {term: _quotient(term, variable) for term in sympy.Add.make_args(side)}
+    written = [share for share in shares.values() if share is not None]
+    if len(written) == len(shares):
+        return sympy.Add(*written)
+    hidden = uncancelled(sympy.Add(*(term for term in shares if shares[term] is None)), variable)
+    if hidden is None:
+        return None
+    lifted = call("total", variable + _ABOVE_ZERO)
+    return sympy.Add(*written, hidden.xreplace({variable: lifted}) / lifted)
 
 
 def _quotient(side: Expr, variable: Expr) -> Expr | None:

@@ -79,6 +79,8 @@ BUILTINS = FUNCTIONS | {
     "lag": Builtin(lambda a, delay: a, lambda a, delay: (1, 0), 2, False),
     "recalled": Builtin(lambda place, t: math.nan, lambda place, t: (0, 0), 2, False),
     "closed": Builtin(lambda a: a or TINY, lambda a: (1,), smooth=False),
+    "expm1": Builtin(math.expm1, lambda a: (call("exp", a),)),
+    "log1p": Builtin(math.log1p, lambda a: (1 / (1 + a),)),
     "sigmoid": Builtin(_sigmoid, lambda a: (call("sigmoid", a) * call("sigmoid", -a),)),
     "near": Builtin(
         lambda u, a, b: a if abs(u) < NEAR else b,

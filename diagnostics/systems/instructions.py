@@ -82,8 +82,10 @@ class Instructions:
             return intrinsic(self.builder, "fabs" if name == "abs" else name, *values)
         if name in ("min", "max"):
             return self._first_if("<" if name == "min" else ">", *values)
-        if name in ("near", "sigmoid", "closed", "sign", "mod") or (name == "exp" and self.own_exp):
+        if name in ("near", "sigmoid", "closed", "sign", "mod"):
             return getattr(self, f"_{name}")(*values)
+        if name in ("exp", "expm1") and self.own_exp:
+            return self._exp(*values, less=float(name == "expm1"))
         return self._from_library(name, values)
 
     def _where(self, a: Any, sign: str, level: float, then: Any, otherwise: Any) -> Any:
@@ -127,8 +129,8 @@ class Instructions:
     def _fused(self, a: Any, b: Any, c: Any) -> Any:
         return intrinsic(self.builder, "fmuladd", a, b, c)
 
-    def _exp(self, a: Any) -> Any:
-        """2^n exp(r), with r within log(2)/2 of zero."""
+    def _exp(self, a: Any, less: float) -> Any:
+        """2^n exp(r) - `less`, with r within log(2)/2 of zero."""
         number, (least, most) = self.number, _EXPONENTS
         rounded = self._fused(a, number(1 / math.log(2)), number(_ROUNDER))
         n = self.builder.fsub(rounded, number(_ROUNDER))
@@ -136,13 +138,18 @@ class Instructions:
         r = self._fused(n, number(-tail), self._fused(n, number(-_LOG_2_HEAD), a))
         higher = self._polynomial([1 / math.factorial(k) for k in range(2, _TERMS)], r)
         first, second = self._halves(rounded)
-        value = self._fused(self._fused(self("mul", r, r), higher, r), first, first)
+        rise = self._fused(self("mul", r, r), higher, r)
+        if less:
+            whole = self("mul", first, second)
+            value = self._fused(rise, whole, self.builder.fsub(whole, number(less)))
+        else:
+            value = self("mul", self._fused(rise, first, first), second)
         # Chosen last, so that the sums need not wait for the comparisons.
         beyond = self.builder.or_(
             *(self.builder.fcmp_ordered(s, a, number(x)) for s, x in ((">", most), ("<", least)))
         )
-        edge = self._where(a, ">", most, number(math.inf), number(0.0))
-        return self.builder.select(beyond, edge, self("mul", value, second))
+        edge = self._where(a, ">", most, number(math.inf), number(0.0 - less))
+        return self.builder.select(beyond, edge, value)
 
     def _polynomial(self, coefficients: list[float], power: Any) -> Any:
         """By Estrin's scheme, whose products do not wait for each other."""

@@ -1,20 +1,43 @@
+import mpmath
+import numpy as np
 import pytest
-from helpers import flow
+from helpers import flow, iterated
 
-from diagnostics.systems.chart import chart
+from diagnostics import measure
+from diagnostics.solvers.catalogue import references
+from diagnostics.systems.chart import chart, logarithmic
+
+N = 1.5
+HIDDEN = {
+    "x - y*(1 - exp(-n*x))": lambda x, y: x - y * (1 - mpmath.exp(-N * x)),
+    "y*exp(-x) - y": lambda x, y: y * mpmath.exp(-x) - y,
+    "-tanh(x)/(1 + y)": lambda x, y: -mpmath.tanh(x) / (1 + y),
+    "tanh(x + n) - tanh(n)": lambda x, y: mpmath.tanh(x + N) - mpmath.tanh(N),
+    "y*log(1 + x) - atan(x)^2": lambda x, y: y * mpmath.log(1 + x) - mpmath.atan(x) ** 2,
+    "sqrt(4 + y*x) - 2": lambda x, y: mpmath.sqrt(4 + y * x) - 2,
+    "y*(1 - (1 + x/n)^(-n))": lambda x, y: y * (1 - (1 + x / N) ** -N),
+    "1/(1 + exp(-x)) - 1/2": lambda x, y: 1 / (1 + mpmath.exp(-x)) - 0.5,
+    "1 - (1 - x)^2": lambda x, y: 1 - (1 - x) ** 2,
+    "1 - 2^(-x)": lambda x, y: 1 - 2**-x,
+    "1 - exp(-x^n) - x": lambda x, y: 1 - mpmath.exp(-(x**N)) - x,
+}
 
 
-def walls(equation):
-    system = flow((1, 1), ["x >= 0"], {"n": 2}, x=equation, y="-y")
-    return chart(system.model).bounds()[0]
+def held(equation, n=N):
+    system = flow((1, 1), parameters={"n": n}, x=equation, y="1")
+    return logarithmic(system.model, system.start, system.vector)
 
 
-@pytest.mark.parametrize(
-    "equation",
-    ["x*(1 - y)", "x - y*(1 - exp(-n*x))", "-tanh(x)/(1 + y)", "y*log(1 + x) + cos(x) - 1"],
-)
-def test_a_variable_whose_equation_vanishes_with_it_has_a_wall(equation):
-    assert walls(equation) == (0,)
+@pytest.mark.parametrize("equation", HIDDEN)
+def test_a_hidden_factor_gives_the_rate_to_all_digits_however_rare(equation):
+    within = held(equation)
+    assert within.logged == (0,)
+    for logarithm in (1.0, -3.0, -50.0, -900.0):
+        with mpmath.workdps(500):
+            x = mpmath.exp(logarithm)
+            exact = float(HIDDEN[equation](x, mpmath.mpf(3)) / x)
+        rate = within.field()(0.0, [logarithm, 3.0], np.array([N]))[0]
+        assert rate == pytest.approx(exact, rel=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -23,10 +46,31 @@ def test_a_variable_whose_equation_vanishes_with_it_has_a_wall(equation):
         "x - y",
         "y*exp(-x)",
         "-sqrt(x)",
-        "-sin(x^(1/3))",
+        "-tanh(x^(1/3))",
+        "exp(-x^n) - 1",
+        "(exp(-x) - 1)/x",
         "1 - tanh(1000*y) + x",
         "x - max(0, y - 5)",
     ],
 )
-def test_one_that_can_reach_zero_has_none(equation):
-    assert walls(equation) == ()
+def test_a_variable_that_can_reach_zero_is_held_as_it_is(equation):
+    assert held(equation, n=0.9).logged == ()
+
+
+def test_prey_that_is_eaten_by_ivlevs_law_comes_back():
+    """The trough is SciPy's, from the equations in logarithms."""
+    sides = {"x": "x*(1 - x/12) - y*(1 - exp(-x))", "y": "y*(1 - exp(-x) - 0.2)"}
+    system = flow((0.5, 0.5), ["x >= 0", "y >= 0"], **sides)
+    assert measure(system, "regime", time=2000)["regime"] == "periodic"
+    assert measure(system, "range", of="log(x)")["min"] == pytest.approx(-56.187978, abs=1e-5)
+
+
+def test_a_rare_parasitoid_keeps_its_digits():
+    system = iterated((1e-30,), y="2*(1 - exp(-y))")
+    assert measure(system, "state", time=10)["y"] == pytest.approx(2**10 * 1e-30, abs=0)
+
+
+def test_a_grid_run_meets_the_equation_as_written():
+    system = flow((1,), x="exp(-x) - 1")
+    assert references(system)[1].chart(system).field()(0.0, [-50.0], system.vector)[0] == -1
+    assert chart(system.model).field()(0.0, [1e-20], system.vector)[0] == 0
