@@ -21,14 +21,14 @@ from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Trace, Watch, ahead, trace
 from diagnostics.systems import angles
-from diagnostics.systems.forcing import forcing_period
+from diagnostics.systems.forcing import forcing_period, shows_all_within
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import Restated, unclocked
 from diagnostics.systems.system import System
 
 # Growth like a power of time gives a few e-foldings over any span; chaos must give more.
 CHAOTIC_FOLDINGS = 15
-_GLANCES = 8
+_GLANCES, _LAST_PART = 8, 4
 # A tolerance for signs of exponents and for lifetimes. Rest and repetition need every digit.
 AMPLE = 1e-10
 # Over this many turns chaos would show in the exponent, however uneven the torus.
@@ -119,6 +119,10 @@ def _settled(seen: Look) -> Regime | None:
     lag = seen.lag()
     if lag is None or not settling.closed(seen, lag):
         return None
+    if settling.beside_a_neutral_point(seen):
+        return _undecided(
+            seen.run, "the orbit swings too closely about a neutral equilibrium to tell"
+        )
     return Regime("periodic", seen.run, period=settling.period(seen, lag))
 
 
@@ -182,7 +186,11 @@ class _Orbit:
 
     def regime(self, early: Look) -> Regime:
         if settled := _settled(early):
-            return settled
+            lasting = shows_all_within(self.system, self.glance / 2) or not early.run.ok
+            return settled if lasting else self._at_the_end(early)
+        return self.unsettled(early)
+
+    def unsettled(self, early: Look) -> Regime:
         if not (self.system.kind.discrete or early.turning):
             # A period may be longer than a glance, and on a stiff orbit exponents cost far more.
             whole = self.first_look(self.watch.time)
@@ -195,6 +203,17 @@ class _Orbit:
         return _settled(late) or dataclasses.replace(
             self._from_exponents(early, late, found), stretching=found
         )
+
+    def _at_the_end(self, early: Look) -> Regime:
+        """The orbit has settled, but its forcing may yet change."""
+        watch, rest = self.watch, self.system.kind.at_least(self.watch.time / _LAST_PART)
+        skipped = max(watch.time - self.glance - rest, 0)
+        last = Watch(rest, skipped, budget=watch.budget, begin=early.run.time)
+        orbit = _Orbit(early.run.resumed(self.system), self.solver, last, self.steps)
+        seen = look(orbit.system, self.solver, last, early)
+        found = _settled(seen) or orbit.unsettled(orbit.first_look())
+        self.steps = orbit.steps + seen.run.steps
+        return found
 
     def _stretch(self, early: Look) -> Stretching:
         span = max(self.watch.time - 2 * self.glance, self.glance)

@@ -17,6 +17,8 @@ _SOME_WAY, _MOST_OF_THE_WAY = 0.15, 3.0
 _CREEPS = 0.7
 # A shrinking variable with this share of its travel left is dying out.
 _REMNANT = 0.05
+# A swing of this share of its variable changes by its square, which is too slowly to be seen.
+_CLOSE_BY = 1e-4
 # A variable whose range has grown by this factor between the looks may be on its way out.
 _RUNAWAY = 1e4
 # At that pace it overflows within this many spans.
@@ -69,6 +71,14 @@ def destination(early: Look, late: Look, measured: float) -> Array | None:
         return None
     linear = foldings > _SOME_WAY and (after >= before * math.exp(-2 * foldings)).any()
     return point if near or linear or foldings > _MOST_OF_THE_WAY else None
+
+
+def beside_a_neutral_point(seen: Look) -> bool:
+    """There the terms that decide between rest and a cycle are too small to show."""
+    small = (seen.extents <= _CLOSE_BY * np.abs(seen.run.state))[seen.moving].all()
+    if not small or (point := seen.equilibrium) is None:
+        return False
+    return seen.slowest_rate(point) == 0
 
 
 def growing(early: Look, late: Look) -> bool:

@@ -24,6 +24,7 @@ _REPEATS, _ROUNDINGS = 1e-9, 1e3 * 2.0**-52
 _UNITS = (1e-12, 1e-6, 1.0, 1e6, 1e12)
 # Unrelated periods come back within this share of a turn, mostly after fewer than so many.
 _IN_PHASE, _MOST_WAITED = 1e-3, 2000
+_WAVES = ("sin", "cos", "tan", "mod")
 _PHASES = np.array([0.083, 0.41, 0.67, 0.894])
 
 
@@ -36,6 +37,30 @@ def forcing_period(system: System) -> float:
     ratios = [Fraction(each / periods[0]).limit_denominator(_MOST_TURNS) for each in periods]
     common = float(periods[0] * math.lcm(*(ratio.numerator for ratio in ratios)))
     return common if _repeats(system, common) else math.nan
+
+
+def shows_all_within(system: System, span: float) -> bool:
+    """Whether the equations do nothing later that they do not do within any span so long."""
+    return not system.model.forced or (_only_waves(system.model) and forcing_period(system) <= span)
+
+
+@functools.lru_cache(maxsize=64)
+def _only_waves(model: Model) -> bool:
+    """Whether time enters only as the steady phase of a sine or a `mod`."""
+    time = time_symbol()
+
+    def steady(phase: Expr) -> bool:
+        bent = any(hasattr(each, "builtin") and each.has(time) for each in parts([phase]))
+        return not (bent or derivative(phase, time).has(time))
+
+    @functools.cache
+    def bare(part: Expr) -> bool:
+        if getattr(part, "builtin", "") in _WAVES and steady(part.args[0]):
+            return any(map(bare, part.args[1:]))
+        return bool(part == time) or any(map(bare, part.args))
+
+    resets = (each for own in model.resets for each in (model.margin(own.when), *model.image(own)))
+    return not any(map(bare, (*model.delayed_sides, *resets)))
 
 
 def back_in_phase(system: System, time: float, state: Array) -> float:
@@ -81,10 +106,7 @@ def _periods(model: Model) -> Function:
     whens = [model.margin(own.when) for own in model.resets]
     for part in sorted(parts([*model.delayed_sides, *whens]), key=str):
         name = getattr(part, "builtin", "")
-        if (
-            name in ("sin", "cos", "tan", "mod")
-            and (rate := derivative(part.args[0], time_symbol())) != 0
-        ):
+        if name in _WAVES and (rate := derivative(part.args[0], time_symbol())) != 0:
             found.append((part.args[1] if name == "mod" else 2 * math.pi) / rate)
     return chart(model).compile(found)
 

@@ -212,3 +212,29 @@ def test_a_sweep_tells_what_each_value_does_alone(when, solver):
     alone = [measure(LORENZ.changed({"rho": v}), "regime", solver=solver, **asked) for v in values]
     assert list(swept["regime"]) == [each["regime"] for each in alone]
     assert len(set(swept["regime"])) > 1
+
+
+@pytest.mark.parametrize(
+    ("system", "word"),
+    [
+        (flow((0,), x="1 - x + heaviside(t - 5000)*sin(t)"), "periodic"),
+        (flow((0,), x="1 - x + (1 + tanh(t - 7000))*sin(t)"), "periodic"),
+        (flow((0,), x="1 - x + heaviside(5000 - t)*sin(t)"), "equilibrium"),
+        (flow((0,), x="1 - x + heaviside(t - 5000)*x^2"), "escaped"),
+        (flow((0,), x="1 - x + heaviside(-sin(t/2000))*sin(t)"), "periodic"),
+        (iterated((0.3,), x="if(t < 50000, 2.5, 3.9)*x*(1 - x)"), "chaotic"),
+    ],
+)
+def test_a_late_change_in_the_forcing_decides_the_regime(system, word):
+    assert measure(system, "regime")["regime"] == word
+
+
+def test_a_swing_right_beside_a_neutral_point_is_not_taken_for_a_cycle():
+    ricker = iterated((1 + 1e-9,), x="x*exp(2*(1 - x))")
+    assert measure(ricker, "regime")["regime"] == "undecided"
+
+
+def test_a_reference_that_sinks_through_zero_has_not_escaped():
+    found = measure(flow((0.1,), ["x >= 0"], x="-min(x, 1)"), "regime")
+    assert not found.quantities
+    assert "x nears zero" in found.failures[0].detail
