@@ -110,7 +110,7 @@ MEASURE = Measure(
         "share": Yields(
             "share", "of the starts, with a Clopper-Pearson interval", sharpened_by=("samples",)
         ),
-        "count": Yields("count", "of the starts tried"),
+        "count": Yields("count", "how many of the starts tried do"),
     },
     basin,
     serves=EVERY_KIND,

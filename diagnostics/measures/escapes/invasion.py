@@ -1,5 +1,7 @@
 """The rate at which a rare species grows on the attractor that the others reach without it."""
 
+import dataclasses
+
 import numpy as np
 from pydantic import ValidationInfo, field_validator
 
@@ -50,8 +52,19 @@ def invasion(system: System, solver: Solver, chosen: Settings) -> Reading:
         rates = growth(np.append(0.0, run.samples[:, 0]), states)
         return float(np.abs(rates[np.isfinite(rates)]).max(initial=0.0))
 
-    without = system.changed({chosen.of: 0.0})
+    without = _without(system, chosen.of)
     return averaged(without, solver, chosen, growth, name="rate", scale=scale, undefined=_UNDEFINED)
+
+
+def _without(system: System, invader: str) -> System:
+    """Also without a condition of the domain that asks for some of it."""
+    absent = system.changed({invader: 0.0})
+    kept = [
+        text
+        for text in system.model.domain
+        if absent.starts_within(text) or not system.starts_within(text)
+    ]
+    return dataclasses.replace(absent, model=dataclasses.replace(system.model, domain=tuple(kept)))
 
 
 MEASURE = Measure(
