@@ -12,15 +12,11 @@ import numpy as np
 from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
-from diagnostics.numerics.following import OUT_OF_PHASE, in_phase
+from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_span, successor
 from diagnostics.solvers.failures import cause_of_stall
 from diagnostics.systems.system import System
-
-# A followed orbit that has settled exactly on a point or a plane would never leave it when it
-# turns unstable, so each run starts this share of the way back towards the system's own start.
-_NUDGE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -119,8 +115,7 @@ def _followed(
     for index in order:
         system = systems[index]
         if end:
-            pairs = zip(end, system.start, strict=True)
-            system = system.starting([last + _NUDGE * (own - last) for last, own in pairs])
+            system = nudged(system.starting(end), system)
         found[index] = handing_on(system, *measured(measure, system, solver, chosen))
         end = () if found[index].failures else found[index].end
     return [found[index] for index in range(len(systems))]

@@ -20,7 +20,15 @@ OUT_OF_PHASE = (
     "Write it with sin, cos or mod of t, or start each run afresh"
 )
 # One long step can throw an orbit out of its basin, so a step that matters is divided into these.
-_STAYS = 32
+STAYS = 32
+# A followed orbit that has settled exactly on a point or a plane would never leave it when it
+# turns unstable, so each run starts this share of the way back towards the system's own start.
+_NUDGE = 1e-6
+
+
+def nudged(followed: System, fresh: System) -> System:
+    pairs = zip(followed.start, fresh.start, strict=True)
+    return followed.starting([last + _NUDGE * (own - last) for last, own in pairs], followed.past)
 
 
 def in_phase(system: System, ended: System, time: float, solver: Solver) -> System | None:
@@ -38,14 +46,14 @@ def in_phase(system: System, ended: System, time: float, solver: Solver) -> Syst
 
 
 def eased(
-    system: System, solver: Solver, parameter: str, origin: float, watch: Watch
+    system: System, solver: Solver, parameter: str, origin: float, watch: Watch, stays: int = STAYS
 ) -> tuple[System | None, int]:
     """The system's start is on an attractor at `origin`. Bring it here slowly, over `watch.time`.
 
     The system is None if the orbit is lost on the way. With it come the steps taken.
     """
-    stay = dataclasses.replace(watch, time=system.kind.at_least(watch.time / _STAYS), transient=0)
-    steps, way = 0, np.linspace(origin, system.parameters[parameter], _STAYS + 1)[1:-1]
+    stay = dataclasses.replace(watch, time=system.kind.at_least(watch.time / stays), transient=0)
+    steps, way = 0, np.linspace(origin, system.parameters[parameter], stays + 1)[1:-1]
     for value in way.tolist():
         there = system.changed({parameter: value}).starting(system.start, system.past)
         run = trace(there, solver, stay)

@@ -15,7 +15,7 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.sweep import Sweep, handing_on, swept
-from diagnostics.numerics.following import OUT_OF_PHASE, eased
+from diagnostics.numerics.following import OUT_OF_PHASE, eased, nudged
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime, classify
 from diagnostics.solvers.base import Solver
@@ -49,7 +49,7 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
     values = np.linspace(min(chosen.between), max(chosen.between), chosen.points)
     axes = ((chosen.parameter, tuple(values.tolist())),)
     up = swept(_diagram.DOTS, system, solver, chosen, Sweep(axes, "up"))
-    top = system if up[-1].failures else system.starting(up[-1].end)
+    top = system if up[-1].failures else nudged(system.starting(up[-1].end), system)
     down = swept(_diagram.DOTS, top, solver, chosen, Sweep(axes, "down"))
     steps = sum(each.steps for each in up + down)
     if failures := tuple(failure for each in up + down for failure in each.failures):
@@ -145,9 +145,8 @@ class _Pairs:
 
     def _eased(self, last: Reading, origin: float, value: float) -> Reading | None:
         name, watch = self.chosen.parameter, Watch(self.chosen.time, budget=self.chosen.max_steps)
-        leaping = self.system.changed({name: value}).starting(last.end)
-        system, steps = eased(leaping, self.solver, name, origin, watch)
-        found = self._dots(system) if system else None
+        system, steps = eased(self._from(last.end, value), self.solver, name, origin, watch)
+        found = self._dots(self._from(system.start, value)) if system else None
         self.steps += steps + (found.steps if found else 0)
         return None if found is None or found.failures else found
 
@@ -167,8 +166,7 @@ class _Pairs:
         """Halve a jump, entering from both sides, until the two differ or the jump is gone."""
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            system = self.system.changed({self.chosen.parameter: middle})
-            up, down = (self._dots(system.starting(each.end)) for each in (below, above))
+            up, down = (self._dots(self._from(each.end, middle)) for each in (below, above))
             self.steps += up.steps + down.steps
             if up.failures or down.failures:
                 return None
@@ -183,12 +181,15 @@ class _Pairs:
                 low, below = middle, up
         return None
 
+    def _from(self, end: tuple[float, ...], value: float) -> System:
+        fresh = self.system.changed({self.chosen.parameter: value})
+        return nudged(fresh.starting(end), fresh)
+
     def _dots(self, system: System) -> Reading:
         return handing_on(system, _diagram.DOTS.run(system, self.solver, self.chosen), self.solver)
 
     def _stay_apart(self, value: float, up: Reading, down: Reading) -> bool | None:
-        system = self.system.changed({self.chosen.parameter: value})
-        first, second = (self._settled_height(system.starting(each.end)) for each in (up, down))
+        first, second = (self._settled_height(self._from(each.end, value)) for each in (up, down))
         if first is None or second is None:
             return None
         return abs(first - second) > self.least_gap
@@ -224,7 +225,9 @@ def _quantities(chosen: Settings, differing: Array, unsettled: Array) -> dict[st
     if len(unsettled):
         loss = f"the orbits at {name} = {unsettled[0]:.6g} have not settled; lengthen `transient`"
     effort = f"at {chosen.points} values of {name}, following one attractor each way"
-    effort += f", and inside the diagram's {_MOST_JUMPS} widest jumps" * (not len(differing))
+    if not len(differing):
+        effort += f", and inside the diagram's {_MOST_JUMPS} widest jumps"
+        effort += f", for a `gap` of {chosen.gap:g} of its height"
     search = Search(effort, loss)
 
     def end(pick: Callable[[Array], float]) -> Quantity:

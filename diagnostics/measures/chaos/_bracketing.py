@@ -1,5 +1,6 @@
 """Find the first change of regime along a parameter: scan, halve, and look behind."""
 
+import dataclasses
 import itertools
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
@@ -10,7 +11,7 @@ from pydantic import model_validator
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
 from diagnostics.measures.chaos import _classifying
-from diagnostics.numerics.following import eased, in_phase
+from diagnostics.numerics.following import STAYS, eased, in_phase, nudged
 from diagnostics.numerics.lifetimes import Crisis
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime
@@ -58,7 +59,7 @@ class Settings(_classifying.Settings):
 class _Trial:
     """One value's run, which lasted `span`. `changed` is None if the regime is unclear.
 
-    A followed attractor came from the value `origin`.
+    A followed attractor came from the value `origin`, unless that step is beyond doubt.
     """
 
     system: System
@@ -97,10 +98,8 @@ class Bracketing:
                 return unsure(f"the regime is unclear where the range begins; {_PATIENT}")
             if gap := self._gap_inside(ends) or self._gap_behind(ends):
                 self._try(sum(gap) / 2)
-            elif self.trials[ends[-1]].origin not in (None, ends[0]):
-                # The attractor may have been lost only to the length of that step.
-                del self.trials[ends[-1]]
-                self._try(ends[-1])
+            elif self.trials[ends[-1]].origin is not None:
+                self._retry(ends[-1])
             else:
                 return self._only_a_window(ends) or self._located(ends)
         return self._none_found()
@@ -131,13 +130,24 @@ class Bracketing:
             self.trials[value] = self._approached_slowly(trial) if trial.changed else trial
         return self.trials[value]
 
-    def _approached_slowly(self, trial: _Trial) -> _Trial:
+    def _retry(self, value: float) -> None:
+        """From the nearest value and more slowly still, since the bracket rests on this one."""
+        del self.trials[value]
+        trial = self._classified(self._started(value), self._origin(value))
+        if trial.changed:
+            trial = self._approached_slowly(trial, STAYS * (STAYS if self.solver.reference else 1))
+        self.trials[value] = dataclasses.replace(trial, origin=None)
+
+    def _approached_slowly(self, trial: _Trial, stays: int = STAYS) -> _Trial:
         if trial.origin is None:
             return trial
         name, watch = self.chosen.parameter, self.chosen.watch
-        system, steps = eased(trial.system, self.solver, name, trial.origin, watch)
+        system, steps = eased(trial.system, self.solver, name, trial.origin, watch, stays)
         self.steps += steps
-        return self._classified(system, trial.origin) if system else trial
+        if system is None:
+            return trial
+        fresh = self.system.changed({name: system.parameters[name]})
+        return self._classified(nudged(system, fresh), trial.origin)
 
     def _classified(self, system: System, origin: float | None) -> _Trial:
         found, used = _classifying.patiently(system, self.solver, self.chosen)
@@ -163,7 +173,7 @@ class Bracketing:
         last, run = self.trials[origin].system, self.trials[origin].regime.run
         ended = in_phase(last, run.resumed(last), run.time, self.solver)
         self.out_of_phase |= ended is None
-        return system.starting(ended.start, ended.past) if ended else system
+        return nudged(system.starting(ended.start, ended.past), system) if ended else system
 
     def _changed(self, found: Regime) -> bool | None:
         # A solver that falls out of the domain has failed; the orbit has not escaped.
@@ -179,7 +189,8 @@ class Bracketing:
         if unclear:
             return unsure(f"the regime is unclear at {name} = {unclear[0]:.6g}; {_PATIENT}")
         span = self.chosen.transient + self.chosen.time
-        effort = f"at {len(self.trials)} values of {name}, from one start, up to t = {span:g}"
+        way = "following one attractor" if self.chosen.follow else "from one start"
+        effort = f"at {len(self.trials)} values of {name}, {way}, up to t = {span:g}"
         return Quantity(None, search=Search(effort))
 
     def _bracket(self) -> list[float]:

@@ -1,5 +1,5 @@
 import pytest
-from helpers import flow
+from helpers import flow, iterated
 
 from diagnostics import measure, sweep
 
@@ -96,3 +96,8 @@ def test_a_long_step_does_not_cut_the_loop_short():
     settings = {"parameter": "p", "between": [-1, 1], "of": "x", "transient": 200, "time": 200}
     found = measure(moving, "hysteresis", **settings)
     assert (found["first"], found["last"]) == pytest.approx((-0.35, 0.35))
+
+
+def test_an_unstable_fixed_point_is_no_second_attractor():
+    ricker = iterated((0.3,), x="x*exp(r*(1 - x))", parameters={"r": 2})
+    assert measure(ricker, "hysteresis", parameter="r", between=[1.5, 2.65])["count"] == 0

@@ -107,3 +107,23 @@ def test_a_followed_attractor_that_only_a_long_step_would_lose_has_no_onset():
     moving = iterated((0.0,), x="(x + 30*p)/2 + (x + 30*p)^2 - 30*p", parameters=P)
     settings = {"parameter": "p", "between": [0, 1], "time": 2000, "follow": True}
     assert measure(moving, "onset", becomes="escaped", **settings)["found"] is False
+
+
+@pytest.mark.parametrize(
+    ("system", "settings", "threshold"),
+    [
+        (
+            iterated((0.3,), x="x*exp(p*(1 - x))", parameters=P),
+            {"between": [1.5, 2.9], "becomes": "chaotic"},
+            2.692369,
+        ),
+        (
+            flow((0.3,), x="x*(p - x)", parameters=P),
+            {"between": [-1, 1.1], "becomes": "escaped", "when": "x > 0.5"},
+            0.5,
+        ),
+    ],
+)
+def test_a_followed_equilibrium_is_left_when_it_turns_unstable(system, settings, threshold):
+    low, high = bracket(system, parameter="p", follow=True, **settings)
+    assert high - 0.03 < low < threshold < high
