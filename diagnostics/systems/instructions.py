@@ -85,7 +85,7 @@ class Instructions:
         if name in ("near", "sigmoid", "closed", "sign", "mod"):
             return getattr(self, f"_{name}")(*values)
         if name in ("exp", "expm1") and self.own_exp:
-            return self._exp(*values, less=float(name == "expm1"))
+            return self._exp(values[0], less=float(name == "expm1"))
         return self._from_library(name, values)
 
     def _where(self, a: Any, sign: str, level: float, then: Any, otherwise: Any) -> Any:

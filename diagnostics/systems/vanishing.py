@@ -56,7 +56,7 @@ def _change(part: Expr, x: Expr) -> Expr:
         return sympy.Add(*(_change(each, x) for each in part.args))
     if part.is_Mul:
         return _of_product(part.args, x)
-    return _of_power(*part.args, x) if part.is_Pow else _of_function(part, x)
+    return _of_power(part.base, part.exp, x) if part.is_Pow else _of_function(part, x)
 
 
 def _of_product(factors: tuple[Expr, ...], x: Expr) -> Expr:
