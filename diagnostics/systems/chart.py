@@ -13,7 +13,7 @@ from diagnostics._late import sympy
 from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
-from diagnostics.systems.factors import exponential, images, rates, rates_at_zero
+from diagnostics.systems.factors import exponential, rates, rates_at_zero
 from diagnostics.systems.functions import Expr, call, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
@@ -120,8 +120,7 @@ class Chart:
     def field(self) -> Function:
         """The right-hand side."""
         model, sides = self.model, []
-        written = images(model) if model.kind == "map" else model.sides
-        for index, (variable, side) in enumerate(zip(model.state, written, strict=True)):
+        for index, (variable, side) in enumerate(zip(model.state, model.sides, strict=True)):
             if index not in self.logged:
                 sides.append(self.rewritten(side))
             elif model.kind == "map":

@@ -6,7 +6,6 @@ from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.model import Model
-from diagnostics.systems.native import parts
 from diagnostics.systems.removable import regular
 from diagnostics.systems.vanishing import uncancelled
 
@@ -35,17 +34,6 @@ def rates_at_zero(model: Model) -> list[Expr]:
         limit = derivative(regular(side), variable) if hidden else rate
         found.append(sympy.nan if limit is None else regular(limit))
     return found
-
-
-@functools.lru_cache(maxsize=512)
-def images(model: Model) -> tuple[Expr, ...]:
-    """A map's right-hand sides, in a form that keeps the digits of a rare population."""
-    found = []
-    for side, variable in zip(model.sides, model.state, strict=True):
-        exact = None if model.large else uncancelled(side, variable)
-        names = {getattr(part, "builtin", "") for part in parts([side if exact is None else exact])}
-        found.append(exact if names & {"expm1", "log1p"} else side)
-    return tuple(found)
 
 
 @functools.lru_cache(maxsize=512)

@@ -19,6 +19,7 @@ from diagnostics.systems.functions import NEAR, Expr, call
 from diagnostics.systems.native import parts
 from diagnostics.systems.sigmoids import as_sigmoid
 from diagnostics.systems.symbolic import ARITHMETIC, translate
+from diagnostics.systems.vanishing import without_ones
 
 # An even number, so that none is zero. They give 14 digits if no pole lies within 1 of zero.
 _NODES = NEAR * np.cos(np.pi * (np.arange(12) + 0.5) / 12)
@@ -183,7 +184,7 @@ def _candidate(value: Expr) -> bool:
 
 @functools.lru_cache(maxsize=65536)
 def regular(value: Expr) -> Expr:
-    """The same expression, with a value wherever it has a removable 0/0 or a saturated sigmoid."""
+    """The same expression, with its digits at a removable 0/0, a sigmoid or a 1 - exp(-u)."""
     if value.is_Atom or getattr(value, "builtin", "") == "near":
         return value
     for gate in _gates(value) if _candidate(value) else ():
@@ -194,4 +195,4 @@ def regular(value: Expr) -> Expr:
             rest = value.func(*(each for each in value.args if each not in found))
             return value.func(regular(rest), call("near", gate.value, series, value.func(*found)))
     arguments = tuple(map(regular, value.args))
-    return as_sigmoid(value if arguments == value.args else value.func(*arguments))
+    return without_ones(as_sigmoid(value if arguments == value.args else value.func(*arguments)))

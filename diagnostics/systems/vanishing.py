@@ -1,4 +1,4 @@
-"""Rewrite an expression that vanishes with a variable, so that nothing cancels as it does.
+"""Rewrite an expression that vanishes with its argument, so that nothing cancels as it does.
 
 As written, 1 - exp(-x) has no digit left below x = 1e-16, and a population can fall far lower.
 """
@@ -17,6 +17,33 @@ _HIGHEST_POWER = 8
 
 class _UnknownFormError(Exception):
     pass
+
+
+def without_ones(value: Expr) -> Expr:
+    """A sum such as k - k·exp(u) or a call log(1 + u), by functions that keep a small u."""
+    if getattr(value, "builtin", "") == "log" and (small := _beyond_one(value.args[0])) is not None:
+        return call("log1p", small)
+    for term in value.args if value.is_Add else ():
+        for factor in sympy.Mul.make_args(term):
+            rise = _rise(factor)
+            if rise is not None and -(weight := term / factor) in value.args:
+                return without_ones(value - term + weight) + weight * rise
+    return value
+
+
+def _beyond_one(value: Expr) -> Expr | None:
+    return value - 1 if value.is_Add and sympy.S.One in value.args else None
+
+
+def _rise(factor: Expr) -> Expr | None:
+    """The factor less 1, if it is an exponential or a power of 1 + u."""
+    name = getattr(factor, "builtin", "")
+    if name == "exp":
+        return call("expm1", factor.args[0])
+    power = name == "sqrt" or (factor.is_Pow and not factor.exp.is_Integer)
+    if not power or (small := _beyond_one(factor.args[0])) is None:
+        return None
+    return small / (factor + 1) if name else call("expm1", factor.exp * call("log1p", small))
 
 
 def uncancelled(value: Expr, variable: Expr) -> Expr | None:

@@ -4,8 +4,7 @@ import pytest
 from helpers import flow, iterated
 
 from diagnostics import measure
-from diagnostics.solvers.catalogue import references
-from diagnostics.systems.chart import chart, logarithmic
+from diagnostics.systems.chart import logarithmic
 
 N = 1.5
 HIDDEN = {
@@ -65,12 +64,18 @@ def test_prey_that_is_eaten_by_ivlevs_law_comes_back():
     assert measure(system, "range", of="log(x)")["min"] == pytest.approx(-56.187978, abs=1e-5)
 
 
-def test_a_rare_parasitoid_keeps_its_digits():
-    system = iterated((1e-30,), y="2*(1 - exp(-y))")
-    assert measure(system, "state", time=10)["y"] == pytest.approx(2**10 * 1e-30, abs=0)
+@pytest.mark.parametrize(
+    "response",
+    ["1 - exp(-y)", "log(1 + y)", "sqrt(1 + 2*y) - 1", "1 - (1 + y/n)^(-n)"],
+)
+def test_a_rare_population_keeps_its_digits_in_the_equation_of_another(response):
+    system = iterated((1e-30, 1e-30), parameters={"n": N}, x=f"2*({response})", y="x")
+    assert measure(system, "state", time=20)["x"] == pytest.approx(2**10 * 1e-30, abs=0)
 
 
-def test_a_grid_run_meets_the_equation_as_written():
-    system = flow((1,), x="exp(-x) - 1")
-    assert references(system)[1].chart(system).field()(0.0, [-50.0], system.vector)[0] == -1
-    assert chart(system.model).field()(0.0, [1e-20], system.vector)[0] == 0
+def test_a_rare_population_keeps_its_digits_through_a_delay():
+    rare, linear = (
+        flow((1e-30,), x=f"-x + {gain}") for gain in ("1 - exp(-2*x(t - 1))", "2*x(t - 1)")
+    )
+    found, exact = (measure(each, "state", time=10)["x"] for each in (rare, linear))
+    assert found == pytest.approx(exact, abs=0)
