@@ -169,13 +169,21 @@ def pieces(
         end = leg.end if stepped else pace.next_end(orbit.time)
         steps = min(left, STRETCH_STEPS)
         stretch = Leg(leg.parameters, orbit.time, orbit.state, end, steps, True, leg.longest)
-        piece = next(march(field, stretch))
+        piece = _first_to_advance(march(field, stretch))
         with np.errstate(all="ignore"):
             piece = _ended(orbit, piece, pace, stepped)
         left -= max(len(piece.times) - 1, 1)
         yield piece if leg.dense else dataclasses.replace(piece, series=NO_SERIES)
         if piece.stuck:
             return
+
+
+def _first_to_advance(pieces: Iterator[Piece]) -> Piece:
+    """A stretch that begins on a jump may take a piece of no length to get over it."""
+    for piece in pieces:
+        if piece.stuck or piece.times[-1] > piece.times[0]:
+            break
+    return piece
 
 
 def _ended(orbit: _Orbit, piece: Piece, pace: Pace, stepped: bool) -> Piece:

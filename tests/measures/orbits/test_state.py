@@ -3,7 +3,7 @@ import math
 import pytest
 from helpers import flow, iterated
 
-from diagnostics import measure
+from diagnostics import define_system, measure
 
 
 def test_state_of_a_map_counts_iterations_from_zero():
@@ -23,3 +23,13 @@ def test_a_stiff_system_passes_to_an_implicit_reference():
 
 def test_a_state_carries_the_range_of_its_variable():
     assert measure(flow((5,), x="-x"), "state", time=50).quantities["x"].scale == pytest.approx(5)
+
+
+def test_a_reset_may_fall_on_a_jump():
+    system = define_system(
+        flow={"x": "-x*heaviside(3 - t)", "s": 1},
+        start={"x": 1, "s": 0},
+        resets=[{"when": "s >= 1", "set": {"s": 0, "x": "0.8*x"}}],
+    )
+    found = measure(system, "state", time=5.5, max_steps=5000)
+    assert found["x"] == pytest.approx(0.8**5 * math.exp(-3))
