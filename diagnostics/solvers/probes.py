@@ -68,6 +68,10 @@ def meeting(
     if within.model.kind == "map":
         return _MapMeeting(margin, parameters)
     probe = _FlowProbe(margin, parameters, capacity=1).on_plane(within, plain)
+    if getattr(plain.outputs[0], "builtin", "") == "closed":
+        # A reset or a slide can put a variable exactly on the level, which then counts.
+        level, scale = probe.memory[[scan.LEVEL, scan.SCALE]]
+        probe.memory[scan.LEVEL] = math.nextafter(level, -math.copysign(math.inf, scale))
     probe.starting(min(plain(time, state, parameters)[0], 0.0))
     probe.memory[[scan.IS_CONDITION, scan.SIGN]] = 1, -1
     return probe

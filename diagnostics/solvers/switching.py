@@ -136,6 +136,7 @@ class _Orbit:
         if way.modes is not None:
             self.modes, self.slide = way.modes, None
             return True
+        self._land(way.index)
         index, heading, before = way.index, way.heading, self._velocity()
         rate, ahead = self._rate(index, self.modes, before), self._beyond(index, heading, step)
         if self.slide:
@@ -153,6 +154,15 @@ class _Orbit:
             self.modes = ahead
         # Sliding flattens a volume to nothing, which has no exponent.
         return not (self.slide and self.layout.volume) and self._carry(index, arrived, before, rate)
+
+    def _land(self, index: int) -> None:
+        """On a jump at x = 0 exactly, since the sign of a rounding would decide an extinction."""
+        values, _, slopes = (each[index] for each in self.guards(self.modes))
+        if self.whole[index] or slopes[-1] or np.count_nonzero(slopes) != 1:
+            return
+        own = int(np.flatnonzero(slopes)[0])
+        if values == slopes[own] * self.state[own] and own not in self.layout.logged:
+            self.state[own] = 0.0
 
     def _let_go(self) -> None:
         """Let go if another jump has turned one side's field away from the surface."""

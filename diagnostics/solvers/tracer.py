@@ -1,5 +1,7 @@
 """Turn the pieces of one orbit into its events, samples and status."""
 
+import math
+
 import numpy as np
 
 from diagnostics.solvers import probes
@@ -196,7 +198,7 @@ class Tracer:
             ):
                 self.time, self.held = float(found[0, 0]), found[0, 2:]
                 self.status, self.met = status, status == Status.OK
-                if (gate := probe.gate) and not gate.level:
+                if (gate := probe.gate) and abs(gate.level) <= math.ulp(0):
                     self._doubt_zero(gate.variable)
 
     def _doubt_zero(self, index: int) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from diagnostics.measures import settings
 from diagnostics.measures.orbits._sizes import variable_noise
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Trace, Watch
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.system import System
@@ -14,6 +14,8 @@ ON_THE_EDGE = (
     "the orbit comes to rest on the edge, and only the solver's noise takes it over; "
     "move the edge a little to one side"
 )
+# At this share of the time, an orbit that would move by so many times its noise had not stopped.
+_JUST_BEFORE, _AT_SPEED = 1 - 1e-6, 1e3
 
 
 class Settings(settings.Running):
@@ -42,6 +44,12 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
         for text in ([chosen.when] if chosen.when else model.domain)
     ):
         return False
-    side = chart(model).field()(run.time, run.state, system.vector)
-    noise = variable_noise(system, solver, run, run.state[None])[0]
-    return bool((np.abs(side) * run.time <= noise).all())
+    field, noise = chart(model).field(), variable_noise(system, solver, run, run.state[None])[0]
+    if not (np.abs(field(run.time, run.state, system.vector)) * run.time <= noise).all():
+        return False
+    if field.smooth and not model.resets:
+        return True
+    # A reset or a jump can stop an orbit that came at full speed.
+    before = trace(system, solver, Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps))
+    speed = np.abs(field(before.time, before.state, system.vector))
+    return bool((speed * run.time <= _AT_SPEED * noise).all())

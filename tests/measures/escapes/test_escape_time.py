@@ -3,7 +3,7 @@ import math
 import pytest
 from helpers import OSCILLATOR, flow, iterated
 
-from diagnostics import measure
+from diagnostics import define_system, measure
 
 
 @pytest.mark.parametrize(
@@ -33,3 +33,20 @@ def test_no_escape_is_only_a_lower_bound():
 def test_an_edge_that_is_only_approached_is_not_reached(unit):
     found = measure(flow((0,), x=f"{unit} - x"), "escape_time", when=f"x >= {unit}")
     assert "edge" in found.doubt or not found["escaped"]
+
+
+def test_a_reset_to_the_very_edge_meets_a_closed_condition():
+    cut_off = define_system(
+        flow={"x": "-x"}, start={"x": 1}, resets=[{"when": "x <= 0.01", "set": {"x": 0}}]
+    )
+    assert measure(cut_off, "escape_time", when="x <= 0")["time"] == pytest.approx(math.log(100))
+    assert measure(cut_off, "escape_time", when="x < 0")["escaped"] is False
+
+
+@pytest.mark.parametrize("harvest", ["0.5*heaviside(x)", "if(x > 0, 0.5, 0)"])
+def test_a_harvest_that_stops_at_zero_gets_there_and_no_further(harvest):
+    system = flow((1,), ["x >= 0"], x=f"x*(1 - x) - {harvest}")
+    found = measure(system, "escape_time", when="x <= 0", time=20)
+    assert (found["time"], found.doubt) == (pytest.approx(math.pi), "")
+    found = measure(system, "escape_time", time=20)
+    assert (found["escaped"], found.doubt) == (False, "")
