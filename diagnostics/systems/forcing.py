@@ -41,17 +41,19 @@ def forcing_period(system: System) -> float:
 
 def shows_all_within(system: System, span: float) -> bool:
     """Whether the equations do nothing later that they do not do within any span so long."""
-    return not system.model.forced or (_only_waves(system.model) and forcing_period(system) <= span)
+    return not system.model.forced or (only_waves(system.model) and forcing_period(system) <= span)
 
 
 @functools.lru_cache(maxsize=64)
-def _only_waves(model: Model) -> bool:
+def only_waves(model: Model) -> bool:
     """Whether time enters only as the steady phase of a sine or a `mod`."""
     time = time_symbol()
 
     def steady(phase: Expr) -> bool:
-        bent = any(hasattr(each, "builtin") and each.has(time) for each in parts([phase]))
-        return not (bent or derivative(phase, time).has(time))
+        if phase == time or not bare(phase):
+            return True
+        timed = [each for each in phase.args if each.has(time)]
+        return bool(phase.is_Add or (phase.is_Mul and len(timed) == 1)) and all(map(steady, timed))
 
     @functools.cache
     def bare(part: Expr) -> bool:

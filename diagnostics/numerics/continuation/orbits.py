@@ -18,7 +18,7 @@ from diagnostics.solvers.catalogue import successor
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import forcing_period
+from diagnostics.systems.forcing import forcing_period, only_waves
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -57,6 +57,7 @@ class _Near:
     complaint: str
 
 
+_APERIODIC = "the forcing is not periodic, so no orbit is; try `regime`"
 # A guess is read off a figure. What a run has shown is far closer.
 _GUESSED = _Near(0.15, 1.35, "is far from the guess; try another `start` or `period`")
 _SEEN = _Near(0.05, 1.05, "is not the one that the run showed; lengthen `transient`")
@@ -114,11 +115,13 @@ def from_guess(system: System, task: Task, period: float) -> Cycle:
 
 def _forcing(system: System) -> float:
     if math.isnan(period := forcing_period(system)):
-        raise LostError("the forcing is not periodic, so no orbit is; try `regime`")
+        raise LostError(_APERIODIC)
     return period
 
 
 def _found(system: System, task: Task, period: float, near: _Near) -> Cycle:
+    if not only_waves(system.model):
+        raise LostError(_APERIODIC)
     shooter = task.shooter(system, period)
     start = shooter.chart.enter(np.array([system.start]))
     guess = shooter.divided(Loop(system, start, np.array([0.0, period])), SEGMENTS)

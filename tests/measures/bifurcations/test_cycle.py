@@ -146,3 +146,19 @@ def test_the_wiggles_of_a_stiff_variable_do_not_hide_its_cycle(solver, rtol):
 def test_a_grid_run_that_never_reaches_the_cycle_has_broken_down():
     found = measure(OREGONATOR, "cycle", solver="Tsit5", rtol=1e-3, max_steps=1000)
     assert (found.status, found.steps >= 1000) == ("out_of_steps", True)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        iterated((0.3,), x="if(t < 100, 3.2, 3.5)*x*(1 - x)"),
+        flow((0,), x="-(1 + heaviside(t - 100))*x + cos(2*pi*t)"),
+    ],
+)
+def test_equations_that_switch_have_no_cycle(system):
+    assert "not periodic" in measure(system, "cycle").doubt
+
+
+def test_a_forcing_whose_phase_wavers_is_periodic():
+    system = flow((0,), parameters={"w": 1}, x="-x + cos(w*(t + sin(t)/2))")
+    assert measure(system, "cycle")["stable"] is True
