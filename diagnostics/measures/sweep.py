@@ -13,6 +13,7 @@ from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
 from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
+from diagnostics.numerics.stranding import STRANDED, stranded
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_span, successor
 from diagnostics.solvers.failures import cause_of_stall
@@ -60,8 +61,11 @@ def measured(
 
 
 def _fitted(solver: Solver, system: Any, chosen: Any) -> Solver:
-    span = getattr(chosen, "transient", 0) + getattr(chosen, "time", 0)
-    return for_span(solver, system, span) if isinstance(system, System) else solver
+    return for_span(solver, system, _span(chosen)) if isinstance(system, System) else solver
+
+
+def _span(chosen: Any) -> float:
+    return float(getattr(chosen, "transient", 0) + getattr(chosen, "time", 0))
 
 
 def _coped(
@@ -69,6 +73,9 @@ def _coped(
 ) -> tuple[Reading, Solver]:
     following = successor(solver, found.status, system)
     if following is None or getattr(chosen, "max_steps", None):
+        sound = isinstance(system, System) and found.quantities and not found.failures
+        if sound and not found.doubt and stranded(system, solver, _span(chosen)):
+            return dataclasses.replace(found, doubt=STRANDED), solver
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)
 

@@ -38,9 +38,11 @@ class Roots:
     edge: float = -math.inf
 
 
-def roots(system: System, point: Array, count: int, *, twin: bool = False) -> Roots:
+def roots(
+    system: System, point: Array, count: int, *, twin: bool = False, time: float = 0.0
+) -> Roots:
     """At least `count`, if there are so many."""
-    terms = delays.linearised(system, point)
+    terms = delays.linearised(system, point, time)
     if not all(np.isfinite(matrix).all() for _, matrix in terms):
         return Roots(np.full(1, np.nan, complex), np.full(1, np.inf), "there is no derivative")
     parts = [_of_a_block(block, count, twin) for block in _blocks(terms)]

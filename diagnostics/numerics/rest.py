@@ -53,7 +53,7 @@ def slowest_rate(system: System, time: float, point: Array, among: np.ndarray) -
     from scipy.sparse.csgraph import connected_components
 
     if system.model.lags:
-        found = characteristic.roots(system, point, 1)
+        found = characteristic.roots(system, point, 1, time=time)
         rate = float(found.values[0].real)
         return np.inf if found.doubt else rate * (abs(rate) > found.errors[0])
     matrix = _jacobian(system, time, point)[among][:, among]

@@ -90,10 +90,10 @@ def _slopes(model: Model) -> Function:
     return chart(model).compile(slope.xreplace(present) for slope in slopes)
 
 
-def linearised(system: "System", point: Array) -> list[tuple[float, Array]]:
+def linearised(system: "System", point: Array, time: float = 0.0) -> list[tuple[float, Array]]:
     """At an equilibrium, the Jacobian by the state at each delay, beginning with none."""
     model, size = system.model, len(point)
-    rows = _slopes(model)(0.0, point, system.vector).reshape(size, -1)
+    rows = _slopes(model)(time, point, system.vector).reshape(size, -1)
     found = {0.0: rows[:, :size].copy()}
     for lag, length, column in zip(model.lags, lengths(system), rows[:, size:].T, strict=True):
         matrix = found.setdefault(float(length), np.zeros((size, size)))
