@@ -43,7 +43,13 @@ def _rise(factor: Expr) -> Expr | None:
     power = name == "sqrt" or (factor.is_Pow and not factor.exp.is_Integer)
     if not power or (small := _beyond_one(factor.args[0])) is None:
         return None
-    return small / (factor + 1) if name else call("expm1", factor.exp * call("log1p", small))
+    return small / (factor + 1) if name else _power_less_one(small, factor.exp)
+
+
+def _power_less_one(small: Expr, exponent: Expr) -> Expr:
+    """(1 + small)^exponent - 1. Further out the base may be negative, and have no logarithm."""
+    close = call("expm1", exponent * call("log1p", small))
+    return call("near", small, close, (1 + small) ** exponent - 1)
 
 
 def uncancelled(value: Expr, variable: Expr) -> Expr | None:
@@ -108,7 +114,7 @@ def _of_power(base: Expr, exponent: Expr, x: Expr) -> Expr:
             raise _UnknownFormError
         return _change(base, x) ** exponent
     if not exponent.is_Integer:
-        return first**exponent * call("expm1", exponent * call("log1p", _change(base, x) / first))
+        return first**exponent * _power_less_one(_change(base, x) / first, exponent)
     if abs(exponent) > _HIGHEST_POWER:
         raise _UnknownFormError
     rise = _of_product((base,) * int(abs(exponent)), x)

@@ -79,3 +79,10 @@ def test_a_rare_population_keeps_its_digits_through_a_delay():
     )
     found, exact = (measure(each, "state", time=10)["x"] for each in (rare, linear))
     assert found == pytest.approx(exact, abs=0)
+
+
+def test_a_whole_power_that_is_a_parameter_may_have_a_negative_base():
+    logistic = iterated((0.9,), parameters={"n": 2}, x="1 - (1 - 2*x)^n")
+    assert measure(logistic, "state", time=1)["x"] == pytest.approx(0.36)
+    growth = flow((1.5,), parameters={"n": 2}, x="1 - (1 - x)^n")
+    assert measure(growth, "state", time=1)["x"] == pytest.approx(2 / (1 + np.exp(-2) / 3))
