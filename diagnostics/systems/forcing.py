@@ -61,8 +61,7 @@ def only_waves(model: Model) -> bool:
             return any(map(bare, part.args[1:]))
         return bool(part == time) or any(map(bare, part.args))
 
-    resets = (each for own in model.resets for each in (model.margin(own.when), *model.image(own)))
-    return not any(map(bare, (*model.delayed_sides, *resets)))
+    return not any(map(bare, model.laws))
 
 
 def back_in_phase(system: System, time: float, state: Array) -> float:

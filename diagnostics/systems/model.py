@@ -81,6 +81,12 @@ class Model:
         return _sides(self)
 
     @property
+    def laws(self) -> tuple[Expr, ...]:
+        """The right-hand sides with their delays, and each reset's condition and image."""
+        resets = (each for own in self.resets for each in (self.margin(own.when), *self.image(own)))
+        return (*self.delayed_sides, *resets)
+
+    @property
     def lags(self) -> tuple[Expr, ...]:
         """Each delayed value in the equations, as a call on a variable and its delay."""
         return _lags(self) if _looks_back(self) else ()
@@ -217,5 +223,4 @@ def _present(model: Model) -> tuple[Expr, ...]:
 @fact
 @functools.lru_cache(maxsize=512)
 def _forced(model: Model) -> bool:
-    resets = (each for own in model.resets for each in (model.margin(own.when), *model.image(own)))
-    return time_symbol() in parts([*model.delayed_sides, *resets])
+    return time_symbol() in parts(model.laws)

@@ -83,8 +83,10 @@ def _at_zero(part: Expr, x: Expr) -> Expr:
 
 def _change(part: Expr, x: Expr) -> Expr:
     """The part, less its value at zero."""
-    if not part.has(x) or part == x:
-        return x if part == x else sympy.S.Zero
+    if part == x:
+        return x
+    if not part.has(x):
+        return sympy.S.Zero
     if part.is_Add:
         return sympy.Add(*(_change(each, x) for each in part.args))
     if part.is_Mul:
