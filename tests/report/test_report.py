@@ -205,7 +205,7 @@ def test_a_claim_can_be_read_without_scripts(browser, record, tmp_path):
     path.write_bytes(html.report_page(record))
     page.goto(f"{path.as_uri()}#lorenz/hopf")
     claim = next(each for each in record.claims if each.name == "lorenz/hopf")
-    assert page.locator("blockquote:visible").inner_text().startswith(claim.says)
+    assert page.locator("blockquote:visible").inner_text().strip() == f"{claim.says} ({claim.at})"
 
 
 def test_users_text_stays_text_in_exports_and_the_terminal(write, capsys):
