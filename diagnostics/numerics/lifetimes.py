@@ -21,7 +21,7 @@ from diagnostics.systems.system import System
 # The steepest power allowed for. Crises of maps have 1/2 to 2, the last torus of the standard map
 # has 3, and the transient chaos of Lorenz's flow nearly 4.
 _STEEPEST = 5.0
-# One orbit in twenty outlives its mean lifetime by this factor, and both references' one in 400.
+# One orbit in twenty outlives its mean lifetime by this factor.
 _LUCK = 3.0
 # One lifetime says little, so the longest of at least this many stands for them.
 _FEWEST = 5
@@ -75,9 +75,8 @@ class Crisis:
         """The bound on the threshold, with longer runs if it overshoots by more than `wanted`."""
         endings, span = self._endings(), self.watch.time
         beyond = overshoot(endings, span)
-        # The twin takes a neighbour, so that both do not sit in one narrow window.
-        tried = self.survivor + self.solver.twin * _FIRST_STEP * (self.survivor - self.ended)
-        if beyond > wanted and self._outlasts(tried):
+        neighbour = self.survivor + _FIRST_STEP * (self.survivor - self.ended)
+        if beyond > wanted and all(map(self._outlasts, (self.survivor, neighbour))):
             beyond = overshoot(endings, _LONGER * span)
         return self.survivor + math.copysign(beyond, self.survivor - self.ended)
 
