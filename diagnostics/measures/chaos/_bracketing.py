@@ -188,10 +188,17 @@ class Bracketing:
         name = self.chosen.parameter
         if unclear:
             return unsure(f"the regime is unclear at {name} = {unclear[0]:.6g}; {_PATIENT}")
+        if all(self._never_moved(trial) for trial in self.trials.values()):
+            return unsure(f"the start is an equilibrium at every {name}; move it a little")
         span = self.chosen.transient + self.chosen.time
         way = "following one attractor" if self.chosen.follow else "from one start"
         effort = f"at {len(self.trials)} values of {name}, {way}, up to t = {span:g}"
         return Quantity(None, search=Search(effort))
+
+    def _never_moved(self, trial: _Trial) -> bool:
+        found = trial.regime
+        still = found.word == "equilibrium" and not found.run.extent.any()
+        return still and tuple(found.run.state) == self.system.start
 
     def _bracket(self) -> list[float]:
         """The values tried, from the last surely before the change to the first surely after."""

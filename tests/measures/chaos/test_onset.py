@@ -1,7 +1,7 @@
 import pytest
 from helpers import FOOD_CHAIN, LOGISTIC, LORENZ, flow, iterated
 
-from diagnostics import measure
+from diagnostics import define_system, measure
 
 P = {"p": 0}
 
@@ -127,3 +127,11 @@ def test_a_followed_attractor_that_only_a_long_step_would_lose_has_no_onset():
 def test_a_followed_equilibrium_is_left_when_it_turns_unstable(system, settings, threshold):
     low, high = bracket(system, parameter="p", follow=True, **settings)
     assert high - 0.03 < low < threshold < high
+
+
+@pytest.mark.parametrize("follow", [False, True])
+def test_a_start_on_the_equilibrium_shows_no_absence_of_a_change(follow):
+    sides = {"x": "m*x - y - x*(x^2 + y^2)", "y": "x + m*y - y*(x^2 + y^2)"}
+    system = define_system(flow=sides, parameters={"m": -1}, start={"x": 0, "y": 0})
+    asked = {"parameter": "m", "between": [-1, 1.1], "becomes": "periodic", "time": 100}
+    assert "move it a little" in measure(system, "onset", follow=follow, **asked).doubt
