@@ -118,11 +118,10 @@ def parting(embedding: Embedding) -> Parting:
     points, step = wide.points, max(1, wide.lag // 2)
     span = min(_LONGEST * wide.lag, len(points) // 5)
     own, near = wide.neighbours(len(points) - span, 1)
-    squares = [
-        np.square(points[own + later] - points[near[:, 0] + later]).mean(axis=1)
-        for later in range(0, span, step)
-    ]
-    logs = np.log(np.array(squares) + _ROUNDING**2) / 2
+    stretches = np.lib.stride_tricks.sliding_window_view(wide.values, span + wide.reach - 1)
+    gaps = np.square(stretches[own] - stretches[near[:, 0]]).T
+    squares = sum(gaps[first : first + span : step] for first in range(0, wide.reach, wide.lag))
+    logs = np.log(squares / size + _ROUNDING**2, order="C") / 2
     random = np.square(points[own] - points[np.roll(own, 1)]).mean(axis=1)
     return Parting(
         logs,
