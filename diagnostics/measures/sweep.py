@@ -71,10 +71,10 @@ def _span(chosen: Any) -> float:
 def _coped(
     measure: Measure[Any], system: Any, solver: Solver, chosen: Any, found: Reading
 ) -> tuple[Reading, Solver]:
-    following = successor(solver, found.status, system)
-    if following is None or getattr(chosen, "max_steps", None):
+    following, budget = successor(solver, found.status, system), getattr(chosen, "max_steps", None)
+    if following is None or budget:
         sound = isinstance(system, System) and found.quantities and not found.failures
-        if sound and not found.doubt and stranded(system, solver, _span(chosen)):
+        if sound and not found.doubt and stranded(system, solver, _span(chosen), budget):
             return dataclasses.replace(found, doubt=STRANDED), solver
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)

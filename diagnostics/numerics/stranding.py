@@ -18,11 +18,11 @@ STRANDED = (
 _LAST = 0.01
 
 
-def stranded(system: System, solver: Solver, span: float) -> bool:
+def stranded(system: System, solver: Solver, span: float, budget: int | None) -> bool:
     if not (solver.reference and span and system.model.forced) or only_waves(system.model):
         return False
     last = min(system.kind.at_least(_LAST * span), span)
-    seen = look(system, solver, Watch(last, span - last))
+    seen = look(system, solver, Watch(last, span - last, budget=budget))
     if not seen.run.ok or (point := seen.equilibrium) is None:
         return False
     # Near zero a number keeps all its digits.

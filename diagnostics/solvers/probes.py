@@ -9,6 +9,7 @@ from diagnostics.solvers import scan
 from diagnostics.solvers.base import Gate, Piece
 from diagnostics.systems.cancellation import cancellation
 from diagnostics.systems.chart import Chart, chart
+from diagnostics.systems.functions import opened
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
@@ -68,7 +69,7 @@ def meeting(
     if within.model.kind == "map":
         return _MapMeeting(margin, parameters)
     probe = _FlowProbe(margin, parameters, capacity=1).on_plane(within, plain)
-    if getattr(plain.outputs[0], "builtin", "") == "closed":
+    if opened(plain.outputs[0]) != plain.outputs[0]:
         # A reset or a slide can put a variable exactly on the level, which then counts.
         level, scale = probe.memory[[scan.LEVEL, scan.SCALE]]
         probe.memory[scan.LEVEL] = math.nextafter(level, -math.copysign(math.inf, scale))

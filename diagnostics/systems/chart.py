@@ -14,7 +14,7 @@ from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
 from diagnostics.systems.factors import exponential, rates, rates_at_zero
-from diagnostics.systems.functions import Expr, call, time_symbol
+from diagnostics.systems.functions import Expr, call, opened, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, Layout, parts, swapped
@@ -169,7 +169,7 @@ class Chart:
     @_kept
     def plane(self, function: Function) -> tuple[int, Function] | None:
         """For a function a + b·x of one variable x: the index of x, and a function giving a, b."""
-        value = _opened(function.outputs[0])
+        value = opened(function.outputs[0])
         used = [x for x in (*self.model.state, time_symbol()) if value.has(x)]
         if len(used) != 1 or used[0] == time_symbol():
             return None
@@ -274,7 +274,7 @@ class Chart:
         factors = [x for x, rate in zip(model.state, rates(model), strict=True) if rate is not None]
         walls, fences = [], []
         for text in model.domain:
-            bare = _opened(model.margin(text))
+            bare = opened(model.margin(text))
             if bare not in factors:
                 fences.append(text)
             elif model.state.index(bare) not in self.logged:
@@ -300,10 +300,6 @@ def logarithmic(model: Model, start: tuple[float, ...], parameters: Array) -> Ch
         if own and np.isfinite(own(0.0, state, parameters)[index]):
             logged.append(index)
     return chart(model, tuple(logged))
-
-
-def _opened(margin: Expr) -> Expr:
-    return margin.args[0] if getattr(margin, "builtin", "") == "closed" else margin
 
 
 def _vectors(count: int, size: int) -> list[list[Expr]]:

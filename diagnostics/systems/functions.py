@@ -30,6 +30,11 @@ def call(name: str, *arguments: Expr) -> Expr:
     return _head(name)(*arguments)
 
 
+def opened(margin: Expr) -> Expr:
+    """The margin of `>`, given that of `>=` or of `>`."""
+    return margin.args[0] if getattr(margin, "builtin", "") == "closed" else margin
+
+
 def time_symbol() -> Expr:
     return sympy.Symbol("t")
 
