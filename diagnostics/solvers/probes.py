@@ -19,6 +19,8 @@ _CANCELLED = 0.02
 _LOOKS, _UNDERFLOW = 16, 1e-280
 # A reset within this share of a function's largest value of its zero is on its surface.
 _ON_THE_SURFACE = 1e-9
+# A reset's root is off by fewer roundings than this, and the orbit came so many times as far to it.
+_ROUNDINGS, _AT_SPEED = 32, 1e4
 
 
 class Probe(Protocol):
@@ -62,13 +64,22 @@ def crossing(within: Chart, text: str, parameters: Array, time: float, state: Ar
 
 
 def meeting(
-    within: Chart, margins: tuple[Function, Function], parameters: Array, time: float, state: Array
+    within: Chart,
+    margins: tuple[Function, Function],
+    parameters: Array,
+    time: float,
+    state: Array,
+    *,
+    by_touch: bool = False,
 ) -> Probe:
-    """The first time that a margin turns positive. It is given in the chart, and plain."""
+    """The first time that a margin turns positive. It is given in the chart, and plain.
+
+    A reset on its surface meets it only `by_touch`.
+    """
     margin, plain = margins
     if within.model.kind == "map":
         return _MapMeeting(margin, parameters)
-    probe = _FlowProbe(margin, parameters, capacity=1).on_plane(within, plain)
+    probe = _FlowMeeting(within, margin, parameters, by_touch).on_plane(within, plain)
     if opened(plain.outputs[0]) != plain.outputs[0]:
         # A reset or a slide can put a variable exactly on the level, which then counts.
         level, scale = probe.memory[[scan.LEVEL, scan.SCALE]]
@@ -136,9 +147,6 @@ class _FlowProbe:
     def leap(self, time: float, before: Array, after: Array) -> Array:
         """A jump turns a function if it goes against the slope. It crosses no surface."""
         sign, value, rows = self.memory[scan.SIGN], self._at(time, after), []
-        if self.memory[scan.IS_CONDITION]:
-            self.memory[scan.VALUE] = value
-            return np.array([[time, 1.0, *after]])[: int(value > 0)]
         if self.turning:
             ends = [self.turning(time, each, self.parameters)[0] for each in (before, after)]
             for new, state in ((np.sign(ends[1] - ends[0]), before), (np.sign(value), after)):
@@ -173,6 +181,41 @@ class _FlowProbe:
                 found[:count, 0] = np.minimum(found[:count, 0], piece.times[-1])
                 return found[:count].copy()
             self.capacity *= 8
+
+
+class _FlowMeeting(_FlowProbe):
+    """Where a reset lies on the margin's surface, rounding must not decide whether it is met."""
+
+    def __init__(self, within: Chart, margin: Function, parameters: Array, by_touch: bool) -> None:
+        super().__init__(margin, parameters, capacity=1)
+        self.within, self.by_touch, self.slack = within, by_touch, 0.0
+
+    def find(self, piece: Piece) -> Array:
+        found = super().find(piece)
+        if piece.after is None:
+            return found
+        time, state = piece.times[-1], piece.states[-1]
+        self.slack, rate = self._arrival(piece)
+        if not self.slack or (rate * (time - found[:, 0]) > 2 * self.slack).any():
+            return found
+        self.memory[scan.SIGN] = -1
+        return np.array([[time, 1.0, *state]])[: int(self.by_touch)]
+
+    def _arrival(self, piece: Piece) -> tuple[float, float]:
+        """The margin's rounding and rate, if the piece ends by running into its surface."""
+        time, state = piece.times[-1], piece.states[-1]
+        rate, bound = (
+            float(each(time, state, self.parameters)[0])
+            for each in (self.within.rate(self.function), cancellation(self.function))
+        )
+        slack = _ROUNDINGS * (math.ulp(bound) + rate * math.ulp(time))
+        arrives = rate * (time - piece.times[0]) > _AT_SPEED * slack > 0
+        return (slack, rate) if arrives and abs(self._at(time, state)) <= slack else (0.0, 0.0)
+
+    def leap(self, time: float, before: Array, after: Array) -> Array:
+        value = self._at(time, after)
+        self.memory[scan.VALUE] = min(value, 0.0)
+        return np.array([[time, 1.0, *after]])[: int(value > self.slack)]
 
 
 class _VelocityProbe(_FlowProbe):

@@ -11,15 +11,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from diagnostics.solvers import scan
 from diagnostics.solvers.base import NO_SERIES, Leg, Piece, Status
 from diagnostics.solvers.stretches import STRETCH_STEPS, March, Pace, cut
+from diagnostics.solvers.triggers import AT_ONCE, Triggers
+from diagnostics.systems.functions import TINY
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 from diagnostics.systems.resets import Resets
 
-# A margin within this share of its terms of zero is on its surface.
-_ROUNDING = 4e-15
+# Two conditions have one surface if their slopes are in proportion to this share.
+_SAME = 1e-9
 # Resets that set each other off more often than this will do so for ever.
 _MOST_AT_ONCE = 200
 # A reset is piling up at one moment, as a bouncing ball's does, if its waits have shrunk so often
@@ -64,79 +65,73 @@ class _Pile:
         self.at_its_limit = unresolved and bool(passing)
 
 
-class _Orbit:
-    """A reset is `armed` while its condition is false."""
-
+class _Orbit(Triggers):
     def __init__(self, system: Resets, leg: Leg) -> None:
-        self.system, self.parameters, self.size = system, leg.parameters, system.layout.size
-        self.time, self.state = float(leg.begin), np.array(leg.state, dtype=float)
-        self.armed = ~(self._guards()[:, 0] > 0)
+        super().__init__(system, leg)
         self.piles = [_Pile() for _ in self.armed]
-        self.work = scan.workspace(self.size)
-
-    def _rows(self, function: Function) -> Array:
-        return function(self.time, self.state, self.parameters).reshape(-1, self.size + 3)
-
-    def _guards(self) -> Array:
-        return self._rows(self.system.guards)
 
     def _velocity(self) -> Array:
         """With that of time."""
         return np.append(self.system.sides(self.time, self.state, self.parameters), 1.0)
 
-    def _slack(self, guards: Array) -> Array:
-        place = np.append(self.state[: self.size], self.time)
-        return np.asarray(_ROUNDING * (np.abs(guards[:, 1:-1]) @ np.abs(place)))
+    def land(self, due: list[int]) -> None:
+        """On the level of `x <= 0` exactly, and not a rounding to either side of it."""
+        for index in (each for each in due if self.system.closed[each]):
+            value, *slopes = self.margins()[index, :-1]
+            moving = np.flatnonzero(slopes)
+            if len(moving) == 1 and moving[0] < self.size and value != TINY:
+                self.state[moving[0]] -= value / slopes[moving[0]]
 
-    def roots(self, piece: Piece) -> tuple[Array, Array]:
-        """When in the piece each reset is armed, and when it fires; infinite if it does not."""
-        guards, series = self._guards(), np.ascontiguousarray(piece.series[:, : self.size])
-        steps = scan.steps_of(Piece(piece.times, piece.states, series))
-        times, found = np.full((len(guards), 2), np.inf), np.empty((2, 2 + self.size))
-        for index, (value, slack) in enumerate(zip(guards[:, 0], self._slack(guards), strict=True)):
-            margin, armed = self.system.margins[index], int(self.armed[index])
-            # An orbit that is on the surface must leave it by more than rounding.
-            way = 1.0 if armed else -1.0
-            level = way * max(way * value + slack, 0.0)
-            memory = scan.condition(margin.address, value - level)
-            memory[scan.SIGN], memory[scan.VALUE] = -way, value - level
-            values = np.append(self.parameters, level)
-            count = scan.scan(memory, values, steps, found[: 2 - armed], self.work)
-            times[index, :armed], times[index, armed : armed + count] = self.time, found[:count, 0]
-        return times[:, 0], times[:, 1]
+    def meet(self, due: list[int]) -> Status | None:
+        """Fire the resets whose margins have a root here, one surface after another."""
+        rows, arrived = self.margins(), np.zeros(self.count)
+        arrived[due] = np.abs(rows[due, 0])
+        while due:
+            guard = rows[due[0]]
+            together = [each for each in due if each == due[0] or _parallel(rows[each], guard)]
+            failure, fired = self.fire(together, guard, arrived)
+            if failure:
+                return failure
+            due = [each for each in due if each not in fired]
+        return None
 
-    def fire(self, due: list[int]) -> Status | None:
-        """Those resets and any that they set off. The result says why the orbit cannot go on."""
-        guard, before = self._guards()[due[0]], self._velocity()
+    def fire(self, due: list[int], guard: Array, arrived: Array) -> tuple[Status | None, set[int]]:
+        """Those resets and any that they set off; with why the orbit cannot go on, if it cannot.
+
+        `guard` is the row of what rose through zero. `arrived` is how far each margin had gone.
+        """
+        before, fired = self._velocity(), set[int]()
         # The derivatives of the state by the state before, by time and by the parameter.
         slopes = np.eye(self.size, self.size + 2)
-        for _ in range(_MOST_AT_ONCE + len(self.armed)):
-            index = due.pop(0)
-            image, changed = self._rows(self.system.images[index]), self.system.changed[index]
-            arrival, pile = self._guards()[index], self.piles[index]
-            jump = np.abs(image[:, 0] - self.state[changed])
-            pile.add(self.time, float(arrival[1:-1] @ self._velocity()), jump)
+        for _ in range(_MOST_AT_ONCE + self.count):
+            fired.add(index := due.pop(0))
+            image = self.system.images[index](self.time, self.state, self.parameters)
+            image, changed = image.reshape(-1, self.size + 3), self.system.changed[index]
+            jump, pile = np.abs(image[:, 0] - self.state[changed]), self.piles[index]
+            pile.add(self.time, float(guard[1:-1] @ before), jump)
             if pile.endless:
                 break
-            slopes[changed] = image[:, 1:-2] @ slopes + np.pad(
-                image[:, -2:], ((0, 0), (self.size, 0))
-            )
+            slopes[changed] = image[:, 1:-2] @ slopes
+            slopes[changed, -2:] += image[:, -2:]
+            earlier = self.jumps()[:, 0]
             self.state[changed] = image[:, 0]
-            due += [each for each in self._set_off(index, arrival[0]) if each not in due]
+            self.read_modes(earlier)
+            due += [each for each in self._set_off(index, arrived) if each not in due]
             self.armed[index] &= not pile.at_its_limit
             if not due:
-                return None if self._carry(guard, before, slopes) else Status.SLIDING
-        return Status.ENDLESS
+                return None if self._carry(guard, before, slopes) else Status.SLIDING, fired
+        return Status.ENDLESS, fired
 
-    def _set_off(self, fired: int, arrived: float) -> list[int]:
+    def _set_off(self, fired: int, arrived: Array) -> list[int]:
         """Arm what the reset has made false, and list what it has made true."""
-        guards = self._guards()
-        values, slack = guards[:, 0], self._slack(guards)
+        rows = self.margins()
+        values, slack = rows[:, 0], self.slack(rows)
         self.armed |= values < -slack
         self.armed[fired] = not values[fired] > 0
-        if abs(values[fired]) <= abs(arrived) + 2 * slack[fired]:
-            self.armed[fired] = guards[fired, 1:-1] @ self._velocity() <= 0
-        turned = self.armed & (values > 2 * slack)
+        if abs(values[fired]) <= arrived[fired] + 2 * slack[fired]:
+            rate = rows[fired, 1:-1] @ self._velocity()
+            self.armed[fired] = rate <= 0 if rows[fired, 1:-1].any() else self.armed[fired]
+        turned = self.armed & (values > arrived + 2 * slack)
         return [index for index in np.flatnonzero(turned).tolist() if index != fired]
 
     def _carry(self, guard: Array, before: Array, slopes: Array) -> bool:
@@ -166,38 +161,53 @@ def pieces(
     """
     orbit, pace, left = _Orbit(system, leg), Pace(leg), leg.budget
     while orbit.time < leg.end and left > 0:
-        end = leg.end if stepped else pace.next_end(orbit.time)
+        begin, end = orbit.time, leg.end if stepped else pace.next_end(orbit.time)
         steps = min(left, STRETCH_STEPS)
-        stretch = Leg(leg.parameters, orbit.time, orbit.state, end, steps, True, leg.longest)
-        piece = _first_to_advance(march(field, stretch))
-        with np.errstate(all="ignore"):
-            piece = _ended(orbit, piece, pace, stepped)
-        left -= max(len(piece.times) - 1, 1)
-        yield piece if leg.dense else dataclasses.replace(piece, series=NO_SERIES)
-        if piece.stuck:
-            return
+        stretch = Leg(leg.parameters, begin, orbit.state, end, steps, True, leg.longest)
+        for whole in march(field, stretch):
+            with np.errstate(all="ignore"):
+                piece, stopped = _ended(orbit, whole, pace, stepped)
+            left -= max(len(piece.times) - 1, 1)
+            yield piece if leg.dense else dataclasses.replace(piece, series=NO_SERIES)
+            if piece.stuck:
+                return
+            if stopped:
+                break
+        else:
+            pace.reach = 2 * (orbit.time - begin)
 
 
-def _first_to_advance(pieces: Iterator[Piece]) -> Piece:
-    """A stretch that begins on a jump may take a piece of no length to get over it."""
-    for piece in pieces:
-        if piece.stuck or piece.times[-1] > piece.times[0]:
-            break
-    return piece
+def _parallel(one: Array, other: Array) -> bool:
+    mine, theirs = (row[1:] / np.abs(row[1:]).max() for row in (one, other))
+    return bool((np.abs(mine - theirs) <= _SAME * np.abs(mine)).all())
 
 
-def _ended(orbit: _Orbit, piece: Piece, pace: Pace, stepped: bool) -> Piece:
-    """The piece up to its first reset, which the orbit then goes through."""
-    armed, fires = orbit.roots(piece)
-    time = min(fires.min(), piece.times[-1])
+def _ended(orbit: _Orbit, piece: Piece, pace: Pace, stepped: bool) -> tuple[Piece, bool]:
+    """The piece up to its first reset or jump, if it has one, which the orbit then goes through."""
+    own = Piece(piece.times, piece.states, np.ascontiguousarray(piece.series[:, : orbit.size]))
+    (armed, fires), passes = orbit.roots(own), orbit.passes(own)
+    root, passing = float(fires.min()), float(passes.min(initial=math.inf))
+    if math.isinf(min(root, passing)):
+        orbit.move(piece, armed)
+        return piece, False
+    # A jump goes first, since it may undo what a root beside it has made true.
+    if passing < root + AT_ONCE * math.ulp(root):
+        orbit.move(_until(piece, passing, stepped=False), armed)
+        guard, due = orbit.jump(passes)
+        orbit.move(piece := _until(piece, passing, stepped=stepped))
+        failure = orbit.fire([*due], guard, np.zeros(orbit.count))[0] if due else None
+    else:
+        orbit.move(piece := _until(piece, root, stepped=stepped), armed)
+        due = np.flatnonzero(fires <= max(orbit.time, root) + 4 * math.ulp(root)).tolist()
+        orbit.land([] if stepped else due)
+        piece.states[-1] = orbit.state
+        failure = orbit.meet(due)
+    failure = failure or (Status.ENDLESS if pace.chatters(orbit.time) else None)
+    after = orbit.state.copy() if due else None
+    return dataclasses.replace(piece, after=after, stuck=bool(failure), why=failure), True
+
+
+def _until(piece: Piece, time: float, *, stepped: bool) -> Piece:
     if stepped:
         time = piece.times[min(max(piece.times.searchsorted(time), 1), len(piece.times) - 1)]
-    fired = np.isfinite(fires.min())
-    piece = cut(piece, time) if fired else piece
-    orbit.time, orbit.state, orbit.armed = float(time), piece.states[-1].copy(), armed <= time
-    if not fired:
-        pace.reach = 2 * float(time - piece.times[0])
-        return piece
-    due = np.flatnonzero(fires <= max(time, fires.min()) + 4 * math.ulp(time))
-    failure = orbit.fire(due.tolist()) or (Status.ENDLESS if pace.chatters(orbit.time) else None)
-    return dataclasses.replace(piece, after=orbit.state.copy(), stuck=bool(failure), why=failure)
+    return cut(piece, min(time, piece.times[-1]))

@@ -235,9 +235,9 @@ def pieces(march: March, system: Switched, leg: Leg) -> Iterator[Piece]:
                 stuck = not orbit.switch(way, step) or pace.chatters(orbit.time)
             else:
                 pace.reach = 2 * float(orbit.time - piece.times[0])
-            stuck = stuck or (orbit.time == leg.end and not orbit.finish())
+            left -= len(piece.times) - 1
+            stuck = stuck or ((orbit.time == leg.end or left <= 0) and not orbit.finish())
         piece.states[-1] = orbit.state
-        left -= len(piece.times) - 1
         yield Piece(piece.times, piece.states, piece.series if leg.dense else NO_SERIES, stuck)
         if stuck:
             return

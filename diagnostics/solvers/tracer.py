@@ -13,6 +13,7 @@ from diagnostics.solvers.past import past_of
 from diagnostics.solvers.watch import Trace, Watch
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array, kernel_brief
+from diagnostics.systems.resets import holds_on_arrival
 from diagnostics.systems.system import System
 
 # The square of a larger number overflows.
@@ -70,7 +71,8 @@ class Tracer:
             self.status = Status.LEFT_DOMAIN
         if until:
             margins = (self.chart.condition(until), plain.condition(until))
-            stops.append((probes.meeting(self.chart, margins, *at), Status.OK))
+            by_touch = holds_on_arrival(self.system.model, until)
+            stops.append((probes.meeting(self.chart, margins, *at, by_touch=by_touch), Status.OK))
         for group in [fences] if self.system.is_map and fences else [(text,) for text in fences]:
             margins = self.chart.outside(group), plain.outside(group)
             stops.append((probes.meeting(self.chart, margins, *at), Status.LEFT_DOMAIN))

@@ -145,6 +145,12 @@ def switched(field: Function) -> Switched | None:
     return Switched(held, layout, jumps)
 
 
+def held_apart(function: Function) -> tuple[list[Expr], list[Jump]]:
+    """Its outputs with a mode in the place of each jump, and those jumps."""
+    holder = _Holder(function, max(len(function.state), len(function.outputs)))
+    return list(map(holder.held, function.outputs)), list(holder.jumps.values())
+
+
 class _Holder:
     """Rewrites expressions with a mode in the place of each jump."""
 

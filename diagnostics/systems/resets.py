@@ -1,22 +1,29 @@
 """A flow's resets, as the functions that a run needs of them."""
 
 import functools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import Expr
-from diagnostics.systems.native import Function, Layout
+from diagnostics.systems.functions import Expr, call, opened
+from diagnostics.systems.jumps import held_apart
+from diagnostics.systems.model import Model
+from diagnostics.systems.native import Function, Layout, parts
+
+# The share of a turn at which a wave with that sign reaches 1.
+_PEAKS = {("cos", 1): 0.0, ("sin", 1): 0.25, ("cos", -1): 0.5, ("sin", -1): 0.75}
 
 
 @dataclass(frozen=True)
 class Resets:
     """A row is a value, then its slopes by each variable, by time and by the layout's parameter.
 
-    `guards` gives a row for each reset's margin, and each of `images` one for each variable that
-    it has `changed`. Each of `margins` takes a level after the parameters, and gives how far its
-    margin is above that.
+    `guards` gives a row for each reset's margin, and then for each jump in those; a jump is `whole`
+    if it is a floor. After the parameters it takes the jumps' modes, and what a closed condition is
+    given. Each of `margins` takes a level in that last place, and gives how far its guard is above
+    it. Each of `images` gives a row for each variable that it has `changed`.
     """
 
     layout: Layout
@@ -25,6 +32,8 @@ class Resets:
     margins: tuple[Function, ...]
     images: tuple[Function, ...]
     changed: tuple[list[int], ...]
+    whole: tuple[bool, ...]
+    closed: tuple[bool, ...]
 
 
 @functools.lru_cache(maxsize=256)
@@ -37,19 +46,46 @@ def resets(field: Function) -> Resets | None:
     def compiled(outputs: Iterable[Expr], *more: Expr) -> Function:
         return Function(tuple(outputs), field.time, orbit, (*field.parameters, *more))
 
-    def rows(values: Iterable[Expr]) -> Function:
+    def rows(values: Iterable[Expr], *more: Expr) -> Function:
         by = (*orbit, field.time, layout.parameter or level)
-        return compiled(
-            entry for value in values for entry in (value, *(derivative(value, x) for x in by))
-        )
+        entries = ((value, *(derivative(value, x) for x in by)) for value in values)
+        return compiled((entry for row in entries for entry in row), *more)
 
+    margins, jumps = held_apart(compiled(_without_touches(margin) for margin, _ in layout.resets))
+    guards, modes = [jump.guard for jump in jumps], [jump.mode for jump in jumps]
+    give = sympy.Symbol("#give")
+    given = {part: call("closed", opened(part) + give) for part in _closed_parts(margins)}
     images = [image for _, image in layout.resets]
     changed = [[k for k, x in enumerate(orbit) if image[k] != x] or [0] for image in images]
     return Resets(
         layout=layout,
         sides=compiled(field.outputs[: layout.size]),
-        guards=rows(margin for margin, _ in layout.resets),
-        margins=tuple(compiled([margin - level], level) for margin, _ in layout.resets),
+        guards=rows([*(each.xreplace(given) for each in margins), *guards], *modes, give),
+        margins=tuple(compiled([each - level], *modes, level) for each in (*margins, *guards)),
         images=tuple(rows(own[k] for k in at) for own, at in zip(images, changed, strict=True)),
         changed=tuple(changed),
+        whole=tuple(jump.whole for jump in jumps),
+        closed=tuple(opened(each) != each for each in margins),
     )
+
+
+@functools.lru_cache(maxsize=256)
+def holds_on_arrival(model: Model, condition: str) -> bool:
+    """Whether the condition holds at a reset on its surface: it is closed, or it is the reset's."""
+    margin = model.margin(condition)
+    return bool(_closed_parts([margin])) or margin in (model.margin(r.when) for r in model.resets)
+
+
+def _closed_parts(margins: list[Expr]) -> list[Expr]:
+    return [part for part in parts(margins) if opened(part) != part]
+
+
+def _without_touches(margin: Expr) -> Expr:
+    """No root shows the moments at which cos(u) >= 1, but a jump of mod(u, 2 pi) does."""
+    swaps = {}
+    for part in _closed_parts([margin]):
+        sign, wave = (opened(part) + 1).as_coeff_Mul()
+        if (peak := _PEAKS.get((getattr(wave, "builtin", ""), sign))) is not None:
+            turned = call("mod", wave.args[0] - math.tau * peak, sympy.Float(math.tau))
+            swaps[part] = call("closed", -turned)
+    return margin.xreplace(swaps)

@@ -1,0 +1,140 @@
+"""When resets fire, and what an orbit meets at them, against counts and closed forms."""
+
+import math
+
+import pytest
+
+from diagnostics import define_system, measure
+from diagnostics.solvers import catalogue
+from diagnostics.solvers.trace import Watch, trace
+
+SOLVERS = [
+    *catalogue.flow_references(),
+    *(catalogue.solver(name, 1e-9) for name in ("RK45", "BDF")),
+]
+every_solver = pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.label)
+references = pytest.mark.parametrize("solver", SOLVERS[:2], ids=lambda solver: solver.label)
+
+
+def reset(flow, start, *resets, **more):
+    rules = [{"when": when, "set": changes} for when, changes in resets]
+    return define_system(flow=flow, start=start, resets=rules, **more)
+
+
+def counting(when):
+    return reset({"n": 0, "p": 1, "c": "-c/10"}, {"n": 0, "p": 0, "c": 1}, (when, {"n": "n + 1"}))
+
+
+@pytest.mark.parametrize(
+    ("when", "count"),
+    [
+        ("mod(t, 12) < 0.001", 10),
+        ("mod(t, 12) < 3", 10),
+        ("mod(t, 12) <= 0", 10),
+        ("mod(t, 12) > 0", 11),
+        ("mod(t, 12) > 11", 10),
+        ("mod(-t, 12) <= 0", 10),
+        ("mod(t, 0.7) < 0.1", 171),
+        ("mod(p + pi, 2*pi) < 0.5", 19),
+        ("floor(t/12) > n", 10),
+        ("sign(sin(t)) < 0", 19),
+        ("heaviside(t - 24) >= 1", 1),
+        ("cos(2*pi*t/12) >= 1", 10),
+        ("sin(t) <= -1", 19),
+        ("mod(t, 1) < 0.1 and mod(t, 7) > 4.5", 34),
+        ("mod(mod(t, 10), 3) < 0.5", 48),
+        ("mod(t, 1) > 0.5 and t > 5", 115),
+        ("mod(t, 12) < 1 or mod(t, 8) < 1", 20),
+    ],
+)
+def test_a_condition_that_jumps_fires_each_time_that_it_turns_true(when, count):
+    for solver in SOLVERS:
+        for transient in (0, 24):
+            run = trace(counting(when), solver, Watch(120.25 - transient, transient))
+            assert (run.status, run.state[0]) == ("ok", count), (solver.label, transient)
+
+
+def test_a_fixed_step_gives_a_dose_whose_window_it_steps_over():
+    found = measure(counting("mod(t, 1) < 0.001"), "state", time=30.6, solver="RK4", step=0.3)
+    assert found["n"] == 30
+
+
+def test_a_dose_has_its_mean_period_and_multiplier():
+    dosed = reset({"c": "-c/10"}, {"c": 100}, ("mod(t, 12) < 0.01", {"c": "c + 100"}))
+    assert measure(dosed, "average", transient=240, time=1200)["mean"] == pytest.approx(250 / 3)
+    cycle = measure(dosed, "cycle", transient=240, time=120)
+    assert [cycle["period"], *cycle["multipliers"]] == pytest.approx([12, math.exp(-1.2)])
+
+
+def test_vectors_pass_a_reset_on_a_jump_of_the_state():
+    system = reset({"p": 1, "y": "-2*y"}, {"p": 0.3, "y": 1}, ("mod(p, 1) < 0.2", {"y": "3*y + 1"}))
+    found = measure(system, "lyapunov", transient=20, time=200)
+    assert found["spectrum"] == pytest.approx([0, math.log(3) - 2], abs=0.02)
+
+
+@every_solver
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_resets_on_one_condition_both_fire(solver, order):
+    resets = [("v >= 1", {"v": 0}), ("v >= 1", {"n": "n + 1"})][::order]
+    system = reset({"v": "2 - v", "n": 0}, {"v": 0, "n": 0}, *resets)
+    assert trace(system, solver, Watch(7)).state[1] == 10
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        reset(
+            {"u": "2 - u", "v": "2 - v"},
+            {"u": 0, "v": 0},
+            ("u >= 1", {"u": 0}),
+            ("v >= 1", {"v": 0}),
+        ),
+        reset(
+            {"v": "if(s < 2, 0, (1.5 - v)/10)", "s": 1},
+            {"v": 0, "s": 0},
+            ("v >= 1", {"v": 0, "s": 0}),
+        ),
+    ],
+    ids=["two at once", "refractory"],
+)
+def test_a_regular_neuron_has_no_exponent_but_zero(system):
+    found = measure(system, "lyapunov", transient=50, time=400, count=1)
+    assert (found["largest"], found.doubt) == (pytest.approx(0, abs=0.005), "")
+
+
+@references
+@pytest.mark.parametrize(
+    ("when", "until", "met"),
+    [
+        ("v >= 1", "v >= 1", True),
+        ("v > 1", "v > 1", True),
+        ("v > 1", "v >= 1", True),
+        ("v >= 1", "v > 1", False),
+        ("v^3 + v >= 2 + sin(t)/3", "v^3 + v >= 2 + sin(t)/3", True),
+    ],
+)
+def test_a_condition_on_the_surface_of_a_reset_is_met_there_or_never(solver, when, until, met):
+    system = reset({"v": "(1.5 - v)/10"}, {"v": 0}, (when, {"v": -50}))
+    starts = [system.starting([k / 40]) for k in range(30)]
+    assert {trace(each, solver, Watch(20, until=until)).met for each in starts} == {met}
+
+
+@references
+@pytest.mark.parametrize("floor", ["0", "0.3", "0.1*sin(t/5)"])
+@pytest.mark.parametrize("signs", [("<=", ">="), ("<", ">"), ("<=", ">")])
+def test_a_ball_that_bounces_on_the_edge_of_its_domain_stays_in_it(solver, floor, signs):
+    bounce, domain = (f"y {signs[0]} {floor}", {"v": "-v"}), [f"y {signs[1]} {floor}"]
+    system = reset({"y": "v", "v": -9.81}, {"y": 1, "v": 0}, bounce, domain=domain)
+    assert trace(system, solver, Watch(50)).status == "ok"
+
+
+@references
+def test_a_reset_that_does_not_turn_the_orbit_back_lets_it_leave(solver):
+    system = reset({"x": 1, "n": 0}, {"x": 0, "n": 0}, ("x >= 1", {"n": 1}), domain=["x <= 1"])
+    run = trace(system, solver, Watch(5))
+    assert (run.left, run.time) == (True, pytest.approx(1))
+
+
+def test_a_ball_comes_down_to_its_floor_and_no_further():
+    system = reset({"y": "v", "v": -9.81}, {"y": 1, "v": 0}, ("y <= 0", {"v": "-v"}))
+    assert measure(system, "range", transient=0, time=10)["min"] == 0
