@@ -2,16 +2,19 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import derivative, rounding_bound
 from diagnostics.systems.functions import Expr, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
+from diagnostics.systems.parity import signs_after
 from diagnostics.systems.system import System
 
 # Periods in a ratio with a larger denominator are taken to have no common multiple.
@@ -25,18 +28,36 @@ _UNITS = (1e-12, 1e-6, 1.0, 1e6, 1e12)
 # Unrelated periods come back within this share of a turn, mostly after fewer than so many.
 _IN_PHASE, _MOST_WAITED = 1e-3, 2000
 _WAVES = ("sin", "cos", "tan", "mod")
+_HALF_A_TURN = {"sin": -1, "cos": -1, "tan": 1}
 _PHASES = np.array([0.083, 0.41, 0.67, 0.894])
 
 
 def forcing_period(system: System) -> float:
     """The least common period of the sines, cosines and `mod`s of time; NaN if there is none."""
-    periods = np.abs(_periods(system.model)(0.0, system.start, system.vector))
-    periods = periods[np.isfinite(periods)]
+    every = np.abs(_periods(system.model)(0.0, system.start, system.vector))
+    periods = every[np.isfinite(every)]
     if not len(periods):
         return math.nan
-    ratios = [Fraction(each / periods[0]).limit_denominator(_MOST_TURNS) for each in periods]
-    common = float(periods[0] * math.lcm(*(ratio.numerator for ratio in ratios)))
-    return common if _repeats(system, common) else math.nan
+    ratios = [Fraction(each / periods.min()).limit_denominator(_MOST_TURNS) for each in periods]
+    common = float(periods.min() * math.lcm(*(ratio.numerator for ratio in ratios)))
+    turns = np.nan_to_num(common / every)
+    # The field shows nothing of what only times a reset.
+    if system.model.resets and not np.allclose(turns, turns.round(), rtol=_REPEATS, atol=0):
+        return math.nan
+    if not _repeats(system, common):
+        return math.nan
+    return common / 2 if _halves(system.model, tuple(turns.round() % 2 == 1)) else common
+
+
+@functools.lru_cache(maxsize=64)
+def _halves(model: Model, odd: tuple[bool, ...]) -> bool:
+    """Whether the equations repeat in half the time, in which the `odd` waves make half a turn."""
+    turned = {wave for wave, own in zip(_waves(model), odd, strict=True) if own}
+    signs = {
+        wave: _HALF_A_TURN.get(wave.builtin, 0) * turned.isdisjoint(parts(wave.args))
+        for wave in turned
+    }
+    return all(sign == 1 for sign in signs_after(model.laws, signs))
 
 
 def shows_all_within(system: System, span: float) -> bool:
@@ -103,13 +124,25 @@ def _uneven(count: int) -> Array:
 
 @functools.lru_cache(maxsize=64)
 def _periods(model: Model) -> Function:
-    found = []
-    whens = [model.margin(own.when) for own in model.resets]
-    for part in sorted(parts([*model.delayed_sides, *whens]), key=str):
-        name = getattr(part, "builtin", "")
-        if name in _WAVES and (rate := derivative(part.args[0], time_symbol())) != 0:
-            found.append((part.args[1] if name == "mod" else 2 * math.pi) / rate)
-    return chart(model).compile(found)
+    return chart(model).compile(
+        (wave.args[1] if wave.builtin == "mod" else 2 * math.pi) / _pace(wave)
+        for wave in _waves(model)
+    )
+
+
+def _waves(model: Model) -> list[Expr]:
+    return sorted((each for each in _periodic_parts(model.laws) if _pace(each) != 0), key=str)
+
+
+def _periodic_parts(values: Sequence[Expr]) -> set[Expr]:
+    return {part for part in parts(values) if getattr(part, "builtin", "") in _WAVES}
+
+
+def _pace(wave: Expr) -> Expr:
+    """The rate of its phase, less any wavering."""
+    phase, time = wave.args[0], time_symbol()
+    inner = (each for each in _periodic_parts([phase]) if each.has(time))
+    return derivative(phase.xreplace(dict.fromkeys(inner, sympy.S.One)), time)
 
 
 @functools.lru_cache(maxsize=64)
