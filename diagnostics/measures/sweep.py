@@ -13,10 +13,11 @@ from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
 from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
-from diagnostics.numerics.stranding import STRANDED, stranded
+from diagnostics.numerics.stranding import stranding
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_span, successor
 from diagnostics.solvers.failures import cause_of_stall
+from diagnostics.solvers.watch import Watch
 from diagnostics.systems.system import System
 
 
@@ -73,9 +74,11 @@ def _coped(
 ) -> tuple[Reading, Solver]:
     following, budget = successor(solver, found.status, system), getattr(chosen, "max_steps", None)
     if following is None or budget:
-        sound = isinstance(system, System) and found.quantities and not found.failures
-        if sound and not found.doubt and stranded(system, solver, _span(chosen), budget):
-            return dataclasses.replace(found, doubt=STRANDED), solver
+        ended = found.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
+        told = ended or (found.quantities and not found.failures)
+        if isinstance(system, System) and told and not found.doubt:
+            doubt = stranding(system, solver, Watch(_span(chosen), budget=budget))
+            found = dataclasses.replace(found, doubt=doubt)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)
 

@@ -1,28 +1,52 @@
-"""Tell an orbit that rounding has put on an equilibrium which its forcing then makes unstable.
+"""Tell an orbit that rounding has put on a point or a level which later turns unstable.
 
 The true orbit keeps a trace of its distance, and leaves. Both references would stay for ever.
 """
 
+import numpy as np
+
 from diagnostics.numerics import rest
 from diagnostics.numerics.recurrence import look
+from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.levels import barriers
 from diagnostics.systems.system import System
 
-STRANDED = (
+_ON_A_POINT = (
     "rounding has put the orbit on an equilibrium that later turns unstable; change the equations "
     "sooner, or start from their last form"
 )
+_ON_A_LEVEL = (
+    "{0} comes closer to {1:g} than rounding can hold, and is later driven off; give the "
+    "difference between them an equation of its own, and use that variable in its place"
+)
 # The share of the span at whose end the orbit must lie still.
 _LAST = 0.01
+# So near to a level few digits are left, and so many e-foldings bring that distance into view.
+_LOST, _MAGNIFIED = 1e-12, 18.0
+# An orbit has crossed a level once it is past it by this share of the way that it came.
+_BEYOND = 1e-6
 
 
-def stranded(system: System, solver: Solver, span: float, budget: int | None) -> bool:
-    if not (solver.reference and span and system.model.forced) or only_waves(system.model):
+def stranding(system: System, solver: Solver, watch: Watch) -> str:
+    """Why a reference's orbit over that span cannot be trusted, if it cannot."""
+    if not (solver.reference and watch.time):
+        return ""
+    if _on_a_point(system, solver, watch):
+        return _ON_A_POINT
+    for index, level in barriers(system):
+        if _on_a_level(system, solver, watch, index, level):
+            return _ON_A_LEVEL.format(system.variables[index], level)
+    return ""
+
+
+def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:
+    if not system.model.forced or only_waves(system.model):
         return False
-    last = min(system.kind.at_least(_LAST * span), span)
-    seen = look(system, solver, Watch(last, span - last, budget=budget))
+    last = min(system.kind.at_least(_LAST * watch.time), watch.time)
+    seen = look(system, solver, Watch(last, watch.time - last, budget=watch.budget))
     if not seen.run.ok or (point := seen.equilibrium) is None:
         return False
     # Near zero a number keeps all its digits.
@@ -30,3 +54,17 @@ def stranded(system: System, solver: Solver, span: float, budget: int | None) ->
     if not rounded.any() or (seen.distances(point) > seen.arrival).any():
         return False
     return rest.slowest_rate(system, seen.run.time, point, rounded) > 0
+
+
+def _on_a_level(system: System, solver: Solver, watch: Watch, index: int, level: float) -> bool:
+    # Alone and unforced, a variable that nears a level goes on nearing it.
+    if system.start[index] == level or not (system.model.forced or len(system.start) > 1):
+        return False
+    own = np.arange(len(system.start)) == index
+    found = stretch(system, solver, 1, watch, own, driven=True)
+    grown = np.append(0.0, found.growth[:, 0].cumsum())
+    stuck = np.abs(found.states[:, index] - level) <= _LOST * abs(level)
+    deepest = np.minimum.accumulate(np.where(stuck, grown, np.inf))
+    # Rounding may also take it over the level, from where it runs away.
+    crossed = (found.run.state[index] - level) / (level - system.start[index]) > _BEYOND
+    return bool((grown - deepest > _MAGNIFIED).any() or (crossed and stuck.any()))

@@ -17,3 +17,31 @@ def test_rounding_onto_a_point_that_later_turns_unstable_is_a_doubt(system, name
 def test_a_start_on_that_point_stays_there():
     found = measure(iterated((1,), x=RICKER), "regime", time=2000)
     assert (found["regime"], found.doubt) == ("equilibrium", "")
+
+
+SEASONS = "s*sin(2*pi*t/365)"
+
+
+@pytest.mark.parametrize(
+    ("system", "level"),
+    [
+        (flow((0.5,), (), {"s": 0.5}, x=f"{SEASONS}*x*(1 - x)"), "1"),
+        (flow((0.5,), (), {"s": 0.5}, x=f"x*({SEASONS} - x*{SEASONS})"), "1"),
+        (flow((20,), (), {"s": 0.5, "K": 70}, x=f"{SEASONS}*x*(1 - x/K)"), "70"),
+        (iterated((0.5,), (), {"s": 0.5}, x=f"x/(x + (1 - x)*exp(-{SEASONS}))"), "1"),
+    ],
+)
+def test_rounding_onto_a_level_that_later_repels_is_a_doubt(system, level):
+    assert f"closer to {level} than" in measure(system, "range", transient=100, time=365).doubt
+
+
+@pytest.mark.parametrize(("rate", "least"), [("0.05*sin(2*pi*t/365)", 0.5), ("1 + 2*sin(t)", 1)])
+def test_an_orbit_that_keeps_its_digits_or_truly_stays_is_not_doubted(rate, least):
+    found = measure(flow((0.5,), x=f"({rate})*x*(1 - x)"), "range", transient=100, time=365)
+    assert (found["min"], found.doubt) == (pytest.approx(least), "")
+
+
+def test_the_remedy_for_a_level_gives_the_true_orbit():
+    system = flow((0.5, 0.5), (), {"s": 0.5}, x=f"{SEASONS}*x*y", y=f"-{SEASONS}*x*y")
+    found = measure(system, "range", transient=100, time=365)
+    assert (found["min"], found.doubt) == (pytest.approx(0.5), "")
