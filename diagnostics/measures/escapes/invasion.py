@@ -14,6 +14,7 @@ from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
 
 _UNDEFINED = (
@@ -52,8 +53,10 @@ def invasion(system: System, solver: Solver, chosen: Settings) -> Reading:
         rates = growth(np.append(0.0, run.samples[:, 0]), states)
         return float(np.abs(rates[np.isfinite(rates)]).max(initial=0.0))
 
-    without = _without(system, chosen.of)
-    return averaged(without, solver, chosen, growth, name="rate", scale=scale, undefined=_UNDEFINED)
+    without, jumps = _without(system, chosen.of), has_jumps([system.model.sides[index]])
+    return averaged(
+        without, solver, chosen, growth, name="rate", scale=scale, undefined=_UNDEFINED, jumps=jumps
+    )
 
 
 def _without(system: System, invader: str) -> System:

@@ -1,5 +1,6 @@
 """The average of a function over an orbit: every iterate of a map, every step of a flow."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -11,12 +12,13 @@ from diagnostics.measures.orbits._course import Course
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
+from diagnostics.numerics.sliding import Observer, blended
 from diagnostics.solvers.base import Piece, Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
 
-Observer = Callable[[Array, Array], Array]
 SHARPENED_BY = ("time", "transient")
 # States that show the size of what is averaged.
 _SAMPLES = 257
@@ -40,17 +42,20 @@ def averaged(
     undefined: str,
     spread: str = "",
     uses: Sequence[int] | None = None,
+    jumps: bool = False,
 ) -> Reading:
     """A reading whose quantity `name` is the time average of `observe(times, states)`.
 
     `undefined` is the doubt where that is not finite all along the orbit. With `spread`, the
     standard deviation is given too, under that name. Only the variables that it `uses` are given to
-    `observe`, if they are named.
+    `observe`, if they are named. If it `jumps`, it may do so where the orbit slides.
     """
     watch = Watch(span.time, span.transient, samples=_SAMPLES, budget=span.max_steps)
     run = trace(system, solver, watch)
     if not run.ok:
         return reading(system, run, {})
+    if jumps and _may_slide(system, solver):
+        observe, uses = blended(system, observe, run.extent), None
     # A delayed flow goes on from its past, and not from one state.
     lead = trace(system, solver, Watch(span.transient)) if system.model.lags else None
     course = Course(name, lead.resumed(system) if lead else system.starting(run.first), solver)
@@ -72,6 +77,11 @@ def averaged(
         squares = found.squares.result(drift * (found.range + drift), size**2)
         quantities[spread] = _deviation(squares, mean, centre)
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
+
+
+def _may_slide(system: System, solver: Solver) -> bool:
+    """Any other solver goes to and fro across the surface, and so blends the sides itself."""
+    return solver.reference and not system.kind.discrete and has_jumps(system.model.sides)
 
 
 def _deviation(squares: Quantity, mean: Quantity, centre: float) -> Quantity:
@@ -121,12 +131,15 @@ def plain_moments(system: System, solver: Solver, span: Span, of: str) -> tuple[
     """An expression's plain mean and variance over the span, NaN if it fails; and the steps."""
     run = trace(system, solver, Watch(span.transient, budget=span.max_steps))
     end, course = span.transient + span.time, Course(of, run.resumed(system), solver)
+    observe: Observer = functools.partial(system.along, of)
+    if _may_slide(system, solver) and has_jumps([system.model.expression(of)]):
+        observe = blended(system, observe, np.maximum(run.extent, np.abs(system.start)))
     sums, origin, reached, steps = np.zeros(2), None, span.transient, run.steps
     for piece in course.pieces(span.transient, end, span.max_steps) if run.ok else ():
         times, weights = piece.times[:-1], np.diff(piece.times)
         if not system.kind.discrete:
             times, weights = nodes(times, weights)
-        values = course.values(of, piece, times)
+        values = observe(times, course.states(piece, times))
         origin = values[0] if origin is None else origin
         sums += [weights @ (values - origin), weights @ (values - origin) ** 2]
         reached, steps = piece.times[-1], steps + len(piece.times) - 1

@@ -15,6 +15,7 @@ from diagnostics.numerics.quantity import Quantity
 from diagnostics.numerics.statistics import block_error
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.jit import Array
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
 
 _BINS = 40
@@ -47,6 +48,7 @@ def average(system: System, solver: Solver, chosen: Settings) -> Reading:
         undefined=UNDEFINED,
         spread="deviation",
         uses=[index for index, symbol in enumerate(system.model.state) if symbol in used],
+        jumps=has_jumps([system.model.expression(chosen.of)]),
     )
 
 

@@ -10,9 +10,10 @@ from pydantic import ValidationInfo, model_validator
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
 from diagnostics.measures.base import Measure, Yields
-from diagnostics.measures.orbits._averaging import SHARPENED_BY, Observer, Span, averaged
+from diagnostics.measures.orbits._averaging import SHARPENED_BY, Span, averaged
 from diagnostics.measures.orbits._sizes import UNDEFINED
 from diagnostics.measures.reading import Reading
+from diagnostics.numerics.sliding import Observer
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems import angles

@@ -1,0 +1,69 @@
+"""The value of a function that jumps, on an orbit that slides along the jump.
+
+The orbit spends a share of its time on each side, by Filippov's rule, and so does the function.
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from diagnostics._late import sympy
+from diagnostics.systems.chart import chart
+from diagnostics.systems.derivatives import derivative
+from diagnostics.systems.functions import Expr, call, opened, time_symbol
+from diagnostics.systems.jit import Array
+from diagnostics.systems.model import Model
+from diagnostics.systems.native import Function, parts
+from diagnostics.systems.system import System
+
+Observer = Callable[[Array, Array], Array]
+# A reference slides within this share of the variables' sizes of its surface.
+_ON = 1e-10
+
+
+def blended(system: System, observe: Observer, sizes: Array) -> Observer:
+    """`sizes` are how far the variables range."""
+
+    def blend(times: Array, states: Array) -> Array:
+        values = np.array(observe(times, states))
+        for surface in _surfaces(system.model):
+            rows = surface.rows(times, states, system.vector)
+            across = _ON * np.sign(rows[:, 2:]) * (np.abs(states) + sizes)
+            on = np.flatnonzero(np.abs(rows[:, 0]) < (across * rows[:, 2:]).sum(axis=1))
+            sides = [states[on] + way * 2 * across[on] for way in (-1, 1)]
+            rising, falling = (_rates(system, times[on], side, rows[on]) for side in sides)
+            below, above = (observe(times[on], side) for side in sides)
+            with np.errstate(all="ignore"):
+                mixed = below + (above - below) * rising / (rising - falling)
+            values[on] = np.where((falling < 0) & (rising > 0), mixed, values[on])
+        return values
+
+    return blend
+
+
+def _rates(system: System, times: Array, states: Array, rows: Array) -> Array:
+    velocities = chart(system.model).field().rows(times, states, system.vector)
+    return np.asarray(rows[:, 1] + (velocities * rows[:, 2:]).sum(axis=1))
+
+
+@functools.lru_cache(maxsize=64)
+def _surfaces(model: Model) -> list[Function]:
+    """Each gives a value that is zero on a jump, and its slopes by time and by the variables."""
+    guards = {_guard(part) for part in parts(model.sides)}
+    by = (time_symbol(), *model.state)
+    return [
+        chart(model).compile([guard, *(derivative(guard, each) for each in by)])
+        for guard in sorted(guards, key=str)
+        if guard.has(*model.state)
+    ]
+
+
+def _guard(part: Expr) -> Expr:
+    name = getattr(part, "builtin", "")
+    if name == "sign":
+        return opened(part.args[0])
+    if name not in ("floor", "ceil", "mod"):
+        return sympy.S.Zero
+    turns = part.args[0] / part.args[1] if name == "mod" else part.args[0]
+    return turns - call("floor", turns + 0.5)
