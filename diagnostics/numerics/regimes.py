@@ -39,6 +39,9 @@ _ALL_BUT_CLOSED = 1e-5
 _CHANGED = 1.5
 # Below this many dimensions an autonomous flow has no chaos, and no torus but one of angles.
 _ROOMY = 3
+_NARROW_BANDS = (
+    "the orbit has fallen onto an unstable cycle, as chaos in bands narrower than rounding does"
+)
 
 
 @dataclass(frozen=True)
@@ -111,21 +114,6 @@ def _ended(run: Trace) -> Regime:
     return Regime("escaped" if run.met or run.left else None, run)
 
 
-def _settled(seen: Look) -> Regime | None:
-    if not seen.run.ok:
-        return _ended(seen.run)
-    if seen.resting:
-        return Regime("equilibrium", seen.run, rest=seen.equilibrium)
-    lag = seen.lag()
-    if lag is None or not settling.closed(seen, lag):
-        return None
-    if settling.beside_a_neutral_point(seen):
-        return _undecided(
-            seen.run, "the orbit swings too closely about a neutral equilibrium to tell"
-        )
-    return Regime("periodic", seen.run, period=settling.period(seen, lag))
-
-
 def _closing(late: Look) -> Regime:
     """An orbit that contracts onto a steady loop."""
     lag = late.lag()
@@ -184,8 +172,24 @@ class _Orbit:
         self.steps += seen.run.steps
         return seen
 
+    def settled(self, seen: Look) -> Regime | None:
+        if not seen.run.ok:
+            return _ended(seen.run)
+        if seen.resting:
+            return Regime("equilibrium", seen.run, rest=seen.equilibrium)
+        lag = seen.lag()
+        if lag is None or not settling.closed(seen, lag):
+            return None
+        if settling.beside_a_neutral_point(seen):
+            return _undecided(
+                seen.run, "the orbit swings too closely about a neutral equilibrium to tell"
+            )
+        if settling.repelled(seen, lag, self.system.start):
+            return None if seen.recent(lag).any() else _undecided(seen.run, _NARROW_BANDS)
+        return Regime("periodic", seen.run, period=settling.period(seen, lag))
+
     def regime(self, early: Look) -> Regime:
-        if settled := _settled(early):
+        if settled := self.settled(early):
             lasting = shows_all_within(self.system, self.glance / 2) or not early.run.ok
             return settled if lasting else self._at_the_end(early)
         return self.unsettled(early)
@@ -194,13 +198,13 @@ class _Orbit:
         if not (self.system.kind.discrete or early.turning):
             # A period may be longer than a glance, and on a stiff orbit exponents cost far more.
             whole = self.first_look(self.watch.time)
-            if settled := _settled(whole):
+            if settled := self.settled(whole):
                 return settled
         found = self._stretch(early)
         if not found.run.ok:
             return _ended(found.run)
         late = self.next_look(early, found.run, self.glance)
-        return _settled(late) or dataclasses.replace(
+        return self.settled(late) or dataclasses.replace(
             self._from_exponents(early, late, found), stretching=found
         )
 
@@ -211,7 +215,7 @@ class _Orbit:
         last = Watch(rest, skipped, budget=watch.budget, begin=early.run.time)
         orbit = _Orbit(early.run.resumed(self.system), self.solver, last, self.steps)
         seen = look(orbit.system, self.solver, last, early)
-        found = _settled(seen) or orbit.unsettled(orbit.first_look())
+        found = self.settled(seen) or orbit.unsettled(orbit.first_look())
         self.steps = orbit.steps + seen.run.steps
         return found
 
@@ -274,7 +278,7 @@ class _Orbit:
         A `circle` has one neutral direction, and so no sticky chaos beside it.
         """
         seen = self.next_look(late, late.run, found.span)
-        if seen.run.ok and (settled := _settled(seen)):
+        if seen.run.ok and (settled := self.settled(seen)):
             slow = _undecided(late.run, "the orbit repeats only after the span has ended")
             return slow if self.system.slides else settled
         lags, gaps = tori.closest_returns(seen)
@@ -292,9 +296,13 @@ class _Orbit:
             return False
         if not tori.keeps_its_gap(seen, lags[-1], gaps[-1]):
             return False
-        converge, steps = tori.averages_converge(seen)
-        self.steps += steps
-        return converge
+        converge, run = tori.averages_converge(seen)
+        self.steps += run.steps
+        if not converge:
+            return False
+        # They converge too once a slow transient is over.
+        last = self.next_look(seen, run, self.glance)
+        return not (last.resting or last.lag(_ALL_BUT_CLOSED))
 
 
 def _rotates(seen: Look, found: Stretching, lags: np.ndarray, gaps: Array) -> bool:

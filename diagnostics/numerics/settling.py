@@ -7,6 +7,7 @@ import numpy as np
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import REPEATS, Look
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 
 # A torus looks the same size early and late, to within the ripple of sampling it.
@@ -29,6 +30,8 @@ _NEARLY, _ROUGHLY = 1e-4, 0.05
 _TIMING = 1e-8
 # A period that converges too slowly to extrapolate may move this many times as far again.
 _SLOWEST = 100.0
+# E-foldings in one turn of a cycle that the rounding of a double multiplier cannot explain.
+_UNSTABLE = 1e-5
 
 
 def steady(early: Look, late: Look) -> bool:
@@ -79,6 +82,27 @@ def beside_a_neutral_point(seen: Look) -> bool:
     if not small or (point := seen.equilibrium) is None:
         return False
     return seen.slowest_rate(point) == 0
+
+
+def repelled(seen: Look, lag: int, start: tuple[float, ...]) -> bool:
+    """Whether a map with kinks only seems to repeat, as its narrowest bands of chaos do.
+
+    An orbit whose `start` is on an unstable cycle does repeat.
+    """
+    system, points = seen.system, seen.points[-lag:]
+    if not system.kind.discrete or system.model.large or chart(system.model).field().smooth:
+        return False
+    if seen.apart(points, np.array(start)).min() <= REPEATS:
+        return False
+    size, moved = len(system.start), seen.travel > 0
+    rows = chart(system.model).linearised(None).rows(seen.times[-lag:], points, system.vector)
+    product, growth = np.eye(moved.sum()), 0.0
+    for matrix in rows[:, size:].reshape(lag, size, size)[:, moved][:, :, moved]:
+        product = matrix @ product
+        if not 0 < (norm := np.abs(product).max()) < math.inf:
+            return False
+        product, growth = product / norm, growth + math.log(norm)
+    return bool(np.abs(np.linalg.eigvals(product)).max() > math.exp(min(_UNSTABLE - growth, 700)))
 
 
 def growing(early: Look, late: Look) -> bool:

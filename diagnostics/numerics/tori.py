@@ -4,12 +4,13 @@ Smoothly weighted averages converge faster than any power of the span on a torus
 chaotic, sticky or settling orbit (Duignan and Meiss 2023).
 """
 
+import dataclasses
 import math
 
 import numpy as np
 
 from diagnostics.numerics.recurrence import Look
-from diagnostics.solvers.trace import Watch, trace
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
@@ -38,8 +39,8 @@ _THIN = 1e-3
 _CASCADE = 3
 
 
-def averages_converge(seen: Look) -> tuple[bool, int]:
-    """Whether weighted averages settle as on a torus, from where `seen` ends; and the steps."""
+def averages_converge(seen: Look) -> tuple[bool, Trace]:
+    """Whether weighted averages settle as on a torus, from where `seen` ends; and the runs made."""
     system, solver = seen.run.resumed(seen.system), seen.solver
     smooth = system.kind.discrete or chart(system.model).field().smooth
     needed = max(_CONVERGED if smooth else _CONVERGED_WITH_KINKS, solver.rtol)
@@ -51,7 +52,7 @@ def averages_converge(seen: Look) -> tuple[bool, int]:
         if gap <= needed or not gap < last / _LONGER or _LONGER * run.steps > _MOST_STEPS:
             break
         span, last = _LONGER * span, gap
-    return gap <= needed, steps
+    return gap <= needed, dataclasses.replace(run, steps=steps)
 
 
 def _sampling(seen: Look, span: float) -> Watch:

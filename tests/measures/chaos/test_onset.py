@@ -134,4 +134,5 @@ def test_a_start_on_the_equilibrium_shows_no_absence_of_a_change(follow):
     sides = {"x": "m*x - y - x*(x^2 + y^2)", "y": "x + m*y - y*(x^2 + y^2)"}
     system = define_system(flow=sides, parameters={"m": -1}, start={"x": 0, "y": 0})
     asked = {"parameter": "m", "between": [-1, 1.1], "becomes": "periodic", "time": 100}
-    assert "move it a little" in measure(system, "onset", follow=follow, **asked).doubt
+    found = measure(system, "onset", follow=follow, **asked)
+    assert "move it a little" in found.quantities["found"].unsure

@@ -238,3 +238,25 @@ def test_a_reference_that_sinks_through_zero_has_not_escaped():
     found = measure(flow((0.1,), ["x >= 0"], x="-min(x, 1)"), "regime")
     assert not found.quantities
     assert "x nears zero" in found.failures[0].detail
+
+
+@pytest.mark.parametrize("slope", [1.0005, 1.005, 1.012, 1.02])
+def test_narrow_bands_of_a_tent_map_are_no_cycle(slope):
+    found = measure(iterated((0.3,), x=f"{slope}*min(x, 1 - x)"), "regime")
+    assert found["regime"] in ("chaotic", "undecided")
+
+
+@pytest.mark.parametrize(
+    ("side", "start", "period"), [("if(x < 0, x/2 + 1, x/2 - 1)", 5, 2), ("mod(3*x, 7)", 1, 6)]
+)
+def test_a_map_with_jumps_has_stable_cycles_and_those_that_it_starts_on(side, start, period):
+    found = measure(iterated((start,), x=side), "regime")
+    assert (found["regime"], found["period"]) == ("periodic", period)
+
+
+@pytest.mark.parametrize("depth", [0.193, 0.196])
+def test_slow_decay_below_a_parametric_resonance_is_no_torus(depth):
+    """The Floquet multiplier reaches -1 at a depth of 0.2001."""
+    system = flow((0.1, 0), x="y", y=f"-0.1*y - (1 + {depth}*cos(2*t))*x - x^3")
+    found = measure(system, "regime", transient=500, time=500)
+    assert found["regime"] in ("equilibrium", "undecided")
