@@ -16,6 +16,8 @@ from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import on_level_set
 from diagnostics.systems.system import System
 
+_NO_KIND = unsure("for a cycle it is computed only at a doubling; expect `value` alone")
+
 
 def bifurcations(system: System, solver: Solver, chosen: Settings) -> Reading:
     """Pseudo-arclength continuation of the shooting equations (Keller 1977)."""
@@ -31,12 +33,15 @@ def bifurcations(system: System, solver: Solver, chosen: Settings) -> Reading:
     search = Search(found.effort, loss=next(filter(None, losses), ""))
     # In order along the branch: past a fold, a later event can lie nearer the range's start.
     events = [e for family in found.families for e in family.events if e.kind == chosen.type]
-    quantities = _listed(events, search, found.width) | {
-        "criticality": _criticality(found, events, search),
+    places = [(event.point.parameter, event.error) for event in events]
+    if chosen.type == "branch" and (end := found.families[-1].limit) and end.merges:
+        places.append((end.parameter, end.error))
+    quantities = _listed(places, search, found.width) | {
+        "criticality": _criticality(found, events, search) if events or not places else _NO_KIND,
         "coefficient": None,
     }
     notes = ["A cycle of the cascade is drawn as far as its doubling."] * (chosen.cascade > 0)
-    doubt = "" if events else search.loss
+    doubt = "" if places else search.loss
     return Reading(quantities, found.steps, doubt=doubt, draw=lambda: found.draw(notes))
 
 
@@ -102,16 +107,15 @@ def _loss(found: Survey, family: Family, kind: str) -> str:
     return ""
 
 
-def _listed(events: list[Event], search: Search, width: float) -> dict[str, Quantity]:
-    def located(event: Event, search: Search | None = None) -> Quantity:
-        value = event.point.parameter
-        bounds = (value - event.error, value + event.error)
+def _listed(places: list[tuple[float, float]], search: Search, width: float) -> dict[str, Quantity]:
+    def located(value: float, error: float, search: Search | None = None) -> Quantity:
+        bounds = (value - error, value + error)
         return Quantity(value, bounds=bounds, scale=width, definite=True, search=search)
 
     return {
-        "value": located(events[0], search) if events else Quantity(None, search=search),
-        "count": Quantity(len(events), search=search),
-        "values": Quantity([located(event) for event in events], search=search),
+        "value": located(*places[0], search) if places else Quantity(None, search=search),
+        "count": Quantity(len(places), search=search),
+        "values": Quantity([located(*each) for each in places], search=search),
     }
 
 
@@ -122,7 +126,7 @@ def _criticality(found: Survey, events: list[Event], search: Search) -> Quantity
     if first.kind == "fold":
         return Quantity(None)
     if first.kind != "period_doubling":
-        return unsure("for a cycle it is computed only at a doubling; expect `value` alone")
+        return _NO_KIND
     family = next(each for each in found.families if any(e is first for e in each.events))
     if family.unlocated:
         return unsure(f"an earlier doubling may have been missed: {found.unlocated(family)}")

@@ -36,13 +36,15 @@ _SAMPLES = 16
 class Limit:
     """The parameter at which a branch ends, with a bound on its error.
 
-    `crowded` says that infinitely many folds and doublings lie on the way there.
+    `crowded` says that infinitely many folds and doublings lie on the way there. A cycle that
+    `merges` into an invariant plane meets a solution there, at a branch point.
     """
 
     word: str
     parameter: float
     error: float
     crowded: bool = False
+    merges: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ def _extinction(cycles: Sequence[Cycle], lost: bool) -> Limit | None:
         if level[-1] - level.max() < math.log(_EXTINCT) / (2 if lost else 1):
             left = _left_to_go(cycles, -level)
             if left < (_NEARLY_CONVERGED if lost else _EXTINCT) * _width(cycles):
-                return Limit("boundary", cycles[-1].parameter, left)
+                return Limit("boundary", cycles[-1].parameter, left, merges=True)
     return None
 
 

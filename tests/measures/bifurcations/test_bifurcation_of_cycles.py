@@ -182,3 +182,26 @@ def test_planted_folds_in_any_coordinates_and_units(seed):
     system = PLANTED.changed(dict(zip(PLANTED.parameters, values, strict=True)))
     found = cycles(system, "fold", [0.5 * unit, -0.5 * unit], transient=100 * tick, time=60 * tick)
     enclosed(found, [-2 * d**3 * unit, 2 * d**3 * unit])
+
+
+@pytest.mark.parametrize(
+    ("system", "between", "value"),
+    [
+        (
+            flow(
+                (1, 0, 0.5),
+                (),
+                {"p": 0},
+                x="x*(1 - x^2 - y^2) - y",
+                y="y*(1 - x^2 - y^2) + x",
+                z="z*(p + x - z)",
+            ),
+            [0.43, -0.31],
+            0,
+        ),
+        (flow((0.1,), (), {"p": 0}, x="(1 + sin(2*pi*t)/2)*x*(1 - x) - p*x"), [0.1, 1.5], 1),
+    ],
+)
+def test_a_cycle_that_sinks_into_a_plane_ends_at_a_branch_point(system, between, value):
+    found = cycles(system, "branch", between, transient=100, time=100)
+    assert (found["count"], found["value"]) == (1, pytest.approx(value, abs=1e-6))
