@@ -22,6 +22,7 @@ _UNLIKELY = 0.01
 # A tail that begins later than this share from the end is too short to show a change of rate.
 _LATEST = 0.1
 _MORE = ("time", "samples")
+_AT_ONCE = "every start escapes at once; move the box to where they linger"
 _UNKNOWN = "the fate of some starts is unknown; leave out with `among` those that break down"
 
 
@@ -33,10 +34,11 @@ def survival(system: System, solver: Solver, chosen: Settings) -> Reading:
     # Starts whose fate is unknown could move the rate by more than its error, and any word.
     too_many = found.unknown**2 > found.escapes
     fate = unsure(_UNKNOWN) if found.unknown else _fate(times, chosen.time)
+    rate = unsure(_UNKNOWN) if too_many else _tail_rate(times, chosen.time)
     quantities = {
         "share": found.share(chosen),
         "median": _median(times, found.unknown, chosen.time),
-        "rate": unsure(_UNKNOWN) if too_many else _tail_rate(times, chosen.time),
+        "rate": _compounded(rate) if system.kind.discrete else rate,
         "fate": dataclasses.replace(fate, search=found.search(chosen)),
     }
 
@@ -96,10 +98,24 @@ def _rate_since(since: float, times: Array, span: float) -> Quantity:
     alive = times[times > since]
     late, exposure = int(np.isfinite(alive).sum()), (np.minimum(alive, span) - since).sum()
     if not exposure > 0:
-        return unsure("every start escapes at once; move the box to where they linger")
+        return unsure(_AT_ONCE)
     low = gammaincinv(late, TAIL) / exposure if late else 0.0
     high = gammaincinv(late + 1, 1 - TAIL) / exposure
     return Quantity(late / exposure, math.sqrt(late) / exposure, (low, high), scale=1 / span)
+
+
+def _compounded(chance: Quantity) -> Quantity:
+    """The rate of a map, from the chance of escaping in one iteration."""
+    if chance.bounds is None:
+        return chance
+    if chance.value >= 1:
+        return unsure(_AT_ONCE)
+    low, value, high = (
+        -math.log1p(-each) if each < 1 else math.inf
+        for each in (chance.bounds[0], chance.value, chance.bounds[1])
+    )
+    error = chance.error / (1 - chance.value)
+    return dataclasses.replace(chance, value=value, error=error, bounds=(low, high))
 
 
 def _fate(times: Array, span: float) -> Quantity:
@@ -134,7 +150,7 @@ MEASURE = Measure(
         ),
         "median": Yields("number", "the median escape time", sharpened_by=_MORE),
         "rate": Yields(
-            "number", "escapes per survivor per unit time, in the tail", sharpened_by=("samples",)
+            "number", "the survivors fall as exp(-rate*t), in the tail", sharpened_by=("samples",)
         ),
         "fate": Yields(
             "word",

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from helpers import LOGISTIC, iterated
 
@@ -12,7 +14,7 @@ def test_a_leaking_tent_has_an_exponential_tail():
     assert (found["fate"], found["median"], found["rate"]) == (
         "transient",
         4,
-        pytest.approx(0.2, rel=0.05),
+        pytest.approx(math.log(5 / 4), rel=0.03),
     )
 
 
