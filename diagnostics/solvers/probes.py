@@ -7,6 +7,7 @@ import numpy as np
 
 from diagnostics.solvers import scan
 from diagnostics.solvers.base import Gate, Piece
+from diagnostics.solvers.interpolation import states_at
 from diagnostics.systems.cancellation import cancellation
 from diagnostics.systems.chart import Chart, chart
 from diagnostics.systems.functions import opened
@@ -19,6 +20,8 @@ _CANCELLED = 0.02
 _LOOKS, _UNDERFLOW = 16, 1e-280
 # A reset within this share of a function's largest value of its zero is on its surface.
 _ON_THE_SURFACE = 1e-9
+# The share of the last step over which the orbit is seen to arrive there.
+_JUST_BEFORE = 0.01
 # A reset's root is off by fewer roundings than this, and the orbit came so many times as far to it.
 _ROUNDINGS, _AT_SPEED = 32, 1e4
 
@@ -144,6 +147,12 @@ class _FlowProbe:
             return float(self.function(time, state, self.parameters)[0])
         return float(self.memory[scan.SCALE] * (state[variable] - self.memory[scan.LEVEL]))
 
+    def _approach(self, piece: Piece) -> float:
+        """The value a step before the end, by its last slope: the step may begin on the surface."""
+        time = piece.times[-1] - _JUST_BEFORE * (piece.times[-1] - piece.times[-2])
+        state = states_at(piece.times, piece.series, np.array([time]))[0]
+        return self._at(time, state) / _JUST_BEFORE
+
     def leap(self, time: float, before: Array, after: Array) -> Array:
         """A jump turns a function if it goes against the slope. It crosses no surface."""
         sign, value, rows = self.memory[scan.SIGN], self._at(time, after), []
@@ -170,7 +179,7 @@ class _FlowProbe:
             first = (piece.times[0], piece.states[0])
             self.starting(piece.series[0, variable, 1] if variable >= 0 else self._at(*first))
         if len(piece.times) > 1 and piece.after is not None:
-            self.approach = self._at(piece.times[-2], piece.states[-2])
+            self.approach = self._approach(piece)
         self._allow_for_rounding(piece)
         while True:
             memory, found = self.memory.copy(), np.empty((self.capacity, 2 + piece.states.shape[1]))

@@ -209,5 +209,5 @@ def _ended(orbit: _Orbit, piece: Piece, pace: Pace, stepped: bool) -> tuple[Piec
 
 def _until(piece: Piece, time: float, *, stepped: bool) -> Piece:
     if stepped:
-        time = piece.times[min(max(piece.times.searchsorted(time), 1), len(piece.times) - 1)]
+        time = piece.times[np.clip(piece.times.searchsorted(time), 1, len(piece.times) - 1)]
     return cut(piece, min(time, piece.times[-1]))

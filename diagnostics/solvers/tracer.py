@@ -148,6 +148,7 @@ class Tracer:
         return feed
 
     def feed(self, piece: Piece) -> bool:
+        reached = self.reach.copy()
         sound = max(_first_unsound(piece.states, self.lowest, self.highest, self.reach), 1)
         # The step that crosses a wall is still a solution; an overflowed one of a flow is not.
         usable = sound < len(piece.times) and np.abs(piece.states[sound]).max() < _HUGE
@@ -161,6 +162,11 @@ class Tracer:
                 self.system, self.time, self.chart.leave(self.held)
             )
         self._stop(whole)
+        if self.stops and not self.running:
+            # What the solver did past the stop is no part of the orbit.
+            taken = np.vstack([whole.states[whole.times < self.time], self.held])
+            _first_unsound(taken, self.lowest, self.highest, reached)
+            self.reach = reached
         self._record(whole)
         self.past = piece.past
         if piece.after is not None and self.running:

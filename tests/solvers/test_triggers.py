@@ -138,3 +138,9 @@ def test_a_reset_that_does_not_turn_the_orbit_back_lets_it_leave(solver):
 def test_a_ball_comes_down_to_its_floor_and_no_further():
     system = reset({"y": "v", "v": -9.81}, {"y": 1, "v": 0}, ("y <= 0", {"v": "-v"}))
     assert measure(system, "range", transient=0, time=10)["min"] == 0
+
+
+@references
+def test_each_bounce_is_a_crossing_of_the_floor(solver):
+    system = reset({"y": "v", "v": -9.81}, {"y": 1, "v": 0}, ("y <= 0", {"v": "-v"}))
+    assert (trace(system, solver, Watch(10, surface="y = 0")).events[:, 1] < 0).sum() == 11

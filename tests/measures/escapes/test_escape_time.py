@@ -50,3 +50,8 @@ def test_a_harvest_that_stops_at_zero_gets_there_and_no_further(harvest):
     assert (found["time"], found.doubt) == (pytest.approx(math.pi), "")
     found = measure(system, "escape_time", time=20)
     assert (found["escaped"], found.doubt) == (False, "")
+
+
+def test_a_blow_up_past_the_edge_does_not_blur_the_crossing():
+    found = measure(flow((1,), ["x >= 0"], x="x*(1 - x) - 0.26"), "escape_time")
+    assert (found["time"], found.doubt) == (pytest.approx(20 * math.atan(5)), "")
