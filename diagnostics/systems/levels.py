@@ -23,10 +23,11 @@ def barriers(system: System) -> list[tuple[int, float]]:
     model = system.model
     if model.large or model.lags or model.resets:
         return []
+    if not (held := _invariant(model, tuple(each != 0 for each in system.values))):
+        return []
     indices, levels = _candidates(model)
-    pairs = zip(indices, levels(0.0, system.start, system.vector).tolist(), strict=True)
-    found = {(index, level) for index, level in pairs if level and np.isfinite(level)}
-    return [pair for pair in sorted(found) if _is_invariant(system, *pair)]
+    values = levels(0.0, system.start, system.vector).tolist()
+    return sorted({(indices[k], values[k]) for k in held if values[k] and np.isfinite(values[k])})
 
 
 @functools.lru_cache(maxsize=64)
@@ -43,15 +44,24 @@ def _candidates(model: Model) -> tuple[list[int], Function]:
     return indices, chart(model).compile(levels)
 
 
-def _is_invariant(system: System, index: int, level: float) -> bool:
-    generator, start = np.random.default_rng(0), np.array(system.start)
-    states = np.where(start == 0, 1.0, start) * generator.uniform(0.5, 1, (_TRIES, len(start)))
-    times = generator.integers(1, 1000, _TRIES) * (1.0 if system.kind.discrete else np.sqrt(2))
+@functools.lru_cache(maxsize=64)
+def _invariant(model: Model, given: tuple[bool, ...]) -> list[int]:
+    """The candidates that hold for any values of the parameters that are not zero."""
+    generator, size = np.random.default_rng(0), len(model.state)
+    values = generator.uniform(0.5, 1.5, len(given)) * given
+    system = System(model, tuple(values.tolist()), (0.0,) * size)
+    times, states = generator.integers(1, 1000, _TRIES), generator.uniform(0.1, 0.9, (_TRIES, size))
+    times = times * (1.0 if system.kind.discrete else np.sqrt(2))
 
-    def change(value: float) -> Array:
-        states[:, index] = value
-        sides = chart(system.model).field().rows(times, states, system.vector)
+    def change(index: int, value: float) -> Array:
+        there = np.where(np.arange(size) == index, value, states)
+        sides = chart(model).field().rows(times, there, system.vector)
         return np.abs(sides[:, index] - system.kind.rest * value)
 
-    on, beside = change(level), change(level * (1 - _BESIDE))
-    return bool(beside.any() and (on <= _NONE * beside).all())
+    def holds(index: int, level: float) -> bool:
+        on, beside = change(index, level), change(index, level * (1 - _BESIDE))
+        return bool(beside.any() and (on <= _NONE * beside).all())
+
+    indices, levels = _candidates(model)
+    pairs = zip(indices, levels(0.0, system.start, system.vector).tolist(), strict=True)
+    return [k for k, pair in enumerate(pairs) if holds(*pair)]
