@@ -34,10 +34,10 @@ Stamp = tuple[int, int] | None
 _READ: ContextVar[dict[Path, Stamp] | None] = ContextVar("read", default=None)
 
 
-def stamp(path: Path) -> Stamp:
+def stamp(path: Path | str) -> Stamp:
     """Changes when the file does."""
     try:
-        status = path.stat()
+        status = os.stat(path)  # noqa: PTH116
     except OSError:
         return None
     return status.st_mtime_ns, status.st_size

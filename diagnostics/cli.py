@@ -299,7 +299,7 @@ def series(
         from diagnostics.audit import runner
         from diagnostics.claims.building import series_case
         from diagnostics.report import html, terminal, writing
-        from diagnostics.systems.data.time_series import read_series
+        from diagnostics.systems.data.series_file import read_series
     data = read_series(file, column, time, interval, gaps.value, decimal.value if decimal else None)
     if out:
         writing.require_writable(out)

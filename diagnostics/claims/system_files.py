@@ -8,7 +8,7 @@ from diagnostics._errors import InputError, PartError, unknown
 from diagnostics._shipped import shipped_cases
 from diagnostics.claims.document import Document, Where, read_document
 from diagnostics.claims.schema import FORMATS, ClaimEntry, SolvedWith, SystemEntry, validated
-from diagnostics.systems.data.time_series import TimeSeries, read_series
+from diagnostics.systems.data.time_series import TimeSeries
 from diagnostics.systems.definition import define
 from diagnostics.systems.indices import spelled
 from diagnostics.systems.model_files.draft import Draft
@@ -40,6 +40,8 @@ class Definition:
                 raise PartError(
                     f"there is no data file {path}. Give its path from this file's folder.", "data"
                 )
+            from diagnostics.systems.data.series_file import read_series
+
             return read_series(
                 path, entry.column, entry.time, entry.interval, entry.gaps, entry.decimal
             )

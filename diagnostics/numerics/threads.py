@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -29,6 +28,8 @@ def spread(work: Callable[[Any], _Result], parts: Sequence[Any]) -> list[_Result
     threads = min(_THREADS.get(), len(parts))
     if threads <= 1:
         return [work(part) for part in parts]
+    from concurrent.futures import ThreadPoolExecutor
+
     pool = ThreadPoolExecutor(threads)
     try:
         return list(pool.map(work, parts))

@@ -6,7 +6,7 @@ import hashlib
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 from jinja2.bccache import Bucket
@@ -15,12 +15,14 @@ from markupsafe import Markup
 from diagnostics import _wording
 from diagnostics._files import cache_folder, stamp, stamp_of
 from diagnostics._store import Store, digest
-from diagnostics.audit.judging.comparison import Comparison
 from diagnostics.audit.judging.record import Record
 from diagnostics.audit.running.pool import Pool
 from diagnostics.measures.figure import Panel
 from diagnostics.report import cards, marks, mathml, summary
 from diagnostics.report.pictures import Drawn, Picture, pictures
+
+if TYPE_CHECKING:
+    from diagnostics.audit.judging.comparison import Comparison
 
 
 def _clean(value: Any) -> Any:
@@ -113,6 +115,6 @@ def report_page(record: Record, pool: Pool | None = None, *, cache: bool = True)
     return page.render(record=record, **parts).encode()
 
 
-def comparison_page(comparison: Comparison, before: str, after: str) -> bytes:
+def comparison_page(comparison: "Comparison", before: str, after: str) -> bytes:
     page = _templates().get_template("comparison.html")
     return page.render(comparison=comparison, before=before, after=after).encode()

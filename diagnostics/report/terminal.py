@@ -3,11 +3,14 @@
 import os
 import sys
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from diagnostics._wording import counted, printable
-from diagnostics.audit.judging.comparison import Comparison
 from diagnostics.audit.judging.record import ClaimRecord, Record
 from diagnostics.report import summary, tables
+
+if TYPE_CHECKING:
+    from diagnostics.audit.judging.comparison import Comparison
 
 _STYLES = {
     "confirmed": "green",
@@ -117,7 +120,7 @@ def _on_record(claim: ClaimRecord) -> str:
     )
 
 
-def print_comparison(comparison: Comparison) -> None:
+def print_comparison(comparison: "Comparison") -> None:
     for heading, changes in comparison.sections.items():
         say((heading, "bold"))
         for change in changes:

@@ -50,8 +50,8 @@ def _invariant(model: Model, given: tuple[bool, ...]) -> list[int]:
     generator, size = np.random.default_rng(0), len(model.state)
     values = generator.uniform(0.5, 1.5, len(given)) * given
     system = System(model, tuple(values.tolist()), (0.0,) * size)
-    times, states = generator.integers(1, 1000, _TRIES), generator.uniform(0.1, 0.9, (_TRIES, size))
-    times = times * (1.0 if system.kind.discrete else np.sqrt(2))
+    states = generator.uniform(0.1, 0.9, (_TRIES, size))
+    times = generator.integers(1, 1000, _TRIES) * (1.0 if system.kind.discrete else np.sqrt(2))
 
     def change(index: int, value: float) -> Array:
         there = np.where(np.arange(size) == index, value, states)

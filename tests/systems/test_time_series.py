@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from diagnostics import InputError
-from diagnostics.systems.data.time_series import read_series
+from diagnostics.systems.data.series_file import read_series
 
 VALUES = [0.25, -1.5, 1234.5, 0.125, 3.0, 2.75, 0.5, 7.25, 1.0, 6.5, 4.25, 0.75, 8.5, 9.25]
 

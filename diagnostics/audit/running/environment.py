@@ -101,17 +101,18 @@ def code() -> str:
 
 
 @fact
-def _content(files: Mapping[Path, Stamp]) -> str:
-    texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in files)
+def _content(files: Mapping[str, Stamp]) -> str:
+    texts = (Path(file).read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(b"\0".join(texts)).hexdigest()
 
 
-def _sources() -> dict[Path, Stamp]:
-    files = [PACKAGE / "audit" / "running" / "tasks.py"]
+def _sources() -> dict[str, Stamp]:
+    """As text, since making hundreds of paths takes longer than looking at their files."""
+    files = [str(PACKAGE / "audit" / "running" / "tasks.py")]
     for top in _COMPUTING:
         for folder, inner, names in os.walk(PACKAGE / top):
             inner[:] = sorted(set(inner) - {"__pycache__"})
-            files += [Path(folder, name) for name in sorted(names) if name.endswith(".py")]
+            files += [folder + os.sep + name for name in sorted(names) if name.endswith(".py")]
     return {file: own for file in files if (own := stamp(file))}
 
 
