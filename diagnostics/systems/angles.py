@@ -17,6 +17,7 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
 from diagnostics.systems.system import System
+from diagnostics.systems.wrapping import modulus
 
 _PERIODS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "tan": math.pi, "floor": 1.0, "ceil": 1.0}
 # Periods in a ratio with a larger denominator are taken to have no common multiple.
@@ -42,6 +43,14 @@ def turns(system: System) -> Array:
     `mod` is that modulus.
     """
     return _lattice(system.model, system.values)[0].copy()
+
+
+def wraps(system: System) -> Array:
+    """The turn of each angle that a map brings back into one range; 0 for the others."""
+    found = turns(system)
+    if not (system.is_map and found.any()):
+        return 0 * found
+    return np.where(_moduli(system.model)(0.0, found, system.vector), found, 0.0)
 
 
 def shifts(system: System) -> Array:
@@ -238,13 +247,4 @@ def _secular(model: Model) -> Function:
 
 @functools.lru_cache(maxsize=64)
 def _moduli(model: Model) -> Function:
-    """For each side of the form a·mod(..., m) + b, the width a·m of its range; else 0."""
-
-    def width(side: Expr) -> Expr:
-        varying = side.as_independent(time_symbol(), *model.state, as_Add=True)[1]
-        factor, rest = varying.as_independent(time_symbol(), *model.state, as_Add=False)
-        if rest.is_Add and factor != 1:
-            return factor * width(rest)
-        return _constant(model, factor * rest.args[1]) if _name(rest) == "mod" else sympy.S.Zero
-
-    return chart(model).compile(map(width, model.sides))
+    return chart(model).compile(modulus(model, index) for index in range(len(model.state)))

@@ -1,5 +1,6 @@
 """When two separately computed orbits first differ by a threshold."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -12,7 +13,9 @@ from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.numerics.quantity import Quantity, later_than
 from diagnostics.solvers.base import Piece
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems import angles
 from diagnostics.systems.jit import Array
+from diagnostics.systems.system import System
 
 # Looks between the ends of two steps. A summit between looks is found from the nearest one.
 _LOOKS = 8
@@ -23,7 +26,9 @@ _LOCATED = 1e-12
 
 class Settings(settings.Running):
     of: settings.Expression = settings.of("the variable or expression to compare")
-    threshold: settings.Positive = settings.setting(0.1, "the difference that counts as parted")
+    threshold: settings.Positive = settings.setting(
+        0.1, "the difference that counts as parted; for a wrapped angle, the short way round"
+    )
     time: settings.Span = settings.time(1000, 1000)
 
 
@@ -46,6 +51,7 @@ def parting(first: Course, second: Course, chosen: Settings) -> Reading:
 def _first_parted(first: Course, second: Course, chosen: Settings) -> tuple[float | None, bool]:
     """When they part, if they do, and whether `of` is defined on both until then."""
     streams = [course.pieces(0.0, chosen.time, chosen.max_steps) for course in (first, second)]
+    turn = _turn(first.system, chosen)
     one, other, now = next(streams[0], None), next(streams[1], None), 0.0
     while one and other:
         end = min(one.times[-1], other.times[-1])
@@ -53,9 +59,8 @@ def _first_parted(first: Course, second: Course, chosen: Settings) -> tuple[floa
         knots = knots[(knots >= now) & (knots <= end)]
 
         def excess(times: Array, one: Piece = one, other: Piece = other) -> Array:
-            with np.errstate(invalid="ignore"):
-                gap = first.values(chosen.of, one, times) - second.values(chosen.of, other, times)
-            return np.abs(gap) / chosen.threshold - 1
+            pair = first.values(chosen.of, one, times), second.values(chosen.of, other, times)
+            return _apart(*pair, turn) / chosen.threshold - 1
 
         found = _first_reached(excess, knots, discrete=first.system.kind.discrete)
         before = knots if found is None else knots[knots <= found]
@@ -66,6 +71,22 @@ def _first_parted(first: Course, second: Course, chosen: Settings) -> tuple[floa
         one = next(streams[0], None) if one.times[-1] == end else one
         other, now = next(streams[1], None) if other.times[-1] == end else other, end
     return None, True
+
+
+def _turn(system: System, chosen: Settings) -> float:
+    """That of an angle which is wrapped, unless no two angles are as far apart as the threshold."""
+    value, turn = system.model.expression(chosen.of), 0.0
+    if chosen.of in system.variables:
+        turn = angles.wraps(system)[system.variables.index(chosen.of)]
+    elif (name := getattr(value, "builtin", "")) in ("mod", "atan2"):
+        turn = abs(system.at_start(value.args[1])) if name == "mod" else 2 * math.pi
+    return float(turn * (chosen.threshold < turn / 2))
+
+
+def _apart(these: Array, those: Array, turn: float) -> Array:
+    with np.errstate(invalid="ignore"):
+        gap = these - those
+        return np.abs(gap - turn * np.round(gap / turn) if turn else gap)
 
 
 def _first_reached(
@@ -115,7 +136,7 @@ def _figure(first: Course, second: Course, chosen: Settings, time: float | None)
         layer("line", times, lines[0], label=first.label),
         layer("line", times, lines[1], label=second.label),
     )
-    gap = layer("line", times, np.abs(lines[0] - lines[1]))
+    gap = layer("line", times, _apart(lines[0], lines[1], _turn(first.system, chosen)))
     level = layer("hline", y=[chosen.threshold], label="threshold", tone="guide")
     clock = first.system.kind.clock
     panels = (

@@ -15,16 +15,28 @@ from diagnostics.measures.orbits._sizes import UNDEFINED
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.sliding import Observer
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Trace
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import forcing_period
 from diagnostics.systems.functions import Expr, time_symbol
+from diagnostics.systems.jit import Array
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
 from diagnostics.systems.removable import regular
 from diagnostics.systems.restated import unclocked
 from diagnostics.systems.system import System
+from diagnostics.systems.wrapping import lifted
+
+# So many iterations show which shares of a turn the steps take. Chance leaves no such gap in them.
+_LOOKED_AT, _CLEAR_GAP = 2000, 0.05
+# Steps that agree to this share of a turn are the same.
+_SAME = 1e-6
+_ALL_ROUND = (
+    "its steps take every share of a turn, so the whole turns in them are a matter of convention; "
+    "write the map without wrapping, and give the angle as a variable"
+)
 
 
 class Settings(Span):
@@ -55,19 +67,12 @@ def _turn(system: System, chosen: Settings) -> float:
     return float(angles.turns(system)[system.variables.index(chosen.of)])
 
 
-def _lifted(side: Expr) -> Expr:
-    """Without the `mod` that wraps it."""
-    if _name(side) == "mod":
-        return _lifted(side.args[0])
-    return side.func(*map(_lifted, side.args)) if side.is_Add or side.is_Mul else side
-
-
 @functools.lru_cache(maxsize=64)
 def _advance(model: Model, of: str) -> Function:
     """How far one iteration moves it."""
     value = model.expression(of)
     if of in model.variables:
-        later = _lifted(model.sides[model.variables.index(of)])
+        later = lifted(model, model.variables.index(of))
     else:
         later = value.xreplace(
             dict(zip(model.state, model.sides, strict=True)) | {time_symbol(): time_symbol() + 1}
@@ -75,15 +80,49 @@ def _advance(model: Model, of: str) -> Function:
     return chart(model).compile([regular(later - value)])
 
 
-def _observer(system: System, chosen: Settings, turn: float) -> Observer:
-    if system.kind.discrete:
-        advance, wrapped = _advance(system.model, chosen.of), chosen.of not in system.variables
+def _of_map(system: System, solver: Solver, chosen: Settings, turn: float) -> Observer | None:
+    """None if the steps could be counted with whole turns more or less."""
+    advance, span = _advance(system.model, chosen.of), min(chosen.time, _LOOKED_AT)
 
-        def turned(times: np.ndarray, states: np.ndarray) -> np.ndarray:
-            turns = advance.rows(times, states, system.vector)[:, 0] / turn
-            return turns % 1 if wrapped else turns
+    def turned(times: Array, states: Array) -> Array:
+        return advance.rows(times, states, system.vector)[:, 0] / turn
 
+    watch = Watch(span, chosen.transient, samples=int(span) + 1, budget=chosen.max_steps)
+    samples = trace(system, solver, watch).samples
+    times, states = samples[:, 0], samples[:, 1:]
+    steps = turned(times, states)
+    if not (len(steps) and np.isfinite(steps).all()):
         return turned
+    if chosen.of in system.variables:
+        moved = (turned(times, states + shift) for shift in _wrapping(system, chosen.of, turn))
+        if all(np.allclose(each, steps, rtol=0, atol=_SAME) for each in moved):
+            return turned
+    if (least := _least_step(steps)) is None:
+        return None
+    # Whole turns that every step shows are kept.
+    whole = np.unique(np.floor(steps - least))
+    kept = whole[0] if len(whole) == 1 and chosen.of in system.variables else 0.0
+    return lambda times, states: (turned(times, states) - least) % 1 + least + kept
+
+
+def _wrapping(system: System, of: str, turn: float) -> Array:
+    """A row for each shift that a jump of the map may take off the state."""
+    turns = np.where(np.equal(system.variables, of), turn, angles.turns(system))
+    jumping = np.array([has_jumps([side]) for side in system.model.sides])
+    return np.asarray(np.diag(turns)[jumping & (turns > 0)])
+
+
+def _least_step(steps: Array) -> float | None:
+    """Where to cut the circle of steps: in a gap between them, and if possible about zero."""
+    shares = np.sort(steps % 1)
+    gaps = np.diff(shares, append=shares[0] + 1)
+    if gaps.max() < _CLEAR_GAP:
+        return None
+    index = -1 if gaps[-1] > gaps.max() / 2 and shares[-1] < 1 - _SAME else gaps.argmax()
+    return float(shares[index] + gaps[index] / 2 - 1 - (shares[0] > 1 - _SAME))
+
+
+def _of_flow(system: System, chosen: Settings, turn: float) -> Observer:
     period, slope = forcing_period(unclocked(system).system), chart(system.model).slope(chosen.of)
     unit = (1.0 if math.isnan(period) else period) / turn
     return lambda times, states: unit * slope.rows(times, states, system.vector)[:, 0]
@@ -93,11 +132,14 @@ def rotation(system: System, solver: Solver, chosen: Settings) -> Reading:
     """The weighted Birkhoff average of the angle's advance (Das, Saiki, Sander and Yorke)."""
     if not (turn := _turn(system, chosen)):
         return Reading({}, doubt=f"{chosen.of} is no angle at these parameters; give its `turn`")
-    observe = _observer(system, chosen, turn)
+    discrete = system.kind.discrete
+    observe = _of_map(system, solver, chosen, turn) if discrete else _of_flow(system, chosen, turn)
+    if observe is None:
+        return Reading({}, doubt=_ALL_ROUND)
 
     def scale(run: Trace) -> float:
         rates = observe(run.samples[:, 0], run.samples[:, 1:])
-        counted = system.kind.discrete or unclocked(system).system.model.forced
+        counted = discrete or unclocked(system).system.model.forced
         return 1.0 if counted else max(float(np.abs(rates).max()), 1 / chosen.time)
 
     return averaged(
@@ -112,8 +154,8 @@ MEASURE = Measure(
     {
         "number": Yields(
             "number",
-            "turns for each iteration, forcing period or unit of time; for an expression of a "
-            "map, between 0 and 1",
+            "turns for each iteration, forcing period or unit of time; where a map does not show "
+            "whole turns, between 0 and 1, or about 0 if it steps both ways",
             sharpened_by=SHARPENED_BY,
         )
     },

@@ -40,3 +40,16 @@ def test_the_time_is_as_accurate_in_any_unit(rate):
 )
 def test_orbits_that_cannot_be_compared_do_not_stay_together(settings, doubt):
     assert doubt in measure(OSCILLATOR, "divergence_time", time=10, **settings).doubt
+
+
+@pytest.mark.parametrize(
+    ("side", "of"),
+    [
+        ("mod(x + 0.618034, 1)", "x"),
+        ("x + 0.618034 - floor(x + 0.618034)", "x"),
+        ("x + 0.618034", "mod(x, 1)"),
+    ],
+)
+def test_angles_on_either_side_of_the_wrap_have_not_parted(side, of):
+    found = measure(iterated((0.1234,), x=side), "divergence_time", of=of, offset={"x": 0.001})
+    assert found["time"] is None

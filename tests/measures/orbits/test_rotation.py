@@ -7,12 +7,25 @@ from helpers import OSCILLATOR, flow, iterated
 
 from diagnostics import InputError, measure
 
+KICKED, PULL = "mod(y + sin(x)/2, 2*pi)", "0.05*sin(2*pi*(x - y))"
+APART = {"of": "x - y", "turn": 1}
+
 
 @pytest.mark.parametrize(
     ("system", "settings", "number"),
     [
         (iterated((0.1,), x="mod(x + 1.3, 1)"), {}, 1.3),
         (iterated((0.1,), x="x - pi + sin(x)/2"), {}, -0.5),
+        (iterated((0.13,), x="x - 0.3 - floor(x - 0.3)"), {}, -0.3),
+        (iterated((0.13,), x="if(x + 0.3 < 1, x + 0.3, x - 0.7)"), {"turn": 1}, 0.3),
+        (iterated((3, 0), x=f"mod(x + {KICKED}, 2*pi)", y=KICKED), {}, 0),
+        (
+            iterated((0.1, 0.3), x=f"mod(x + 0.3 - {PULL}, 1)", y=f"mod(y + 0.31 + {PULL}, 1)"),
+            APART,
+            0,
+        ),
+        (iterated((0.1, 0.3), x=f"x + 0.3 - {PULL}", y=f"y + 0.31 + {PULL}"), APART, 0),
+        (iterated((0.1, 0.3), x="x + 0.3", y="y + 0.31"), APART, 0.99),
         (flow((0,), x="2 - sin(x)"), {}, math.sqrt(3) / (2 * math.pi)),
         (flow((0,), x="3"), {"turn": 2}, 1.5),
         (OSCILLATOR, {"of": "atan2(y, x)"}, -1 / (2 * math.pi)),
@@ -33,3 +46,9 @@ def test_known_rotations(system, settings, number):
 def test_what_is_no_angle_is_refused():
     with pytest.raises(InputError, match="atan2"):
         measure(OSCILLATOR, "rotation")
+
+
+def test_steps_of_every_size_leave_the_whole_turns_open():
+    kicked = "mod(y + 10*sin(x), 2*pi)"
+    found = measure(iterated((3, 1), x=f"mod(x + {kicked}, 2*pi)", y=kicked), "rotation")
+    assert "convention" in found.doubt
