@@ -28,6 +28,9 @@ _EQUAL, _UNEQUAL = 1e-10, 1e-7
 _FEWEST = 8
 # Without a range, a value is tried within this share of itself.
 _AROUND = 0.2
+# What holds within this share holds up to a kink, and not by a coincidence of the values.
+_CLOSE_BY = 0.005
+_ONLY_NEARBY = "it holds around the parameters given, but not at"
 YIELDS = {
     "holds": Yields("flag", "whether the two sides agree at every point tried"),
     "residual": Yields("number", "their largest difference, as a share of the terms' size"),
@@ -59,22 +62,19 @@ def compared(
 
     `exact` gives the same differences for a proof.
     """
-    generator, model = np.random.default_rng(chosen.seed), system.model
-    ranges = [
-        chosen.over.get(name, sorted((value * (1 - _AROUND), value * (1 + _AROUND))))
-        for name, value in system.parameters.items()
-    ]
-    ranges += [
-        sorted((0.5 * (value or 1.0), 1.5 * (value or 1.0))) for value in (*system.start, 1.0)
-    ]
-    low, high = np.array(ranges).T
-    points = generator.uniform(low, high, (chosen.samples, len(ranges)))
+    model = system.model
     symbols = [*map(sympy.Symbol, model.parameters), *model.state, time_symbol()]
-    residuals = {}
-    for name, terms in sides.items():
-        values = _precisely(terms, symbols, points) if precise else _compiled(system, terms, points)
-        sizes = np.abs(np.nan_to_num(values[:, 1:], posinf=0, neginf=0)).sum(axis=1)
-        residuals[name] = np.abs(values[:, 0]) / (sizes + np.finfo(float).tiny)
+
+    def residuals_at(points: Array) -> dict[str, Array]:
+        return {
+            name: _relative(
+                _precisely(terms, symbols, points) if precise else _compiled(system, terms, points)
+            )
+            for name, terms in sides.items()
+        }
+
+    ranges = _ranges(system, chosen, _AROUND)
+    residuals = residuals_at(points := _drawn(ranges, chosen))
     worst = np.max(list(residuals.values()), axis=0)
     defined = np.isfinite(worst)
     if defined.sum() < _FEWEST:
@@ -91,6 +91,11 @@ def compared(
     holds = _holds(
         largest, int(defined.sum()), settle(system.changed(witness), free, exact, witness)
     )
+    if holds.value is False:
+        close = residuals_at(_drawn(_ranges(system, chosen, _CLOSE_BY), chosen))
+        if np.max(list(close.values())) < _EQUAL:
+            there = ", ".join(f"{k} = {witness[k]:.4g}" for k in free if k not in chosen.over)
+            return Reading({}, doubt=f"{_ONLY_NEARBY} {there}. Give the ranges meant in `over`")
 
     def draw() -> list[Figure]:
         dots = [
@@ -109,6 +114,27 @@ def compared(
     return Reading(
         {"holds": holds, "residual": Quantity(largest, scatter=0.0, scale=_UNEQUAL)}, draw=draw
     )
+
+
+def _ranges(system: System, chosen: Settings, around: float) -> list[Sequence[float]]:
+    """Of the parameters, the variables and time."""
+    return [
+        *(
+            chosen.over.get(name, sorted((value * (1 - around), value * (1 + around))))
+            for name, value in system.parameters.items()
+        ),
+        *(sorted((0.5 * (value or 1.0), 1.5 * (value or 1.0))) for value in (*system.start, 1.0)),
+    ]
+
+
+def _drawn(ranges: list[Sequence[float]], chosen: Settings) -> Array:
+    low, high = np.array(ranges).T
+    return np.random.default_rng(chosen.seed).uniform(low, high, (chosen.samples, len(ranges)))
+
+
+def _relative(values: Array) -> Array:
+    sizes = np.abs(np.nan_to_num(values[:, 1:], posinf=0, neginf=0)).sum(axis=1)
+    return np.asarray(np.abs(values[:, 0]) / (sizes + np.finfo(float).tiny))
 
 
 def _holds(largest: float, tried: int, proof: bool | None) -> Quantity:

@@ -13,10 +13,12 @@ from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
 from diagnostics.proofs import formulas as proofs
 from diagnostics.solvers.base import Solver
-from diagnostics.systems.functions import Expr
+from diagnostics.systems import angles
+from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.model import Model
 from diagnostics.systems.symbolic import bounded
 from diagnostics.systems.system import System
+from diagnostics.systems.wrapping import modulus
 
 
 class Settings(_identities.Settings):
@@ -52,11 +54,13 @@ def _resolved(model: Model, point: Mapping[str, str]) -> dict[Expr, Expr]:
 def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
     model = system.model
     point, sides = _resolved(model, chosen.point), {}
-    for x, side in zip(model.state, model.sides, strict=True):
+    for index, (x, side) in enumerate(zip(model.state, model.sides, strict=True)):
         change = side - int(system.kind.rest) * x
-        sides[x.name] = [
-            term.xreplace(point) for term in (change, *_identities.size_of(change, model.state))
-        ]
+        sizes = _identities.size_of(change, model.state)
+        if angles.wraps(system)[index]:
+            turn = modulus(model, index)
+            change -= turn * call("floor", change / turn + 0.5)
+        sides[x.name] = [term.xreplace(point) for term in (change, *sizes)]
     exact = functools.partial(proofs.at_point, chosen.point)
     return _identities.compared(system, chosen, sides, exact, precise=solver.twin)
 

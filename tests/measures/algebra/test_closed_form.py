@@ -1,5 +1,5 @@
 import pytest
-from helpers import LOGISTIC, LORENZ, judged
+from helpers import LOGISTIC, LORENZ, iterated, judged
 
 from diagnostics import InputError, measure
 
@@ -34,3 +34,17 @@ def test_what_algebra_leaves_open_is_only_consistent():
         system, {"closed_form": {"point": {"x": "log((1 + k)/(1 - k))/2"}}}, {"holds": True}
     )
     assert (claim.verdict, "40 random points" in claim.reason) == ("consistent", True)
+
+
+def test_a_formula_that_holds_up_to_a_kink_is_false_only_over_a_range_that_is_asked_for():
+    tent, point = iterated((0.3,), (), {"r": 1.1}, x="r*min(x, 1 - x)"), {"x": "r/(1 + r)"}
+    assert "but not at r = 0." in measure(tent, "closed_form", point=point).doubt
+    for low, holds in ((1, True), (0.5, False)):
+        assert measure(tent, "closed_form", point=point, over={"r": [low, 2]})["holds"] is holds
+
+
+@pytest.mark.parametrize(("sign", "holds"), [("", True), ("-", False)])
+def test_a_fixed_point_of_an_angle_may_be_given_a_turn_away(sign, holds):
+    circle = iterated((0.3,), (), {"w": -0.05}, x="mod(x + w - 0.9/(2*pi)*sin(2*pi*x), 1)")
+    found = measure(circle, "closed_form", point={"x": f"{sign}asin(2*pi*w/0.9)/(2*pi)"})
+    assert found["holds"] is holds
