@@ -27,7 +27,12 @@ from diagnostics.systems.system import System
 _MOST_ATTRACTORS = 30
 # Orbits leave each equilibrium from this share of the sizes away, and in so many directions.
 _BESIDE, _DIRECTIONS = 1e-4, 8
-_ENDLESS = "new attractors kept appearing, as they do without friction. Use `basin` with `regime`"
+# So many that one start each has reached are tried from this share of the sizes to either side.
+_MOST_PROBED, _NEIGHBOUR = 4, 0.03
+_ENDLESS = (
+    "new attractors kept appearing, as they do without friction or along a symmetry. Use `basin` "
+    "with `regime`"
+)
 _UNSETTLED = "some orbits had not settled; lengthen `transient` and `time`"
 
 
@@ -65,6 +70,8 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
         fates.append(atlas.fate(row))
         if len(atlas.attractors) > _MOST_ATTRACTORS:
             return Reading({}, atlas.steps, doubt=_ENDLESS)
+    if _in_a_family(atlas, fates):
+        return Reading({}, atlas.steps, doubt=_ENDLESS)
     count, sampled = len(atlas.attractors), fates[: int(kept.sum())]
     order = sorted(range(count), key=lambda index: _rank(atlas, index))
     effort = f"from {len(sampled)} {chosen.described}"
@@ -95,6 +102,21 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
         return [Figure(caption, (basins, _portraits(atlas, {k: names[k] for k in order})))]
 
     return Reading(quantities, atlas.steps, breakdowns(atlas.system, atlas.broken), draw=draw)
+
+
+def _in_a_family(atlas: Atlas, fates: list[int]) -> bool:
+    """Whether some that only one start has reached attract nothing from beside them either."""
+    lone = [each for index, each in enumerate(atlas.attractors) if fates.count(index) == 1]
+    step = _NEIGHBOUR * atlas.sizes * np.linspace(0.74, 1.22, len(atlas.sizes))
+
+    def finds_another(start: Array) -> bool:
+        known = len(atlas.attractors)
+        return atlas.fate(start) >= known
+
+    return len(lone) > 1 and any(
+        all(finds_another(each.cloud.states[-1] + way * step) for way in (1, -1))
+        for each in lone[:_MOST_PROBED]
+    )
 
 
 def _within(state: Sequence[float], system: System, chosen: Settings) -> bool:

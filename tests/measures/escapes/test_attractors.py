@@ -84,3 +84,16 @@ def test_a_stable_equilibrium_with_a_tiny_basin_is_counted():
     system, box = radial("-0.002 + s - s^2"), {"x": [-1.5, 1.5], "y": [-1.5, 1.5]}
     found = measure(system, "attractors", box=box, samples=8, transient=8000, time=200)
     assert (found["regimes"], found["shares"]) == (["equilibrium", "periodic"], [0, 1])
+
+
+def test_a_circle_of_locked_states_is_not_many_attractors():
+    pair = flow((0, 1), x="-0.1 + sin(y - x)/2", y="0.1 + sin(x - y)/2")
+    box = {"x": [0, 6.28], "y": [0, 6.28]}
+    found = measure(pair, "attractors", box=box, samples=10, transient=50, time=200)
+    assert "along a symmetry" in found.doubt
+
+
+def test_both_ends_of_an_angle_wrapped_by_floor_are_one_point():
+    lift = "(x - sin(2*pi*x)/(4*pi))"
+    system = iterated((0.13,), x=f"{lift} - floor{lift}")
+    assert measure(system, "attractors", box={"x": [0, 1]}, samples=20)["count"] == 1
