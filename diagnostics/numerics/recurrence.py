@@ -40,6 +40,8 @@ _FEWEST_TURNS = 6
 _SAMPLES = 257
 # Of the samples' times, one in this many is used to test a forced system's equilibrium.
 _STRIDE = 16
+# No simple fraction of a period.
+_ODD = 0.381966
 
 
 @dataclass(frozen=True)
@@ -209,10 +211,26 @@ class Look:
         recent = self.recent(lag)
         periods = (self.times[lag:] - self.times[:-lag])[-len(recent) :]
         punctual = np.ptp(periods) <= max(_PUNCTUAL, _NOISE * tolerance) * periods[-1]
+        # The returns may have stopped, as when a course of doses ends.
+        punctual &= self.run.time - self.times[-1] <= 2 * periods[-1]
+        punctual = punctual and self._in_step(periods[-1], tolerance)
         before, after = (half.max() for half in np.array_split(recent, 2))
         leaving = after > max(2 * before, tolerance / _RESOLVED, _NOISE * self.solver.rtol)
         back = len(recent) // lag * lag
         return recent.max() <= tolerance and punctual and not (leaving or self._returning(back))
+
+    def _in_step(self, period: float, tolerance: float) -> bool:
+        """Whether any forcing repeats too. At its whole turns, a lone angle repeats regardless."""
+        system = self.system
+        if self.peaking or system.kind.discrete or not system.model.forced:
+            return True
+        times, states = self.run.samples[::-_STRIDE, 0], self.run.samples[::-_STRIDE, 1:]
+        now, before, other = (
+            chart(system.model).field().rows(times - share * period, states, system.vector)
+            for share in (0, 1, _ODD)
+        )
+        missed, varies = (np.median(np.abs(now - each), axis=0) for each in (before, other))
+        return bool((missed <= (_PUNCTUAL + _RESOLVED * tolerance) * varies).all())
 
     def _returning(self, back: int) -> bool:
         """A rare species that is coming back has not settled, however far below the noise it is."""

@@ -300,8 +300,8 @@ class _Orbit:
         self.steps += run.steps
         if not converge:
             return False
-        # They converge too once a slow transient is over.
-        last = self.next_look(seen, run, self.glance)
+        # They converge too once a slow transient is over, and on a cycle of many turns.
+        last = self.next_look(seen, run, max(self.glance, tori.span_for_long_cycles(seen)))
         return not (last.resting or last.lag(_ALL_BUT_CLOSED))
 
 

@@ -100,6 +100,13 @@ def closest_returns(seen: Look) -> tuple[np.ndarray, Array]:
     return lags[records], typical[records]
 
 
+def span_for_long_cycles(seen: Look) -> float:
+    """One that shows the longest cycle which is looked for, if `seen` is too short to; else 0."""
+    needed = 3 * _LONGEST_LAG
+    span = seen.system.kind.at_least(needed * float(np.diff(seen.times).mean()))
+    return span * (len(seen.points) < needed)
+
+
 def cascading(lags: np.ndarray) -> bool:
     """Whether the closest returns come at multiples of each other, as after many doublings."""
     ratios = (lags[1:] / lags[:-1])[-_CASCADE:]

@@ -260,3 +260,15 @@ def test_slow_decay_below_a_parametric_resonance_is_no_torus(depth):
     system = flow((0.1, 0), x="y", y=f"-0.1*y - (1 + {depth}*cos(2*t))*x - x^3")
     found = measure(system, "regime", transient=500, time=500)
     assert found["regime"] in ("equilibrium", "undecided")
+
+
+def test_a_cycle_of_fifty_turns_is_no_torus():
+    sides = {"x": "p", "p": "-x", "y": "q", "q": "-1.02^2*y"}
+    system = flow((1, 0, 1, 0), **sides)
+    assert measure(system, "regime", transient=0, time=1000)["regime"] in ("periodic", "undecided")
+
+
+@pytest.mark.parametrize(("pace", "locked"), [("sqrt(2)", False), ("1.05", True)])
+def test_a_forced_angle_is_periodic_only_in_step_with_its_forcing(pace, locked):
+    found = measure(flow((0,), x=f"{pace} + sin(t - x)/10"), "regime", time=40_000)
+    assert (found["regime"] == "periodic") is locked
