@@ -77,7 +77,7 @@ def _coped(
         ended = found.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
         told = ended or (found.quantities and not found.failures)
         if isinstance(system, System) and told and not found.doubt:
-            doubt = stranding(system, solver, Watch(_span(chosen), budget=budget))
+            doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
             found = dataclasses.replace(found, doubt=doubt)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)

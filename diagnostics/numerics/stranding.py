@@ -1,6 +1,7 @@
-"""Tell an orbit that rounding has put on a point or a level which later turns unstable.
+"""Tell where rounding decides whether an orbit stays on something unstable.
 
-The true orbit keeps a trace of its distance, and leaves. Both references would stay for ever.
+On a point or a level that later turns unstable, the true orbit keeps a trace of its distance and
+leaves, while both references would stay. From a start on an unstable point it is the other way.
 """
 
 import numpy as np
@@ -10,13 +11,19 @@ from diagnostics.numerics.recurrence import look
 from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
+from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.jit import Array
 from diagnostics.systems.levels import barriers
 from diagnostics.systems.system import System
 
 _ON_A_POINT = (
     "rounding has put the orbit on an equilibrium that later turns unstable; change the equations "
     "sooner, or start from their last form"
+)
+_PUSHED_OFF = (
+    "the start is an unstable equilibrium, which the orbit leaves only by rounding; move the start "
+    "a little, or ask `equilibria` about the point itself"
 )
 _ON_A_LEVEL = (
     "{0} comes closer to {1:g} than rounding can hold, and is later driven off; give the "
@@ -28,18 +35,32 @@ _LAST = 0.01
 _LOST, _MAGNIFIED = 1e-12, 18.0
 # An orbit has crossed a level once it is past it by this share of the way that it came.
 _BEYOND = 1e-6
+# A start within this share of itself of an equilibrium is meant to be on it.
+_ROUNDING = 1e-14
 
 
-def stranding(system: System, solver: Solver, watch: Watch) -> str:
-    """Why a reference's orbit over that span cannot be trusted, if it cannot."""
+def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ...]) -> str:
+    """Why a reference's orbit over that span cannot be trusted. It may be known to reach `end`."""
     if not (solver.reference and watch.time):
         return ""
+    if end and _pushed_off(system, np.array(end)):
+        return _PUSHED_OFF
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT
     for index, level in barriers(system):
         if _on_a_level(system, solver, watch, index, level):
             return _ON_A_LEVEL.format(system.variables[index], level)
     return ""
+
+
+def _pushed_off(system: System, end: Array) -> bool:
+    start = np.array(system.start)
+    if system.model.forced or system.model.lags or np.allclose(end, start, _BEYOND, _LOST):
+        return False
+    states = np.array([start, start * (1 + _BEYOND * np.linspace(0.74, 1.22, len(start)))])
+    changes = chart(system.model).field().rows(0.0, states, system.vector)
+    here, beside = np.abs(changes - system.kind.rest * states)
+    return bool(beside.any() and (here <= _ROUNDING / _BEYOND * beside).all())
 
 
 def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from helpers import flow, iterated
 
@@ -45,3 +47,16 @@ def test_the_remedy_for_a_level_gives_the_true_orbit():
     system = flow((0.5, 0.5), (), {"s": 0.5}, x=f"{SEASONS}*x*y", y=f"-{SEASONS}*x*y")
     found = measure(system, "range", transient=100, time=365)
     assert (found["min"], found.doubt) == (pytest.approx(0.5), "")
+
+
+@pytest.mark.parametrize(
+    "system",
+    [iterated((1 - 1 / 3.9,), x="3.9*x*(1 - x)"), flow((math.pi, 0), x="y", y="-sin(x) - y/10")],
+)
+def test_a_start_that_only_rounding_takes_off_an_unstable_point_is_a_doubt(system):
+    assert "leaves only by rounding" in measure(system, "range", time=100).doubt
+
+
+def test_a_start_just_beside_that_point_is_not():
+    found = measure(iterated((1 - 1 / 3.9 + 1e-12,), x="3.9*x*(1 - x)"), "range", time=100)
+    assert (found["max"], found.doubt) == (pytest.approx(0.975, abs=0.01), "")
