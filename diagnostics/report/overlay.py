@@ -58,7 +58,7 @@ def _outwards(value: float, low: float, high: float) -> float | None:
         return None
     distance = max(low - value, value - high)
     least = _LEAST_ROOM * (high - low) or distance
-    room = least * 2.0 ** math.ceil(min(max(math.log2(distance / least), 0), 1000))
+    room = least * 2.0 ** math.ceil(min(math.log2(max(distance / least, 1)), 1000))
     found = low - room if value < low else high + room
     return found if distance <= room < math.inf else value
 

@@ -45,3 +45,8 @@ def test_near_expectations_share_a_picture_and_far_ones_do_not():
         for top in (20, 39, 50, 51, 500)
     ]
     assert plain[0] == plain[1] != plain[2] == plain[3] != plain[4]
+
+
+def test_a_mark_that_is_all_but_on_the_edge_of_the_data_gets_its_room():
+    data, mark = layer("line", [0, 1], [5e-324, 1e4]), layer("hline", y=[0], tone="claimed")
+    assert overlay.unmarked(Panel("a", "b", (data, mark))).layers[1].y == (-625,)
