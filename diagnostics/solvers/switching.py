@@ -205,9 +205,14 @@ class _Orbit:
             return True
         written = self._as_written(self.modes, np.ones(len(self.modes), bool))
         for index in np.flatnonzero(written != self.modes).tolist():
+            if self.modes[index] == written[index]:
+                continue
             arrived, before = self.modes.copy(), self._velocity()
+            values, rates, _ = self.guards(arrived)
             self.modes[index] = written[index]
-            self._carry(index, arrived, before, self.guards(arrived)[1][index])
+            # A guard that jumps with this one has not been crossed, as a sawtooth's is not.
+            self.modes = np.where(self.guards(self.modes)[0] != values, written, self.modes)
+            self._carry(index, arrived, before, rates[index])
         # An orbit that stays on a jump has no derivative.
         _, rates, slopes = self.guards(self.modes)
         resting = ~self.whole & (self.modes == 0) & (rates == 0)

@@ -35,6 +35,9 @@ def bifurcations(system: System, solver: Solver, chosen: Settings) -> Reading:
     events = [e for family in found.families for e in family.events if e.kind == chosen.type]
     places = [(event.point.parameter, event.error) for event in events]
     if chosen.type == "branch" and (end := found.families[-1].limit) and end.merges:
+        places = [
+            (at, error) for at, error in places if abs(at - end.parameter) > error + end.error
+        ]
         places.append((end.parameter, end.error))
     quantities = _listed(places, search, found.width) | {
         "criticality": _criticality(found, events, search) if events or not places else _NO_KIND,

@@ -63,8 +63,8 @@ def follow(start: Cycle, course: Course, first: float | None = None) -> Family:
         stage, end = _stage(cycles[-1], course, step, start)
         cycles[-1:] = stage
         if end == "boundary":
-            cycles[-1], error = _last_inside(cycles[-2], cycles[-1])
-            return _watched(cycles, course, end, Limit(end, cycles[-1].parameter, error))
+            cycles[-1], edge = _last_inside(cycles[-2], cycles[-1])
+            return _watched(cycles, course, end, edge)
         if end not in (_STALE, "lost"):
             return _watched(cycles, course, end)
         if len(stage) > 1:
@@ -162,14 +162,18 @@ def _outside(cycle: Cycle) -> bool:
     )
 
 
-def _last_inside(inside: Cycle, outside: Cycle) -> tuple[Cycle, float]:
+def _last_inside(inside: Cycle, outside: Cycle) -> tuple[Cycle, Limit]:
     for _ in range(_HALVINGS):
         if (middle := inside.curve.halfway(inside, outside)) is None:
             break
         half = cycle_at(middle)
         inside, outside = (inside, half) if _outside(half) else (half, outside)
     slack = inside.curve.tolerance * inside.curve.shooter.width
-    return inside, abs(outside.parameter - inside.parameter) + slack
+    error = abs(outside.parameter - inside.parameter) + slack
+    before, after = (np.prod(each.values - 1).real for each in (inside, outside))
+    gap = np.abs(inside.values - 1).min(initial=1)
+    merges = before * after < 0 or gap < checks.SAME * inside.curve.tolerance
+    return inside, Limit("boundary", inside.parameter, error, merges=bool(merges))
 
 
 def _watched(cycles: list[Cycle], course: Course, end: str, limit: Limit | None = None) -> Family:

@@ -205,3 +205,35 @@ def test_planted_folds_in_any_coordinates_and_units(seed):
 def test_a_cycle_that_sinks_into_a_plane_ends_at_a_branch_point(system, between, value):
     found = cycles(system, "branch", between, transient=100, time=100)
     assert (found["count"], found["value"]) == (1, pytest.approx(value, abs=1e-6))
+
+
+@pytest.mark.parametrize("domain", [[], ["x >= 0"]])
+def test_a_pulsed_harvest_ends_the_stock_whether_or_not_that_is_the_domains_edge(domain):
+    harvest = {"when": "mod(t, 1) <= 0", "set": {"x": "(1 - p)*x"}}
+    system = define_system(
+        flow={"x": "x*(1 - x)"},
+        resets=[harvest],
+        parameters={"p": 0},
+        start={"x": 0.5},
+        domain=domain,
+    )
+    found = cycles(system, "branch", [0.3, 0.9], transient=50, time=10)
+    assert (found["count"], found["value"]) == (1, pytest.approx(1 - 1 / math.e))
+
+
+def test_the_edge_of_a_domain_alone_is_no_branch_point():
+    system = flow((1,), ["x >= 0"], {"p": 2}, x="p + sin(t) - x")
+    assert cycles(system, "branch", [2, 0], transient=50, time=60)["count"] == 0
+
+
+def test_the_buck_converter_doubles_its_period():
+    """At 24.5 V (Fossas and Olivar 1996)."""
+    system = flow(
+        (12, 0.55),
+        (),
+        {"p": 22},
+        x="(y - x/22)/47e-6",
+        y="(if(8.4*(x - 11.3) < 3.8 + 4.4*mod(t, 4e-4)/4e-4, p, 0) - x)/0.02",
+    )
+    found = cycles(system, "period_doubling", [24, 25], transient=0.3, time=0.01)
+    assert found["value"] == pytest.approx(24.5, abs=0.05)
