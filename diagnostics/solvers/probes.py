@@ -163,13 +163,14 @@ class _FlowProbe:
                 sign = new or sign
         else:
             near = _ON_THE_SURFACE * max(self.memory[scan.LARGEST], abs(self.approach))
-            arrived = self._at(time, before)
+            arrived = abs(self._at(time, before)) <= near
             # A reset on the surface itself may stop the orbit a rounding short of it.
-            rows += [[time, -sign, *before]] * int(
-                abs(arrived) <= near and sign * self.approach > 0
-            )
+            if arrived and sign * self.approach > 0:
+                sign = -sign
+                rows.append([time, sign, *before])
+            # An orbit that it leaves on the surface has crossed already.
             value = value * (abs(value) > near)
-            sign = np.sign(value)
+            sign = np.sign(value) or sign * arrived
         self.memory[[scan.SIGN, scan.VALUE]] = sign, value
         return np.array(rows).reshape(-1, 2 + len(after))
 

@@ -142,6 +142,9 @@ class _Orbit(Triggers):
         lead = np.append(guard[1:-2], guard[-1])
         lead = lead / (guard[1:-1] @ before) if lead.any() else lead
         gap = self._velocity()[:-1] - slopes[:, :-1] @ before
+        # No reset involves a variable that is held as its logarithm, but its rate may jump.
+        logged = list(layout.logged) if layout.volume else []
+        gap[logged] *= np.exp(self.state[logged])
         matrix = slopes[:, :size] + np.outer(gap, lead[:-1])
         vectors = self.state[size : size * (layout.vectors + 1)].reshape(-1, size)
         vectors[:] = vectors @ matrix.T

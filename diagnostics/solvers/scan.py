@@ -78,7 +78,7 @@ def _root(
         if attempt > 15 or not np.isfinite(middle):
             middle = (a + b) / 2
         elif not a < middle < b:
-            return min(max(middle, a), b), False
+            return min(max(middle, a), b), min(abs(at_a), abs(at_b)) > _JUMP * height
         found = _value(w, p, series, k, t, middle, state)
         if abs(found) <= 1e-15 * height:
             return middle, False

@@ -182,7 +182,9 @@ class Tracer:
             if self.running and len(probe.leap(self.time, before, after)):
                 self.status, self.met = status, status == Status.OK
         if self.probe:
-            self.events.append(self.probe.leap(self.time, before, after))
+            found = self.probe.leap(self.time, before, after)
+            found[:, 2:] = self.chart.leave(found[:, 2:])
+            self.events.append(found)
 
     def _break(self, time: float, state: Array) -> None:
         if np.isnan(state).any():

@@ -6,6 +6,7 @@ from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.model import Model
+from diagnostics.systems.native import parts
 from diagnostics.systems.removable import regular
 from diagnostics.systems.vanishing import uncancelled
 
@@ -19,11 +20,17 @@ def rates(model: Model) -> tuple[Expr | None, ...]:
 
     The factor need not be written out: it may hide in 1 - exp(-x), tanh(x) or log(1 + x).
     """
-    if model.resets or model.lags:
+    if model.lags:
         return (None,) * len(model.state)
-    divided = _quotient if model.large else _rate
+    divided, reset = _quotient if model.large else _rate, _in_resets(model)
     pairs = zip(model.sides, model.state, strict=True)
-    return tuple(None if side == 0 else divided(side, variable) for side, variable in pairs)
+    return tuple(None if side == 0 or x in reset else divided(side, x) for side, x in pairs)
+
+
+def _in_resets(model: Model) -> set[Expr]:
+    """All that a reset reads or sets."""
+    texts = (text for own in model.resets for pair in own.changes for text in pair)
+    return parts([*(model.margin(own.when) for own in model.resets), *map(model.expression, texts)])
 
 
 def rates_at_zero(model: Model) -> list[Expr]:

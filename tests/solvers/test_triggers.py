@@ -144,3 +144,34 @@ def test_a_ball_comes_down_to_its_floor_and_no_further():
 def test_each_bounce_is_a_crossing_of_the_floor(solver):
     system = reset({"y": "v", "v": -9.81}, {"y": 1, "v": 0}, ("y <= 0", {"v": "-v"}))
     assert (trace(system, solver, Watch(10, surface="y = 0")).events[:, 1] < 0).sum() == 11
+
+
+@references
+@pytest.mark.parametrize("surface", ["mod(t, 12) = 0", "sin(2*pi*t/12) = 0"])
+def test_a_section_at_the_moment_of_a_dose_is_crossed_once(solver, surface):
+    dosed = reset({"c": "-c/10"}, {"c": 0.5}, ("mod(t, 12) <= 0", {"c": "c + 1"}))
+    times, signs = trace(dosed, solver, Watch(120, 200, surface=surface)).events[:, :2].T
+    assert times[signs > 0] == pytest.approx(range(204, 320, 12))
+    assert (signs < 0).sum() == 10 * surface.startswith("sin")
+
+
+def test_a_course_of_doses_that_has_ended_is_no_cycle():
+    dosed = reset({"c": "-c/10"}, {"c": 1}, ("mod(t, 12) <= 0 and t < 300", {"c": "c + 1"}))
+    assert measure(dosed, "regime", transient=100, time=500)["regime"] == "equilibrium"
+
+
+def test_a_rare_variable_that_no_reset_involves_keeps_its_digits():
+    """y grows by e^(s - 100) with a sawtooth s, whose mean is 100: down to e^-50 and back."""
+    system = reset({"s": 100, "y": "y*(s - 100)"}, {"s": 0, "y": 1}, ("s >= 200", {"s": 0}))
+    assert measure(system, "state", time=20)["y"] == pytest.approx(1)
+    low = measure(system, "range", of="y", transient=0, time=9)["min"]
+    assert low == pytest.approx(math.exp(-50), rel=1e-6, abs=0)
+
+
+def test_exponents_where_a_reset_changes_the_rate_of_a_population():
+    """The logarithm of y relaxes at the rate 1, whatever s does."""
+    system = reset({"s": 1, "y": "y*(5*s - log(y))"}, {"s": 0.3, "y": 1}, ("s >= 1", {"s": 0}))
+    found = measure(system, "lyapunov", transient=20, time=200)
+    assert (found["spectrum"], found.doubt) == (pytest.approx([0, -1], abs=0.02), "")
+    cycle = measure(system, "cycle", transient=40, time=20)
+    assert cycle["multipliers"] == pytest.approx([1, 1 / math.e])
