@@ -6,6 +6,7 @@ jump, both references add random digits as large as the bound on rounding. Where
 rounding supplies them, and only the twin is nudged, to show what is merely rounding.
 """
 
+import itertools
 import math
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -31,7 +32,7 @@ _MOST_DENOMINATOR = 10_000
 # An image this close to a multiple of the denominator's reciprocal is that multiple.
 _ON_LATTICE = 1e-9
 # A decimal is most often a typical start, unless its exact cycle is short enough for a textbook.
-_SHORT_CYCLE, _PILOT_STEPS = 8, 48
+_SHORT_CYCLE, _PILOT_STEPS = 12, 48
 
 
 class Rounding(NamedTuple):
@@ -64,12 +65,10 @@ def exact_lattice(
     A start such as 2/7 can only be meant exactly. A start such as 0.1 may also stand for a typical
     one, so if its exact cycle is short the two references take it in the two ways.
     """
-    fractions = [
-        Fraction(value).limit_denominator(_MOST_DENOMINATOR) if math.isfinite(value) else Fraction()
-        for value in state.tolist()
-    ]
-    kept = np.array([float(each) for each in fractions]) == state
-    common = math.lcm(*(each.denominator for each, own in zip(fractions, kept, strict=True) if own))
+    kept, common = _as_fractions(state)
+    if common.bit_count() == 1 and kept.any():
+        # From 0, it is the first step that brings a fraction in.
+        common = math.lcm(common, _as_fractions(field(time, state, parameters))[1])
     if common.bit_count() == 1 or common > _MOST_DENOMINATOR:
         return np.zeros(len(state))
     orbit = [state]
@@ -83,6 +82,16 @@ def exact_lattice(
     decimal = 10**14 % common == 0
     short = any((orbit[-1] == earlier)[kept].all() for earlier in orbit[-1 - _SHORT_CYCLE : -1])
     return np.where(kept & (not decimal or (short and not twin)), float(common), 0.0)
+
+
+def _as_fractions(state: Array) -> tuple[np.ndarray, int]:
+    """Which of the numbers are fractions, and the common denominator of those."""
+    fractions = [
+        Fraction(value).limit_denominator(_MOST_DENOMINATOR) if math.isfinite(value) else Fraction()
+        for value in state.tolist()
+    ]
+    kept = np.array([float(each) for each in fractions]) == state
+    return kept, math.lcm(*(each.denominator for each in itertools.compress(fractions, kept)))
 
 
 @kernel_in_place

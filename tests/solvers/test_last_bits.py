@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import LOGISTIC, audit, case_text, iterated
 
+from diagnostics import measure
 from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers import catalogue
 from diagnostics.solvers.trace import Watch, trace
@@ -94,3 +95,8 @@ def test_the_tent_is_chaotic(write):
     )
     record = audit(write(case_text({"map": {"x": TENT}, "start": {"x": "4 - pi"}}, *claims)))
     assert [claim.verdict for claim in record.claims] == ["confirmed"] * 3
+
+
+def test_a_tenth_that_the_first_step_brings_in_is_exact_in_the_first_reference():
+    found = measure(iterated((0,), x="mod(x + 1/10, 1)"), "average")
+    assert found["mean"] == pytest.approx(0.45)
