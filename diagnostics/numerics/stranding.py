@@ -4,13 +4,15 @@ On a point or a level that later turns unstable, the true orbit keeps a trace of
 leaves, while both references would stay. From a start on an unstable point it is the other way.
 """
 
+import dataclasses
+
 import numpy as np
 
 from diagnostics.numerics import rest
 from diagnostics.numerics.recurrence import look
 from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Watch
+from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import only_waves
 from diagnostics.systems.jit import Array
@@ -33,6 +35,8 @@ _ON_A_LEVEL = (
 _LAST = 0.01
 # So near to a level few digits are left, and so many e-foldings bring that distance into view.
 _LOST, _MAGNIFIED = 1e-12, 18.0
+# States at which an orbit is looked at.
+_LOOKS = 1025
 # An orbit has crossed a level once it is past it by this share of the way that it came.
 _BEYOND = 1e-6
 # A start within this share of itself of an equilibrium is meant to be on it.
@@ -47,7 +51,7 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
         return _PUSHED_OFF
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT
-    for index, level in barriers(system):
+    for index, level in _reached(system, solver, watch):
         if _on_a_level(system, solver, watch, index, level):
             return _ON_A_LEVEL.format(system.variables[index], level)
     return ""
@@ -60,7 +64,7 @@ def _pushed_off(system: System, end: Array) -> bool:
     states = np.array([start, start * (1 + _BEYOND * np.linspace(0.74, 1.22, len(start)))])
     changes = chart(system.model).field().rows(0.0, states, system.vector)
     here, beside = np.abs(changes - system.kind.rest * states)
-    return bool(beside.any() and (here <= _ROUNDING / _BEYOND * beside).all())
+    return bool(here.any() and (here <= _ROUNDING / _BEYOND * beside).all())
 
 
 def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:
@@ -77,14 +81,25 @@ def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:
     return rest.slowest_rate(system, seen.run.time, point, rounded) > 0
 
 
-def _on_a_level(system: System, solver: Solver, watch: Watch, index: int, level: float) -> bool:
+def _reached(system: System, solver: Solver, watch: Watch) -> list[tuple[int, float]]:
+    """The levels on which the orbit is ever seen, and on which it did not start."""
+    levels = [(index, level) for index, level in barriers(system) if system.start[index] != level]
     # Alone and unforced, a variable that nears a level goes on nearing it.
-    if system.start[index] == level or not (system.model.forced or len(system.start) > 1):
-        return False
+    if not (levels and (system.model.forced or len(system.start) > 1)):
+        return []
+    states = trace(system, solver, dataclasses.replace(watch, samples=_LOOKS)).samples[:, 1:]
+    return [(index, level) for index, level in levels if _stuck(states[:, index], level).any()]
+
+
+def _stuck(values: Array, level: float) -> np.ndarray:
+    return np.asarray(np.abs(values - level) <= _LOST * abs(level))
+
+
+def _on_a_level(system: System, solver: Solver, watch: Watch, index: int, level: float) -> bool:
     own = np.arange(len(system.start)) == index
     found = stretch(system, solver, 1, watch, own, driven=True)
     grown = np.append(0.0, found.growth[:, 0].cumsum())
-    stuck = np.abs(found.states[:, index] - level) <= _LOST * abs(level)
+    stuck = _stuck(found.states[:, index], level)
     deepest = np.minimum.accumulate(np.where(stuck, grown, np.inf))
     # Rounding may also take it over the level, from where it runs away.
     crossed = (found.run.state[index] - level) / (level - system.start[index]) > _BEYOND

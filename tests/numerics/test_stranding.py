@@ -30,6 +30,7 @@ SEASONS = "s*sin(2*pi*t/365)"
         (flow((0.5,), (), {"s": 0.5}, x=f"{SEASONS}*x*(1 - x)"), "1"),
         (flow((0.5,), (), {"s": 0.5}, x=f"x*({SEASONS} - x*{SEASONS})"), "1"),
         (flow((20,), (), {"s": 0.5, "K": 70}, x=f"{SEASONS}*x*(1 - x/K)"), "70"),
+        (flow((0.5,), x="sign(sin(2*pi*t/365))*x*(1 - x)/2"), "1"),
         (iterated((0.5,), (), {"s": 0.5}, x=f"x/(x + (1 - x)*exp(-{SEASONS}))"), "1"),
     ],
 )
@@ -60,3 +61,9 @@ def test_a_start_that_only_rounding_takes_off_an_unstable_point_is_a_doubt(syste
 def test_a_start_just_beside_that_point_is_not():
     found = measure(iterated((1 - 1 / 3.9 + 1e-12,), x="3.9*x*(1 - x)"), "range", time=100)
     assert (found["max"], found.doubt) == (pytest.approx(0.975, abs=0.01), "")
+
+
+def test_an_invasion_from_a_start_that_is_an_equilibrium():
+    system = flow((1, 1), x="x*(2 - x - y)", y="y*(x - 1)")
+    found = measure(system, "invasion", of="y")
+    assert (found["rate"], found.doubt) == (pytest.approx(1), "")
