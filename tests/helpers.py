@@ -27,6 +27,11 @@ def iterated(start, domain=(), parameters=None, **equations):
     return define_system(map=equations, start=start, domain=domain, parameters=parameters)
 
 
+def reset(flow, start, *resets, domain=(), **parameters):
+    rules = [{"when": when, "set": changes} for when, changes in resets]
+    return define_system(flow=flow, start=start, resets=rules, domain=domain, parameters=parameters)
+
+
 def one(equation):
     return flow((0.1,), x=equation, parameters={"p": 0})
 

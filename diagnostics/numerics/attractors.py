@@ -17,6 +17,7 @@ from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 ORDER = ("equilibrium", "periodic", "quasiperiodic", "chaotic")
 # Points that stand for an attractor, and for an orbit that is held against it.
@@ -65,7 +66,7 @@ class Atlas:
     def fate(self, start: Array) -> int:
         """The index of the attractor that it reaches, `ESCAPES` or `UNKNOWN`."""
         # A start on an invariant line or plane could rest for ever on a saddle.
-        start = start + _NUDGE * self.sizes * np.linspace(0.74, 1.22, len(start))
+        start = start + _NUDGE * self.sizes * uneven(len(start))
         system, watch = self.system.starting(start), self.watch
         glance = dataclasses.replace(watch, time=self.system.kind.at_least(watch.time / 4))
         if watch.until and self._counted(trace(system, self.solver, watch)).met:

@@ -18,6 +18,7 @@ from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import ODD
 
 # Points repeat when they agree to this share of each variable's range.
 REPEATS = 1e-6
@@ -40,8 +41,6 @@ _FEWEST_TURNS = 6
 _SAMPLES = 257
 # Of the samples' times, one in this many is used to test a forced system's equilibrium.
 _STRIDE = 16
-# No simple fraction of a period.
-_ODD = 0.381966
 
 
 @dataclass(frozen=True)
@@ -212,12 +211,13 @@ class Look:
         periods = (self.times[lag:] - self.times[:-lag])[-len(recent) :]
         punctual = np.ptp(periods) <= max(_PUNCTUAL, _NOISE * tolerance) * periods[-1]
         # The returns may have stopped, as when a course of doses ends.
-        punctual &= self.run.time - self.times[-1] <= 2 * periods[-1]
-        punctual = punctual and self._in_step(periods[-1], tolerance)
+        lasting = self.run.time - self.times[-1] <= 2 * periods[-1]
+        if not (recent.max() <= tolerance and punctual and lasting):
+            return False
         before, after = (half.max() for half in np.array_split(recent, 2))
         leaving = after > max(2 * before, tolerance / _RESOLVED, _NOISE * self.solver.rtol)
         back = len(recent) // lag * lag
-        return recent.max() <= tolerance and punctual and not (leaving or self._returning(back))
+        return not (leaving or self._returning(back)) and self._in_step(periods[-1], tolerance)
 
     def _in_step(self, period: float, tolerance: float) -> bool:
         """Whether any forcing repeats too. At its whole turns, a lone angle repeats regardless."""
@@ -227,7 +227,7 @@ class Look:
         times, states = self.run.samples[::-_STRIDE, 0], self.run.samples[::-_STRIDE, 1:]
         now, before, other = (
             chart(system.model).field().rows(times - share * period, states, system.vector)
-            for share in (0, 1, _ODD)
+            for share in (0, 1, ODD)
         )
         missed, varies = (np.median(np.abs(now - each), axis=0) for each in (before, other))
         return bool((missed <= (_PUNCTUAL + _RESOLVED * tolerance) * varies).all())

@@ -18,6 +18,7 @@ from diagnostics.systems.forcing import only_waves
 from diagnostics.systems.jit import Array
 from diagnostics.systems.levels import barriers
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 _ON_A_POINT = (
     "rounding has put the orbit on an equilibrium that later turns unstable; change the equations "
@@ -61,7 +62,7 @@ def _pushed_off(system: System, end: Array) -> bool:
     start = np.array(system.start)
     if system.model.forced or system.model.lags or np.allclose(end, start, _BEYOND, _LOST):
         return False
-    states = np.array([start, start * (1 + _BEYOND * np.linspace(0.74, 1.22, len(start)))])
+    states = np.array([start, start * (1 + _BEYOND * uneven(len(start)))])
     changes = chart(system.model).field().rows(0.0, states, system.vector)
     here, beside = np.abs(changes - system.kind.rest * states)
     return bool(here.any() and (here <= _ROUNDING / _BEYOND * beside).all())

@@ -12,11 +12,12 @@ import numpy as np
 
 from diagnostics._late import sympy
 from diagnostics.systems.chart import chart, derivative
-from diagnostics.systems.functions import Expr, time_symbol
+from diagnostics.systems.functions import Expr, name_of, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import ODD
 from diagnostics.systems.wrapping import modulus
 
 _PERIODS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "tan": math.pi, "floor": 1.0, "ceil": 1.0}
@@ -32,8 +33,6 @@ _DECADES = 12
 _REPEATS = 1e-8
 # A relative change of the state by this much shows what rounding can do to the equations.
 _NUDGE = 1e-12
-# No simple fraction of a turn.
-_ODD = 0.381966
 
 
 def turns(system: System) -> Array:
@@ -91,13 +90,13 @@ class _Trial:
     states: Array
 
     def sides(self, states: Array) -> Array:
-        times = np.arange(len(states)) % 7 * (1.0 if self.model.kind == "map" else _ODD)
+        times = np.arange(len(states)) % 7 * (1.0 if self.model.kind == "map" else ODD)
         return chart(self.model).field().rows(times, states, self.parameters)
 
     def repeats(self, shift: Array, whole: Array) -> bool:
         """Whether the sides change by nothing, or by multiples of `whole` where that is not 0."""
         here, there = self.sides(self.states), self.sides(self.states + shift)
-        varies = np.abs(self.sides(self.states + _ODD * shift) - here)
+        varies = np.abs(self.sides(self.states + ODD * shift) - here)
         rounding = _NUDGE * np.abs(here)
         for index in range(len(shift)):
             nudged = self.states + shift
@@ -118,7 +117,7 @@ class _Trial:
 
         found = next(filter(fits, _proposed(self.rates, direction)), 0.0)
         # With its amplitude at zero a term repeats after anything, and keeps the turn as written.
-        if not found or fits(_ODD * found):
+        if not found or fits(ODD * found):
             return found
         return next(found / k for k in range(_MOST_PARTS, 0, -1) if fits(found / k))
 
@@ -192,7 +191,7 @@ def _unresisted(trial: _Trial, among: np.ndarray) -> list[Array]:
     size = len(among)
     if among.sum() < 2 or not trial.rates[:, among].any():
         return []
-    rows = _secular(trial.model).rows(_ODD, trial.states[: 8 * size : 2], trial.parameters)
+    rows = _secular(trial.model).rows(ODD, trial.states[: 8 * size : 2], trial.parameters)
     rows = rows.reshape(-1, size)[:, among]
     rows = rows[np.isfinite(rows).all(axis=1) & rows.any(axis=1)]
     if not len(rows):
@@ -209,19 +208,15 @@ def _unresisted(trial: _Trial, among: np.ndarray) -> list[Array]:
     return list(directions)
 
 
-def _name(part: Expr) -> str:
-    return getattr(part, "builtin", "")
-
-
 @functools.lru_cache(maxsize=256)
 def _periodic(model: Model) -> tuple[Expr, ...]:
-    found = (part for part in parts(model.sides) if _name(part) in (*_PERIODS, "mod"))
+    found = (part for part in parts(model.sides) if name_of(part) in (*_PERIODS, "mod"))
     return tuple(sorted((part for part in found if part.has(*model.state)), key=str))
 
 
 def _frozen(model: Model, value: Expr) -> Expr:
     """The expression with a constant in place of each periodic part."""
-    held = {part: sympy.Float(_ODD + k) for k, part in enumerate(_periodic(model))}
+    held = {part: sympy.Float(ODD + k) for k, part in enumerate(_periodic(model))}
     return value.xreplace(held)
 
 
@@ -233,7 +228,7 @@ def _constant(model: Model, value: Expr) -> Expr:
 def _rates(model: Model) -> Function:
     found = []
     for part in _periodic(model):
-        period = part.args[1] if _name(part) == "mod" else _PERIODS[_name(part)]
+        period = part.args[1] if name_of(part) == "mod" else _PERIODS[name_of(part)]
         phase = _frozen(model, part.args[0])
         found += [_constant(model, derivative(phase, each) / period) for each in model.state]
     return chart(model).compile(found)

@@ -16,6 +16,7 @@ from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
 from diagnostics.systems.parity import signs_after
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 # Periods in a ratio with a larger denominator are taken to have no common multiple.
 _MOST_TURNS = 64
@@ -106,7 +107,7 @@ def back_in_phase(system: System, time: float, state: Array) -> float:
 
 def _repeats(system: System, period: float) -> bool:
     field, start = chart(system.model).field(), np.array(system.start)
-    probes = np.array([_uneven(len(start)) * np.where(start == 0, unit, start) for unit in _UNITS])
+    probes = np.array([uneven(len(start)) * np.where(start == 0, unit, start) for unit in _UNITS])
     states, times = np.repeat(probes, len(_PHASES), axis=0), np.tile(_PHASES, len(probes)) * period
     now, later, bound = (
         function.rows(times + shift, states, system.vector).reshape(len(probes), len(_PHASES), -1)
@@ -115,11 +116,6 @@ def _repeats(system: System, period: float) -> bool:
     with np.errstate(invalid="ignore"):
         allowed = _REPEATS * np.ptp(now, axis=1, keepdims=True) + _ROUNDINGS * bound
         return not (np.abs(now - later) > allowed).any()
-
-
-def _uneven(count: int) -> Array:
-    """Factors that move a state off any symmetry."""
-    return np.linspace(0.74, 1.22, count)
 
 
 @functools.lru_cache(maxsize=64)
@@ -184,7 +180,7 @@ def longest_step(system: System, begin: float, end: float, started: float = 0.0)
         return math.inf
     start, timers = np.array(system.start), list(clocks(model))
     # Only the order of magnitude, so that the starts of an ensemble share one answer.
-    probe = _uneven(len(start)) * np.ldexp(0.5, np.round(np.frexp(start)[1] / 8).astype(int) * 8)
+    probe = uneven(len(start)) * np.ldexp(0.5, np.round(np.frexp(start)[1] / 8).astype(int) * 8)
     rates = np.zeros(len(start))
     if timers:
         rates[timers] = chart(model).field()(0.0, start, system.vector)[timers]

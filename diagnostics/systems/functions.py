@@ -30,9 +30,14 @@ def call(name: str, *arguments: Expr) -> Expr:
     return _head(name)(*arguments)
 
 
+def name_of(part: Expr) -> str:
+    """That of the function which it calls; empty if it is no call."""
+    return getattr(part, "builtin", "")
+
+
 def opened(margin: Expr) -> Expr:
     """The margin of `>`, given that of `>=` or of `>`."""
-    return margin.args[0] if getattr(margin, "builtin", "") == "closed" else margin
+    return margin.args[0] if name_of(margin) == "closed" else margin
 
 
 def time_symbol() -> Expr:

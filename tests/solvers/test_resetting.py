@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from helpers import reset
 
 from diagnostics import InputError, define_system, measure
 from diagnostics.solvers import catalogue
@@ -13,11 +14,6 @@ from diagnostics.solvers.trace import Watch, trace
 NAMES = [*(name for name in catalogue.GRID_SOLVERS if name != "Taylor"), "ode45", "odeint"]
 SOLVERS = [*catalogue.flow_references(), *(catalogue.solver(name, 1e-9) for name in NAMES)]
 every_solver = pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.label)
-
-
-def reset(flow, start, *resets, **parameters):
-    rules = [{"when": when, "set": changes} for when, changes in resets]
-    return define_system(flow=flow, start=start, resets=rules, parameters=parameters)
 
 
 LEAKY = reset({"v": "2 - v"}, {"v": 0}, ("v >= 1", {"v": 0}))

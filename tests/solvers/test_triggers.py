@@ -3,8 +3,9 @@
 import math
 
 import pytest
+from helpers import reset
 
-from diagnostics import define_system, measure
+from diagnostics import measure
 from diagnostics.solvers import catalogue
 from diagnostics.solvers.trace import Watch, trace
 
@@ -14,11 +15,6 @@ SOLVERS = [
 ]
 every_solver = pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.label)
 references = pytest.mark.parametrize("solver", SOLVERS[:2], ids=lambda solver: solver.label)
-
-
-def reset(flow, start, *resets, **more):
-    rules = [{"when": when, "set": changes} for when, changes in resets]
-    return define_system(flow=flow, start=start, resets=rules, **more)
 
 
 def counting(when):

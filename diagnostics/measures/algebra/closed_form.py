@@ -53,11 +53,11 @@ def _resolved(model: Model, point: Mapping[str, str]) -> dict[Expr, Expr]:
 
 def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
     model = system.model
-    point, sides = _resolved(model, chosen.point), {}
+    point, sides, wraps = _resolved(model, chosen.point), {}, angles.wraps(system)
     for index, (x, side) in enumerate(zip(model.state, model.sides, strict=True)):
         change = side - int(system.kind.rest) * x
         sizes = _identities.size_of(change, model.state)
-        if angles.wraps(system)[index]:
+        if wraps[index]:
             turn = modulus(model, index)
             change -= turn * call("floor", change / turn + 0.5)
         sides[x.name] = [term.xreplace(point) for term in (change, *sizes)]

@@ -22,6 +22,7 @@ from diagnostics.systems import angles
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import unclocked
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 # More than this are taken for a continuum, as in a conservative system.
 _MOST_ATTRACTORS = 30
@@ -107,7 +108,7 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
 def _in_a_family(atlas: Atlas, fates: list[int]) -> bool:
     """Whether some that only one start has reached attract nothing from beside them either."""
     lone = [each for index, each in enumerate(atlas.attractors) if fates.count(index) == 1]
-    step = _NEIGHBOUR * atlas.sizes * np.linspace(0.74, 1.22, len(atlas.sizes))
+    step = _NEIGHBOUR * atlas.sizes * uneven(len(atlas.sizes))
 
     def finds_another(start: Array) -> bool:
         known = len(atlas.attractors)

@@ -19,7 +19,7 @@ from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import forcing_period
-from diagnostics.systems.functions import Expr, time_symbol
+from diagnostics.systems.functions import name_of, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
@@ -55,12 +55,8 @@ class Settings(Span):
         return self
 
 
-def _name(value: Expr) -> str:
-    return getattr(value, "builtin", "")
-
-
 def _turn(system: System, chosen: Settings) -> float:
-    if chosen.turn or _name(system.model.expression(chosen.of)) == "atan2":
+    if chosen.turn or name_of(system.model.expression(chosen.of)) == "atan2":
         return chosen.turn or 2 * math.pi
     if chosen.of not in system.variables:
         return 0.0
