@@ -8,6 +8,7 @@ from diagnostics.audit import grid as cells
 from diagnostics.audit.judging import grading
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.answer import agreed as agreement
+from diagnostics.audit.judging.consensus import proves
 from diagnostics.audit.judging.transcript import Findings
 from diagnostics.audit.running import plan, replicas
 from diagnostics.audit.running.cache import Results
@@ -38,7 +39,7 @@ _EARLY = 4 / 3
 # The quick profile runs the standard grid on a failing claim only if its second reference took
 # fewer steps than this: about five seconds for the grid.
 _QUICK_STEPS = 1_000_000
-_Point = dict[str, float]
+_Point, _Place = dict[str, float], tuple[float, ...]
 
 
 class Inquiry:
@@ -47,7 +48,8 @@ class Inquiry:
     def __init__(self, claim: Claim, profile: Profile, results: Results) -> None:
         self.claim, self.profile, self.results = claim, profile, results
         self.current = dataclasses.replace(claim, sweep=refinement.aimed(claim))
-        self.references = plan.reference_jobs(self.current)
+        self.references = plan.opening_jobs(self.current)
+        self.proved: dict[_Place, Reading] = {}
         self.cells: list[Solver] = []
         self.spared: set[str] = set()
         self.grid: list[Job] = []
@@ -65,6 +67,7 @@ class Inquiry:
     def course(self) -> Iterator[list[Task]]:
         """The tasks that are needed next. It goes on once their results are there."""
         yield _tasks(self.references)
+        yield self._unproved()
         while self.go_on():
             yield _tasks(self.references)
         true = agreement(*self._answers(self.references))
@@ -91,6 +94,20 @@ class Inquiry:
         planned = {job.solver for job in self.grid}
         later = (job for job in self.whole_grid if job.solver not in planned)
         return _tasks([job for job in later if job.solver.name not in self.spared])
+
+    def _unproved(self) -> list[Task]:
+        """Give the second reference each value that it lacks and that the first has not proved."""
+        claim, (first, second) = self.current, self.references
+        if claim.sweep is None:
+            return []
+        used, own = claim.used, self._by_place(second)
+        lacking = {place: each for place, each in self._by_place(first).items() if place not in own}
+        self.proved = {place: each for place, each in lacking.items() if proves(each, used)}
+        names, left = claim.sweep.names, (place for place in lacking if place not in self.proved)
+        points = [dict(zip(names, place, strict=True)) for place in left]
+        more = plan.reference_jobs(claim, points)[1].tasks if points else ()
+        self.references = [first, dataclasses.replace(second, tasks=second.tasks + more)]
+        return list(more)
 
     def _as_written(self) -> Claim:
         return dataclasses.replace(self.claim, sweep=self.current.sweep)
@@ -171,12 +188,15 @@ class Inquiry:
     def _readings(self, job: Job) -> list[Reading]:
         if self.current.sweep is None:
             return list(self.results[job.tasks[-1]].readings)
-        found = {
+        found = self.proved | self._by_place(job)
+        return [found[tuple(point.values())] for point in self.current.sweep.points()]
+
+    def _by_place(self, job: Job) -> dict[_Place, Reading]:
+        return {
             tuple(point.values()): reading
             for task in job.tasks
             for point, reading in zip(task.points or (), self.results[task].readings, strict=True)
         }
-        return [found[tuple(point.values())] for point in self.current.sweep.points()]
 
     def findings(self, *, so_far: bool = False) -> Findings:
         """Until all is there, only the references'. Those `so_far` make no figures."""

@@ -60,6 +60,24 @@ def test_the_work_is_not_called_done_while_tighter_cells_may_follow(write):
     assert forecast.share_done([], inquiry.possible()) < forecast.share_done([], []) == 1
 
 
+def test_the_second_reference_repeats_what_is_not_proved_and_a_few_proofs(write):
+    asked = []
+
+    class Noting(InProcess):
+        def run(self, groups):
+            twins = (task for group in groups for task in group if task.solver.twin)
+            asked.extend(point["p"] for task in twins for point in task.points)
+            return super().run(groups)
+
+    # At p = 0 the two equilibria are one, which has no proof.
+    fold = {"flow": {"x": "p - x^2"}, "parameters": {"p": 0}, "start": {"x": 1}}
+    sweep = {"over": {"p": list(range(-19, 21))}, "where": {"count": 2}}
+    claim = {"measure": "equilibria", "sweep": sweep, "expect": {"count": 20}}
+    cases = load([write(case_text(fold, claim, format=2))])
+    assert run_audit(cases, profile(), Noting(), cache=False).claims[0].verdict == "confirmed"
+    assert asked == [-19, -11, -3, 5, 13, 0]
+
+
 def cells(write, expect, name="standard", rtols=()):
     path = write(case_text(SPRING, {"measure": {"state": {"time": 100}}, "expect": expect}))
     (claim,) = audit(path, name, solvers=["RK45"], rtols=rtols).claims

@@ -44,6 +44,17 @@ def consensus(first: Reading, second: Reading, names: Collection[str] | None) ->
     )
 
 
+def proves(found: Reading, names: Collection[str]) -> bool:
+    """Whether a proof stands behind each of those quantities, so that they need no second."""
+    own = found.quantities
+    return not found.doubt and all(name in own and _is_proved(own[name]) for name in names)
+
+
+def _is_proved(found: Quantity) -> bool:
+    items = found.value if isinstance(found.value, tuple) else ()
+    return found.proved and not (found.unsure or found.search) and all(map(_is_proved, items))
+
+
 def flagged(both: Reading) -> Reading:
     """For a reader who sees only values and `doubt`: with every unsound number named there."""
     if not any(own.unsure or own.search for own in both.quantities.values()):

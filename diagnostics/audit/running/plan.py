@@ -6,9 +6,13 @@ from dataclasses import dataclass, replace
 from diagnostics.audit.running.tasks import OPINION, Task
 from diagnostics.claims.claim import Claim, Question
 from diagnostics.measures.chaos import opinion
+from diagnostics.numerics.threads import BATCH
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import references
 from diagnostics.systems.system import System
+
+# A proof needs no second one. To check the prover, one value in this many is still proved twice.
+_PROVED_TWICE = 8
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,15 @@ def job(
 def reference_jobs(claim: Claim, points: Sequence[dict[str, float]] | None = None) -> list[Job]:
     pair = _references(claim, claim.question)
     return [job(claim, claim.question, each, draw=not each.twin, points=points) for each in pair]
+
+
+def opening_jobs(claim: Claim) -> list[Job]:
+    """Where the first reference may prove the values of a long sweep, the second takes a few."""
+    first, second = reference_jobs(claim)
+    sweep, integrates = claim.sweep, claim.measure.needs_solver(claim.question.settings)
+    if integrates or sweep is None or sweep.size <= BATCH:
+        return [first, second]
+    return [first, reference_jobs(claim, sweep.points()[::_PROVED_TWICE])[1]]
 
 
 def grid_jobs(claim: Claim, solvers: Sequence[Solver]) -> list[Job]:
