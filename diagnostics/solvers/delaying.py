@@ -53,8 +53,12 @@ def pieces(march: March, model: Model, leg: Leg, *, shows: bool, fixed: bool) ->
     while own.begin < leg.end and own.budget > 0:
         kinks = past.kinks[past.kinks > own.begin] if not fixed else ()
         end = min(leg.end, *kinks[:1], math.inf if shows else own.begin + shortest)
+        # A step that touched a jump would see its other side, so a run stops short and hops over.
+        hop = past.blur if len(kinks) and own.begin + past.blur < end > kinks[0] - past.blur else 0
         memory.hold(past)
-        for piece in march(field, dataclasses.replace(own, end=end)):
+        for piece in march(field, dataclasses.replace(own, end=end - hop)):
+            if hop and piece.times[-1] == end - hop:
+                piece.times[-1] = min(end + 2 * hop, leg.end)
             if len(piece.times) > 1:
                 past = past.followed_by(piece.times, piece.series, float(lengths.max()))
                 memory.hold(past)
