@@ -1,6 +1,7 @@
 """Find a claim's system, inline or in a shared file, and apply the claim's changes to it."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -28,6 +29,7 @@ class Definition:
     where: Where
     solved_with: SolvedWith | None = None
     notes: tuple[str, ...] = ()
+    firsts: Mapping[str, str] = field(default_factory=dict)
 
     @functools.cached_property
     def system(self) -> System | TimeSeries:
@@ -51,6 +53,7 @@ class Definition:
     def changed(self, claim: ClaimEntry) -> System | TimeSeries:
         """With the claim's helpers, parameters and start. Errors point into the claim."""
         base, changes = self.system, {}
+        claim = self._through_first_values(claim)
         for key in ("where", "parameters", "start"):
             own = {spelled(name): text for name, text in getattr(self.entry, key).items()}
             for name, text in getattr(claim, key).items():
@@ -60,6 +63,12 @@ class Definition:
                     raise PartError(unknown("parameter", name, own), key, name)
                 changes[key] = own = own | {spelled(name): text}
         return _defined(self.entry.model_copy(update=changes)) if changes else base
+
+    def _through_first_values(self, claim: ClaimEntry) -> ClaimEntry:
+        """A model's initial assignments and first events follow the start that a claim gives."""
+        firsts = {self.firsts[x]: text for x, text in claim.start.items() if x in self.firsts}
+        start = {x: text for x, text in claim.start.items() if x not in self.firsts}
+        return claim.model_copy(update={"parameters": claim.parameters | firsts, "start": start})
 
 
 def _defined(entry: SystemEntry) -> System:
@@ -103,7 +112,7 @@ def of_model(draft: Draft) -> Definition:
     solved_with = validated(SolvedWith, draft.solved_with) if draft.solved_with else None
     document = _ModelFile(draft.place.file, "", draft=draft)
     entry = validated(SystemEntry, draft.entries())
-    return Definition(entry, document, (), solved_with, tuple(draft.notes))
+    return Definition(entry, document, (), solved_with, tuple(draft.notes), draft.firsts)
 
 
 def in_file(path: Path) -> Definition:

@@ -52,7 +52,8 @@ def inside(folder: Path, beside: Path, name: str) -> Path:
 class Draft:
     """`notes` tell what a user would not guess. `labels` are the longer names that some have.
 
-    `solved_with`, `transient` and `time` are how the file says that it should be run.
+    `solved_with`, `transient` and `time` are how the file says that it should be run. `firsts`
+    name the parameter that holds a variable's first value, where other values follow from it.
     """
 
     place: Place
@@ -65,6 +66,7 @@ class Draft:
     domain: list[str] = field(default_factory=list)
     places: dict[tuple[str, str | int], Place] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
+    firsts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     solved_with: dict[str, str] = field(default_factory=dict)
     transient: float = 0.0

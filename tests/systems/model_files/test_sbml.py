@@ -323,3 +323,16 @@ def test_without_the_extra_the_error_says_what_to_install(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "libsbml", None)
     with pytest.raises(InputError, match=r"pip install .chaos-diagnostics\[sbml\]"):
         load_system(write(document(DECAY), "model.xml"))
+
+
+def test_initial_assignments_and_first_events_follow_a_claims_start(write):
+    total = f'<initialAssignment symbol="k">{math_of("2*x")}</initialAssignment>'
+    dose = event("time >= 0", {"x": "x + 1"}, first="false")
+    for part, x in (
+        (listed("InitialAssignments", total), 3 * math.exp(-6)),
+        (listed("Events", dose), 4 * math.exp(-2)),
+    ):
+        path = str(write(document(DECAY, part), "model.xml"))
+        claim = judged(path, {"state": {"time": 1}}, {"x": f"{x} ± 1e-9"}, start={"x": 3})
+        assert claim.verdict == "confirmed"
+        assert load_system(path).changed({"x_0": 3}).start[0] in (3, 4)

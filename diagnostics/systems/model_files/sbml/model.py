@@ -58,11 +58,15 @@ def _write_constraints(own: Quantities) -> None:
 def _write_start(own: Quantities) -> None:
     network, draft = own.network, own.draft
     changed = events.after_first_events(own)
-    first = {name: own.first(name) for name in own.variables}
+    # A constant's assignment may use a variable's first value too, which then is a parameter.
+    constants = [name for name in network.initial if name not in network.moving]
+    first = {name: own.first(name) for name in (*own.variables, *constants)}
     for name in own.variables:
         with draft.at(network.place(network.initial.get(name) or network.things[name])):
             value = changed.get(name) or own.start.values.get(name) or first[name]
             draft.define("start", own.held(name), own.as_held(name, value, own.start.scope))
+            if name in own.start.values and name not in own.amounts:
+                draft.firsts[own.names[name]] = own.start.values[name].text
 
 
 def _write_parameters(own: Quantities) -> None:
