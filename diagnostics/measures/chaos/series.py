@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from diagnostics._wording import counted
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
@@ -47,6 +48,8 @@ _CARRIED = 1.0
 _COVERED = 2.0
 # A flow stretches unevenly along a swing, so a doubling is first reached up to this much sooner.
 _HASTE = 1.6
+# A value lies far out if it is this many ranges from the middle, with that share cut at each end.
+_FAR, _FEW = 2.0, 0.02
 _ESTIMATES = ("largest", "dimension", "zero_one", "surrogate_p", "embedding", "delay", "used")
 _NOT_CHAOTIC = (
     "the series is not shown to be chaotic, and noise gives a number too; "
@@ -100,11 +103,11 @@ def series(data: TimeSeries, solver: Solver, chosen: Settings) -> Reading:
         rest = dict.fromkeys((*_ESTIMATES, "peaks", "frequencies"), unsure(reason))
         return Reading({"regime": unsure(reason, "undecided")} | rest)
     generator = np.random.default_rng([chosen.seed, solver.twin])
-    embedding = embed(data.values, from_end=solver.twin)
-    own, others = surrogates.prediction_errors(embedding, chosen.surrogates, generator)
-    exponent = largest_exponent(embedding, generator)
-    seen = _Evidence(embedding, parting(embedding), exponent, own=own, others=others)
+    seen = _evidence(data.values, generator, solver, chosen)
+    embedding, own, others = seen.embedding, seen.own, seen.others
     regime, used = _regime(seen), min(seen.samples, len(data.values))
+    if regime.search and (reason := _drowned(data.values, regime.value, solver, chosen)):
+        regime = unsure(reason, "undecided")
     if used < len(data.values):
         part = f"at {used} of the {len(data.values)} samples, from each end"
         effort = f"{part}, and {regime.search.effort}" if regime.search else part
@@ -124,6 +127,31 @@ def series(data: TimeSeries, solver: Solver, chosen: Settings) -> Reading:
     }
     return Reading(
         quantities, draw=lambda: [_figure(data, seen), views.amplitude_spectrum(lines, data.name)]
+    )
+
+
+def _evidence(
+    values: Array, generator: "np.random.Generator", solver: Solver, chosen: Settings
+) -> _Evidence:
+    embedding = embed(values, from_end=solver.twin)
+    own, others = surrogates.prediction_errors(embedding, chosen.surrogates, generator)
+    exponent = largest_exponent(embedding, generator)
+    return _Evidence(embedding, parting(embedding), exponent, own=own, others=others)
+
+
+def _drowned(values: Array, word: str, solver: Solver, chosen: Settings) -> str:
+    """Why an absence cannot be trusted, if it rests on a few values that dwarf the others."""
+    low, high = np.quantile(values, [_FEW, 1 - _FEW])
+    far = np.flatnonzero(np.abs(values - (low + high) / 2) > _FAR * (high - low))
+    if not len(far) or low == high:
+        return ""
+    generator = np.random.default_rng([chosen.seed, solver.twin])
+    if _regime(_evidence(np.clip(values, low, high), generator, solver, chosen)).value == word:
+        return ""
+    return (
+        f"it seems {word} only beside {counted(len(far), 'outlying value')}, such as "
+        f"{values[far[0]]:g} at sample {far[0] + 1}; if that is a slip or a code, leave its cell "
+        "empty and choose `gaps`"
     )
 
 

@@ -145,3 +145,11 @@ def test_a_lasers_intensity_in_eight_bits_is_chaotic():
     # The Santa Fe laser is recorded so: the square of a Lorenz field, eight samples to a pulse.
     intensity = simulated(LORENZ, "x", 0.09, 5000) ** 2
     assert told(np.round(255 * intensity / intensity.max()))["regime"] == "chaotic"
+
+
+def test_one_code_for_a_missing_value_does_not_make_chaos_noise():
+    values = simulated(LOGISTIC.changed({"r": 3.9}), "x", count=1500).copy()
+    noise = np.random.default_rng(0).random(1500)
+    values[700] = noise[700] = -999
+    assert "-999 at sample 701" in told(values).quantities["regime"].unsure
+    assert told(noise)["regime"] == "noise"
