@@ -77,6 +77,10 @@ def _changeable(name: str, info: ValidationInfo) -> str:
     return _known("variable or parameter", name, (*system.variables, *system.model.parameters))
 
 
+def _symbol(name: str, info: ValidationInfo) -> str:
+    return name if name == "t" else _changeable(name, info)
+
+
 def _known(kind: str, name: str, valid: tuple[str, ...]) -> str:
     if spelled(name) not in valid:
         raise InputError(unknown(kind, name, valid))
@@ -117,6 +121,7 @@ Condition = Annotated[str, AfterValidator(_condition)]
 Surface = Annotated[str, AfterValidator(_surface)]
 Variable = Annotated[str, AfterValidator(_variable)]
 Parameter = Annotated[str, AfterValidator(_parameter)]
+Symbol = Annotated[str, AfterValidator(_symbol)]
 Between = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_apart), _PAIR]
 Range = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_rising), _PAIR]
 Box = dict[Variable, Range]

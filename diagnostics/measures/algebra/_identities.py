@@ -6,19 +6,21 @@ doubt about the formulas with roots and free powers that algebra leaves open.
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from diagnostics._late import mpmath, sympy
 from diagnostics.measures import settings
+from diagnostics.measures.algebra._outlying import outlying
 from diagnostics.measures.base import Yields
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.proofs.formulas import Differences, settle
 from diagnostics.systems.chart import chart, derivative
-from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
+from diagnostics.systems.functions import BUILTINS, Expr
 from diagnostics.systems.jit import Array
 from diagnostics.systems.symbolic import ARITHMETIC, translate
 from diagnostics.systems.system import System
@@ -31,6 +33,9 @@ _AROUND = 0.2
 # What holds within this share holds up to a kink, and not by a coincidence of the values.
 _CLOSE_BY = 0.005
 _ONLY_NEARBY = "it holds around the parameters given, but not at"
+_ONLY_AT_FIRST = "it holds around the start, but not at"
+# Far points that fail in doubles are tried again with more digits, up to this many.
+_MOST_RECHECKED = 200
 YIELDS = {
     "holds": Yields("flag", "whether the two sides agree at every point tried"),
     "residual": Yields("number", "their largest difference, as a share of the terms' size"),
@@ -38,8 +43,8 @@ YIELDS = {
 
 
 class Settings(settings.Settings):
-    over: dict[settings.Parameter, settings.Range] = settings.setting(
-        {}, "ranges to try the parameters in; others move by up to 20%, and a zero stays zero"
+    over: dict[settings.Symbol, settings.Range] = settings.setting(
+        {}, "ranges of parameters, variables or t; other parameters move by up to 20%, unless zero"
     )
     samples: Annotated[int, *settings.whole(_FEWEST, 10_000)] = settings.setting(40, "points tried")
     seed: settings.Seed = settings.setting(0, "of the random points")
@@ -62,40 +67,21 @@ def compared(
 
     `exact` gives the same differences for a proof.
     """
-    model = system.model
-    symbols = [*map(sympy.Symbol, model.parameters), *model.state, time_symbol()]
-
-    def residuals_at(points: Array) -> dict[str, Array]:
-        return {
-            name: _relative(
-                _precisely(terms, symbols, points) if precise else _compiled(system, terms, points)
-            )
-            for name, terms in sides.items()
-        }
-
-    ranges = _ranges(system, chosen, _AROUND)
-    residuals = residuals_at(points := _drawn(ranges, chosen))
+    test = _Test(system, chosen, sides, exact, precise)
+    residuals = test.residuals(points := test.drawn(_AROUND))
     worst = np.max(list(residuals.values()), axis=0)
-    defined = np.isfinite(worst)
-    if defined.sum() < _FEWEST:
+    if (defined := np.isfinite(worst)).sum() < _FEWEST:
         return Reading({}, doubt="the formulas are undefined at most points tried. Give `over`")
-    largest = float(worst[defined].max())
-    witness = dict(
-        zip(
-            (symbol.name for symbol in symbols),
-            points[np.nanargmax(np.where(defined, worst, np.nan))],
-            strict=True,
-        )
-    )
-    free = [name for name, ends in zip(model.parameters, ranges, strict=False) if ends[0] < ends[1]]
-    holds = _holds(
-        largest, int(defined.sum()), settle(system.changed(witness), free, exact, witness)
-    )
-    if holds.value is False:
-        close = residuals_at(_drawn(_ranges(system, chosen, _CLOSE_BY), chosen))
-        if np.max(list(close.values())) < _EQUAL:
-            there = ", ".join(f"{k} = {witness[k]:.4g}" for k in free if k not in chosen.over)
-            return Reading({}, doubt=f"{_ONLY_NEARBY} {there}. Give the ranges meant in `over`")
+    points, worst = points[defined], worst[defined]
+    largest, witness = float(worst.max()), points[worst.argmax()]
+    holds = _holds(largest, len(points), test.settled(witness))
+    if holds.value is False and (doubt := test.only_nearby(witness)):
+        return Reading({}, doubt=doubt)
+    if holds.search and (failure := test.far_failure(points)):
+        largest, witness, doubt = failure
+        if doubt:
+            return Reading({}, doubt=doubt)
+        holds = Quantity(False, proved=test.settled(witness) is False)
 
     def draw() -> list[Figure]:
         dots = [
@@ -116,20 +102,80 @@ def compared(
     )
 
 
-def _ranges(system: System, chosen: Settings, around: float) -> list[Sequence[float]]:
-    """Of the parameters, the variables and time."""
-    return [
-        *(
-            chosen.over.get(name, sorted((value * (1 - around), value * (1 + around))))
-            for name, value in system.parameters.items()
-        ),
-        *(sorted((0.5 * (value or 1.0), 1.5 * (value or 1.0))) for value in (*system.start, 1.0)),
-    ]
+@dataclass(frozen=True)
+class _Test:
+    """A point is a row of the parameters, the variables and time."""
 
+    system: System
+    chosen: Settings
+    sides: Mapping[str, Sequence[Expr]]
+    exact: Differences
+    precise: bool
 
-def _drawn(ranges: list[Sequence[float]], chosen: Settings) -> Array:
-    low, high = np.array(ranges).T
-    return np.random.default_rng(chosen.seed).uniform(low, high, (chosen.samples, len(ranges)))
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.system.parameters, *self.system.variables, "t")
+
+    @property
+    def free(self) -> list[str]:
+        """The parameters that are tried at several values."""
+        ranges = zip(self.system.parameters, self._ranges(_AROUND), strict=False)
+        return [name for name, (low, high) in ranges if low < high]
+
+    def _ranges(self, around: float) -> list[Sequence[float]]:
+        usual = [(value * (1 - around), value * (1 + around)) for value in self.system.values]
+        usual += [(0.5 * (x or 1.0), 1.5 * (x or 1.0)) for x in (*self.system.start, 1.0)]
+        pairs = zip(self.names, usual, strict=True)
+        return [self.chosen.over.get(name, sorted(ends)) for name, ends in pairs]
+
+    def drawn(self, around: float) -> Array:
+        low, high = np.array(self._ranges(around)).T
+        shape = self.chosen.samples, len(low)
+        return np.random.default_rng(self.chosen.seed).uniform(low, high, shape)
+
+    def residuals(self, points: Array) -> dict[str, Array]:
+        symbols = list(map(sympy.Symbol, self.names))
+        return {
+            name: _relative(
+                _precisely(terms, symbols, points)
+                if self.precise
+                else _compiled(self.system, terms, points)
+            )
+            for name, terms in self.sides.items()
+        }
+
+    def worst(self, points: Array, *, precise: bool) -> Array:
+        return np.asarray(np.max([*replace(self, precise=precise).residuals(points).values()], 0))
+
+    def settled(self, point: Array) -> bool | None:
+        witness = dict(zip(self.names, point.tolist(), strict=True))
+        return settle(self.system.changed(witness), self.free, self.exact, witness)
+
+    def only_nearby(self, point: Array) -> str:
+        """The doubt, if it fails only as the parameters leave the values given."""
+        if not self.worst(self.drawn(_CLOSE_BY), precise=self.precise).max() < _EQUAL:
+            return ""
+        moved = (name for name in self.free if name not in self.chosen.over)
+        there = ", ".join(f"{name} = {point[self.names.index(name)]:.4g}" for name in moved)
+        return f"{_ONLY_NEARBY} {there}. Give the ranges meant in `over`"
+
+    def far_failure(self, points: Array) -> tuple[float, Array, str] | None:
+        """The residual and the point, with a doubt if the claim may not be meant to reach there."""
+        over, count = self.chosen.over, len(self.system.values)
+        reach = [over.get(name, (-math.inf, math.inf)) for name in self.system.variables]
+        far = outlying(self.system, points, [*reach, over.get("t", (0.0, math.inf))])
+        far = far[self.worst(far, precise=False) > _UNEQUAL] if len(far) else far
+        low, high = np.array(self._ranges(_AROUND))[count:-1].T
+        unasked = ~np.isin(self.system.variables, list(over))
+        strayed = ((far[:, count:-1] < low) | (far[:, count:-1] > high)) & unasked
+        for index in np.argsort(strayed.any(axis=1), kind="stable")[:_MOST_RECHECKED]:
+            # Far out, doubles may cancel.
+            if (residual := float(self.worst(far[[index]], precise=True)[0])) > _UNEQUAL:
+                place = count + int(strayed[index].argmax())
+                there = f"{self.names[place]} = {far[index, place]:.4g}"
+                doubt = f"{_ONLY_AT_FIRST} {there}. Give the range meant in `over`"
+                return residual, far[index], doubt * bool(strayed[index].any())
+        return None
 
 
 def _relative(values: Array) -> Array:

@@ -118,9 +118,8 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     scales = size / np.abs(best.jac).max(axis=0)
     found = zip(chosen.guess, best.x, scales, strict=True)
     quantities = {name: Quantity(value, scale=scale) for name, value, scale in found}
-    return Reading(
-        quantities | {"rms": Quantity(np.sqrt(np.mean(best.fun**2)), scale=size)}, draw=draw
-    )
+    rms = Quantity(np.sqrt(np.mean(best.fun**2)), scale=float(np.ptp(target)) or size)
+    return Reading(quantities | {"rms": rms}, draw=draw)
 
 
 MEASURE = Measure(

@@ -21,3 +21,17 @@ def test_the_logistic_map_is_the_quadratic_one(c, holds):
         LOGISTIC, "change_of_variables", new={"w": "r*(1/2 - x)", "c": c}, into={"w": "w^2 + c"}
     )
     assert found["holds"] is holds
+
+
+@pytest.mark.parametrize("stop", ["max(x - 20, 0)", "min(x, 0)", "x^30/(50^30 + x^30)"])
+def test_a_far_switch_that_is_dropped_needs_a_range(stop):
+    spring = flow((1, 30), x="v", v=f"-x - {stop}")
+    asked = {"new": {"X": "x", "V": "v"}, "into": {"X": "V", "V": "-X"}}
+    assert "not at x = " in measure(spring, "change_of_variables", **asked).doubt
+    for ends, holds in (([0.1, 10], True), ([-100, 100], False)):
+        assert measure(spring, "change_of_variables", over={"x": ends}, **asked)["holds"] is holds
+
+
+def test_a_switch_outside_the_domain_does_not_count():
+    system = flow((1,), ["x >= 0"], x="-abs(x)")
+    assert measure(system, "change_of_variables", new={"u": "x"}, into={"u": "-u"})["holds"]

@@ -1,5 +1,5 @@
 import pytest
-from helpers import LOGISTIC, LORENZ, iterated, judged
+from helpers import LOGISTIC, LORENZ, flow, iterated, judged
 
 from diagnostics import InputError, measure
 
@@ -48,3 +48,10 @@ def test_a_fixed_point_of_an_angle_may_be_given_a_turn_away(sign, holds):
     circle = iterated((0.3,), (), {"w": -0.05}, x="mod(x + w - 0.9/(2*pi)*sin(2*pi*x), 1)")
     found = measure(circle, "closed_form", point={"x": f"{sign}asin(2*pi*w/0.9)/(2*pi)"})
     assert found["holds"] is holds
+
+
+@pytest.mark.parametrize(
+    "push", ["heaviside(t - 50)", "exp(-(t - 500)^2)", "if(t > 31 and t < 31.1, 1, 0)"]
+)
+def test_a_point_is_no_equilibrium_if_it_is_pushed_later(push):
+    assert measure(flow((0,), x=f"{push} - x"), "closed_form", point={"x": 0})["holds"] is False

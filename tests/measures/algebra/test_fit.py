@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from helpers import LOGISTIC
+from helpers import LOGISTIC, judged
 
 from diagnostics import measure
 
@@ -38,3 +38,9 @@ def test_a_fit_leaves_a_local_minimum_in_any_units(unit):
         between=[0, 3],
     )
     assert (abs(found["a"]) / unit, abs(found["b"])) == pytest.approx((1, 9))
+
+
+@pytest.mark.parametrize(("form", "verdict"), [("a", "refuted"), ("a + 0.3*sin(x)", "confirmed")])
+def test_what_is_left_is_zero_only_beside_the_targets_range(form, verdict):
+    fit = {"target": "310 + 0.3*sin(x)", "form": form, "guess": {"a": 300}, "between": [0, 20]}
+    assert judged("logistic", {"fit": fit}, {"rms": 0}).verdict == verdict
