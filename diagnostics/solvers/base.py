@@ -37,6 +37,7 @@ class Status(StrEnum):
     STALLED = "stalled"
     SLIDING = "sliding"
     ENDLESS = "endless"
+    UNDERFLOWED = "underflowed"
     CRASHED = "crashed"
 
 
@@ -53,6 +54,10 @@ MEANINGS = {
     Status.ENDLESS: (
         "met resets that fire without end, or over 500,000 times (end `time` before that, or make "
         "the reset leave its condition behind)"
+    ),
+    Status.UNDERFLOWED: (
+        "took a variable below 1e-308, the least number there is, where its logarithm or a ratio "
+        "is watched (end `time` before that, or give the ratio an equation of its own)"
     ),
     Status.CRASHED: "crashed",
 }

@@ -1,6 +1,7 @@
 """Turn the pieces of one orbit into its events, samples and status."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -12,12 +13,17 @@ from diagnostics.solvers.interpolation import states_at
 from diagnostics.solvers.past import past_of
 from diagnostics.solvers.watch import Trace, Watch
 from diagnostics.systems.chart import chart
+from diagnostics.systems.functions import Expr
 from diagnostics.systems.jit import Array, kernel_brief
+from diagnostics.systems.native import Function
 from diagnostics.systems.resets import holds_on_arrival
 from diagnostics.systems.system import System
+from diagnostics.systems.underflow import hinging
 
 # The square of a larger number overflows.
 _HUGE = 1e150
+# At its pace, an orbit is there if it needs this share of the time gone.
+_ALL_BUT = 1e-9
 
 
 def held_at(system: System, piece: Piece, times: Array) -> Array:
@@ -59,6 +65,12 @@ class Tracer:
         self.lowest, self.highest = np.full(size, -_HUGE), np.full(size, _HUGE)
         self.lowest[list(walls)], self.highest[list(within.logged)] = 0.0, np.log(_HUGE)
         self.stops, self.past = self._stops(fences), past_of(system, watch.begin)
+        conditions = filter(None, (watch.until, *fences))
+        self.delicate = self._delicate(map(system.model.margin, conditions))
+
+    def _delicate(self, values: Iterable[Expr]) -> list[Function]:
+        """A solver on the grid meets an underflow as its users would."""
+        return list(filter(None, map(self.chart.delicate, values))) if self.solver.reference else []
 
     def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, Status]]:
         plain, until, stops = chart(self.system.model), self.watch.until, []
@@ -123,8 +135,10 @@ class Tracer:
         at = (self.parameters, self.time, self.first)
         if watch.turns:
             self.probe = probes.turning(self.chart, watch.turns, *at)
+            self.delicate += self._delicate([self.system.model.expression(watch.turns)])
         elif watch.surface:
             self.probe = probes.crossing(self.chart, watch.surface, *at)
+            self.delicate += self._delicate([self.system.model.surface(watch.surface)])
         self.wanted = np.linspace(self.time, self.end, watch.samples)
         if self.system.is_map:
             self.wanted = np.unique(np.round(self.wanted))
@@ -148,7 +162,7 @@ class Tracer:
         return feed
 
     def feed(self, piece: Piece) -> bool:
-        reached = self.reach.copy()
+        reached = self.reach.copy() if self.stops else self.reach
         sound = max(_first_unsound(piece.states, self.lowest, self.highest, self.reach), 1)
         # The step that crosses a wall is still a solution; an overflowed one of a flow is not.
         usable = sound < len(piece.times) and np.abs(piece.states[sound]).max() < _HUGE
@@ -162,6 +176,9 @@ class Tracer:
                 self.system, self.time, self.chart.leave(self.held)
             )
         self._stop(whole)
+        if self.status == Status.STALLED and self._has_all_but_met():
+            self.status, self.met = Status.OK, True
+        self._mind_underflow(whole)
         if self.stops and not self.running:
             # What the solver did past the stop is no part of the orbit.
             taken = np.vstack([whole.states[whole.times < self.time], self.held])
@@ -193,6 +210,11 @@ class Tracer:
             self.status = Status.BLEW_UP
             if self.system.is_map:
                 self.time, self.held = float(time), state.copy()
+            elif (over := (state > self.highest) & (state < _HUGE)).any():
+                # A logarithm may have gone a long way in one step.
+                share = ((self.highest - self.held)[over] / (state - self.held)[over]).min()
+                self.time += float(share * (time - self.time))
+                self.held = self.held + share * (state - self.held)
         else:
             below = state < self.lowest
             share = (self.held[below] / (self.held[below] - state[below])).min()
@@ -210,6 +232,23 @@ class Tracer:
                 self.status, self.met = status, status == Status.OK
                 if (gate := probe.gate) and abs(gate.level) <= math.ulp(0):
                     self._doubt_zero(gate.variable)
+
+    def _has_all_but_met(self) -> bool:
+        """A tank that drains as sqrt(h) stalls a solver just as `h <= 0` comes true."""
+        until, plain = self.watch.until, chart(self.system.model)
+        if self.system.is_map or not (until and holds_on_arrival(self.system.model, until)):
+            return False
+        at = self.time, self.chart.leave(self.held), self.parameters
+        margin = plain.condition(until)
+        gap, rate = -margin(*at)[0], plain.rate(margin)(*at)[0]
+        return bool(0 < gap <= _ALL_BUT * (self.time - self.watch.begin) * rate)
+
+    def _mind_underflow(self, piece: Piece) -> None:
+        for function in self.delicate:
+            lost = hinging(function, piece.times, self.chart.leave(piece.states), self.parameters)
+            if lost[row := int(lost.argmax())] and piece.times[row] <= self.time:
+                self.time, self.held = float(piece.times[row]), piece.states[row].copy()
+                self.status, self.met = Status.UNDERFLOWED, False
 
     def _doubt_zero(self, index: int) -> None:
         """A reference that takes a variable through zero by its own error has shown nothing."""

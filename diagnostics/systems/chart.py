@@ -14,15 +14,14 @@ from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
 from diagnostics.systems.factors import exponential, rates, rates_at_zero
-from diagnostics.systems.functions import Expr, call, opened, time_symbol
+from diagnostics.systems.functions import Expr, call, name_of, opened, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, Layout, parts, swapped
 from diagnostics.systems.removable import regular
 from diagnostics.systems.sentinels import gates
+from diagnostics.systems.underflow import LEAST, LOGARITHMS, may_hinge
 
-# A variable held as its logarithm is positive even where its value would underflow.
-_LEAST = float(np.finfo(float).tiny)
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -54,10 +53,11 @@ class Chart:
         return held
 
     def leave(self, held: Array) -> Array:
+        """A variable held as its logarithm is positive even where its value would underflow."""
         states = np.array(held, dtype=float)
         if self.logged:
             with np.errstate(over="ignore"):
-                states[..., self.logged] = np.maximum(np.exp(states[..., self.logged]), _LEAST)
+                states[..., self.logged] = np.maximum(np.exp(states[..., self.logged]), LEAST)
         return states
 
     def compile(
@@ -105,15 +105,15 @@ class Chart:
             return value
         logged = [self.model.state[index] for index in self.logged]
         rules = {
-            variable: call("exp", call("max", variable, math.log(_LEAST)) if floored else variable)
+            variable: call("exp", call("max", variable, math.log(LEAST)) if floored else variable)
             for variable in logged
         }
         # A power or the logarithm of an exponential that has underflowed would be undefined.
         for part in parts([value]):
             if part.is_Pow and part.base in logged and not part.exp.has(*logged) and not floored:
                 rules[part] = call("exp", part.exp * part.base)
-            elif getattr(part, "builtin", "") == "log" and part.args[0] in logged:
-                rules[part] = part.args[0]
+            elif name_of(part) in LOGARITHMS and part.args[0] in logged:
+                rules[part] = part.args[0] / LOGARITHMS[name_of(part)]
         return value.xreplace(rules)
 
     @_kept
@@ -141,6 +141,17 @@ class Chart:
     @_kept
     def surface(self, text: str) -> Function:
         return self.compile([self.rewritten(self.model.surface(text))])
+
+    @_kept
+    def delicate(self, value: Expr) -> Function | None:
+        """Of the model's own variables, if the value may hinge on one that has underflowed.
+
+        The logarithm of one that is held so is exact, and is left out.
+        """
+        logged = [self.model.state[index] for index in self.logged]
+        exact = (p for p in parts([value]) if name_of(p) in LOGARITHMS and p.args[0] in logged)
+        rest = value.xreplace(dict.fromkeys(exact, sympy.S.One))
+        return self.compile([regular(rest)]) if may_hinge(rest, self.model.state) else None
 
     def slope(self, text: str) -> Function:
         return self.rate(self.observer(text))

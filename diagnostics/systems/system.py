@@ -15,6 +15,7 @@ from diagnostics.systems.kinds import FLOW, MAP, Kind
 from diagnostics.systems.model import Model, Pairs
 from diagnostics.systems.removable import regular
 from diagnostics.systems.symbolic import applied
+from diagnostics.systems.underflow import hinging
 from diagnostics.systems.values import value_of
 
 
@@ -104,10 +105,14 @@ class System:
         return {"t": 0.0, **self.parameters, **dict(zip(self.variables, self.start, strict=True))}
 
     def along(self, text: str, times: Array, states: Array) -> Array:
-        """An expression's value at each of the states."""
+        """An expression's value at each of the states; NaN where it hinges on an underflow."""
         if text in self.variables:
             return states[:, self.variables.index(text)]
-        return chart(self.model).observer(text).rows(times, states, self.vector)[:, 0]
+        plain, vector = chart(self.model), self.vector
+        values = plain.observer(text).rows(times, states, vector)[:, 0]
+        if delicate := plain.delicate(self.model.expression(text)):
+            values[hinging(delicate, times, states, vector)] = np.nan
+        return values
 
     def meets(self, condition: str, times: Array, states: Array) -> np.ndarray:
         return chart(self.model).condition(condition).rows(times, states, self.vector)[:, 0] > 0

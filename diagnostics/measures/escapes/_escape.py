@@ -3,11 +3,13 @@
 import numpy as np
 
 from diagnostics.measures import settings
-from diagnostics.measures.orbits._sizes import variable_noise
-from diagnostics.solvers.base import Solver
+from diagnostics.measures.orbits._sizes import UNDERFLOW, variable_noise
+from diagnostics.solvers.base import Solver, Status
+from diagnostics.solvers.failures import singular
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import time_symbol
+from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
 ON_THE_EDGE = (
@@ -37,7 +39,7 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     """Whether a reference's orbit had stopped moving when it escaped."""
     model = system.model
     # A map can land exactly on a fixed point, and a forced flow can pause.
-    if not (solver.reference and run.steps and system.slides):
+    if not (solver.reference and run.steps and system.slides) or run.status == Status.BLEW_UP:
         return False
     if any(
         model.margin(text).has(time_symbol())
@@ -47,9 +49,21 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     field, noise = chart(model).field(), variable_noise(system, solver, run, run.state[None])[0]
     if not (np.abs(field(run.time, run.state, system.vector)) * run.time <= noise).all():
         return False
+    # A logarithm goes on falling where its variable has underflowed.
+    lost = [model.state[k] for k in solver.chart(system).logged if run.state[k] < UNDERFLOW]
+    if chosen.when and model.margin(chosen.when).free_symbols <= set(lost):
+        return False
+    if chosen.when and _drained(system, chosen.when, run, noise):
+        return False
     if field.smooth and not model.resets:
         return True
     # A reset or a jump can stop an orbit that came at full speed.
     before = trace(system, solver, Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps))
     speed = np.abs(field(before.time, before.state, system.vector))
     return bool((speed * run.time <= _AT_SPEED * noise).all())
+
+
+def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:
+    """A variable that falls as its own root slows to a stop, and yet reaches zero."""
+    names = singular(system, run.time, np.where(np.abs(run.state) <= noise, 0.0, run.state))
+    return any(each.name in names for each in system.model.margin(when).free_symbols)

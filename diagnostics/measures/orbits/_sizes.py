@@ -24,8 +24,11 @@ _ROUNDING = 1e-12
 # Enough states for a typical size.
 _LOOKS = 64
 # Smaller numbers have lost digits.
-_UNDERFLOW = 1e-280
-UNDEFINED = "`of` is undefined on part of the orbit; choose one that is finite wherever it goes"
+UNDERFLOW = 1e-280
+UNDEFINED = (
+    "`of` is undefined on part of the orbit, or hinges on a variable below 1e-308; choose one that "
+    "is finite wherever the orbit goes, or end the span sooner"
+)
 
 
 def variable_noise(system: System, solver: Solver, run: Trace, states: Array) -> Array:
@@ -34,12 +37,12 @@ def variable_noise(system: System, solver: Solver, run: Trace, states: Array) ->
     reach = np.tile(run.extent, (len(states), 1))
     sizes = np.fmax(np.abs(states), reach)
     logged = list(solver.chart(system).logged)
-    reach[:, logged] = own = np.abs(states[:, logged]) + _UNDERFLOW
+    reach[:, logged] = own = np.abs(states[:, logged]) + UNDERFLOW
     sizes[:, logged] = own * np.maximum(1.0, np.abs(np.log(own)))
     errors = solver.atol + solver.rtol * sizes
     if solver.reference:
         errors = solver.rtol * (_STRAY * sizes + _TREMBLE * reach)
-    return np.asarray(np.maximum(errors, _ROUNDING * sizes + _UNDERFLOW))
+    return np.asarray(np.maximum(errors, _ROUNDING * sizes + UNDERFLOW))
 
 
 def noise_of(
@@ -56,7 +59,7 @@ def noise_of(
     carried = (np.abs(slopes) * variable_noise(system, solver, run, states)).sum(axis=1)
     cancelled = cancellation(chart(system.model).observer(of)).rows(times, states, system.vector)
     own = _STRAY * np.finfo(float).eps * _finite(cancelled[:, 0])
-    return float(np.median(carried + own)) + _UNDERFLOW
+    return float(np.median(carried + own)) + UNDERFLOW
 
 
 def scale_of(system: System, run: Trace, of: str, times: Array, states: Array) -> float:

@@ -1,5 +1,7 @@
 """The state at a given time."""
 
+import math
+
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.figure import Figure
@@ -8,6 +10,7 @@ from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch
 from diagnostics.systems.system import System
+from diagnostics.systems.underflow import LEAST
 
 
 class Settings(settings.Running):
@@ -24,8 +27,15 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         return [Figure("Each variable up to the time asked. Its last value is graded.", panels)]
 
     each = zip(system.variables, run.state, run.extent, strict=True)
-    quantities = {name: Quantity(value, scale=extent) for name, value, extent in each}
+    quantities = {name: _value(value, extent) for name, value, extent in each}
     return reading(system, run, quantities, draw=draw)
+
+
+def _value(value: float, extent: float) -> Quantity:
+    """Of one that has underflowed, only the sign is known."""
+    lost = 0 < abs(value) <= LEAST
+    ends = sorted((math.copysign(math.ulp(0), value), math.copysign(LEAST, value)))
+    return Quantity(value, bounds=(ends[0], ends[1]) if lost else None, scale=extent)
 
 
 MEASURE = traced(

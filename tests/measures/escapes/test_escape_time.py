@@ -13,6 +13,8 @@ from diagnostics import define_system, measure
         (flow((1,), ["y >= 0"], y="-1"), None, 1.0),
         (flow((1,), y="-y"), "y < 1e-30", 30 * math.log(10)),
         (flow((1,), y="y^2"), None, 1.0),
+        (flow((1,), y="y/2"), None, 300 * math.log(10)),
+        (flow((1e6,), y="-3*y"), "log10(y) < -400", 406 * math.log(10) / 3),
         (flow((1,), y="-1"), "y > 0", 0),
         (iterated((1,), x="2*x"), "x >= 1024", 10),
         (iterated((1,), ["x <= 1024"], x="2*x"), None, 11),
@@ -55,3 +57,8 @@ def test_a_harvest_that_stops_at_zero_gets_there_and_no_further(harvest):
 def test_a_blow_up_past_the_edge_does_not_blur_the_crossing():
     found = measure(flow((1,), ["x >= 0"], x="x*(1 - x) - 0.26"), "escape_time")
     assert (found["time"], found.doubt) == (pytest.approx(20 * math.atan(5)), "")
+
+
+def test_a_tank_that_drains_as_a_root_empties():
+    found = measure(flow((4,), h="-0.1*sqrt(h)"), "escape_time", when="h <= 0")
+    assert (found["time"], found.doubt) == (pytest.approx(40, abs=1e-4), "")
