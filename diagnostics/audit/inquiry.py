@@ -39,7 +39,8 @@ _EARLY = 4 / 3
 # The quick profile runs the standard grid on a failing claim only if its second reference took
 # fewer steps than this: about five seconds for the grid.
 _QUICK_STEPS = 1_000_000
-_Point, _Place = dict[str, float], tuple[float, ...]
+_Point = dict[str, float]
+_Place = tuple[float, ...]
 
 
 class Inquiry:
@@ -287,6 +288,7 @@ class Inquiry:
         if (
             not names
             or self.lengthenings == _MOST_LENGTHENINGS
+            or (agreed.holds and any(each.fading for each in agreed.readings))
             or not (allowed := _allowance(agreed))
         ):
             return False

@@ -35,7 +35,7 @@ class Reading:
     `doubt` names a self-check that failed. `end` is the orbit's last state, and `dots` are the
     values that it adds to an orbit diagram. `draw` is called only if the evidence is wanted.
     `extent` is how far each variable ranged, against which two ends are compared. `ended` is the
-    time of `end`.
+    time of `end`. What is `fading` would be gone from a longer run, so an audit makes none.
     """
 
     quantities: Mapping[str, Any]
@@ -47,6 +47,7 @@ class Reading:
     draw: Callable[[], Sequence[Figure]] | None = None
     extent: tuple[float, ...] = ()
     ended: float = 0.0
+    fading: bool = False
 
     def __post_init__(self) -> None:
         tidy = {name: quantity(value) for name, value in self.quantities.items()}

@@ -18,7 +18,8 @@ _NEAR_ZERO, _LAST_DIGITS = 1e-9, 1e-11
 _PARTED = 1e-3
 _ROUNDING = 1e-14
 _REMEDY = (
-    "On a chaotic orbit, shorten `time` or claim an average; near a bifurcation, move away from it"
+    "On a chaotic orbit, shorten `time` or claim an average; near a bifurcation, move away from "
+    "it; for a fit, give a closer `guess`"
 )
 
 

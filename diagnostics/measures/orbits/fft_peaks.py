@@ -9,6 +9,7 @@ from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.peaks import Peaks, peaks
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
 # A high-order step covers under half a period of anything that it resolves.
@@ -17,6 +18,8 @@ _SAMPLES_PER_STEP = 8
 _FEWEST, _FEWEST_OF_TWIN, _MOST = 4096, 4999, 2**22
 # A spectrum that ends above this share of the least height has more lines beyond, folded back.
 _FOLDED = 0.1
+# An oscillation is dying away if each quarter of the span keeps less than this of its swing.
+_FADING = 0.9
 
 
 class Settings(settings.Running):
@@ -48,8 +51,17 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
             break
         count *= 4
     return reading(
-        system, run, found.quantities, draw=lambda: [views.amplitude_spectrum(found, chosen.of)]
+        system,
+        run,
+        found.quantities,
+        draw=lambda: [views.amplitude_spectrum(found, chosen.of)],
+        fading=_fading(values),
     )
+
+
+def _fading(values: Array) -> bool:
+    swings = np.array([np.ptp(part) for part in np.array_split(values, min(4, len(values)))])
+    return bool((swings[1:] < _FADING * swings[:-1]).all())
 
 
 def _samples(system: System, solver: Solver, chosen: Settings) -> int:

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import LOGISTIC, OSCILLATOR, flow
+from helpers import LOGISTIC, OSCILLATOR, flow, judged
 
 from diagnostics import measure
 from diagnostics.numerics.peaks import peaks
@@ -70,3 +70,9 @@ def test_an_oscillation_too_slow_for_the_span_is_not_absent():
 def test_harmonics_finer_than_the_steps_are_not_folded_back():
     found = measure(OSCILLATOR, "fft_peaks", of="sign(x)", height=0.03)["frequencies"]
     assert found == pytest.approx(np.arange(1, 34, 2) / (2 * np.pi), rel=1e-4)
+
+
+def test_a_ring_down_is_not_followed_until_its_line_is_gone():
+    bell = {"flow": {"x": "v", "v": "-x - 0.002*v"}, "start": {"x": 1, "v": 0}}
+    claim = judged(bell, "fft_peaks", {"frequencies": ["0.1592"]})
+    assert (claim.verdict, claim.lengthened) == ("consistent", {})
