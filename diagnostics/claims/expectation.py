@@ -103,6 +103,8 @@ class Expectation:
             return Judgement(Standing.ESTABLISHED)
         if found.unsure:
             return Judgement(Standing.UNKNOWN, f"{name} is in doubt: {found.unsure}")
+        if found.instead and (self.kind, self.value) != ("equal", None):
+            return Judgement(Standing.UNKNOWN, f"{name} does not apply: {found.instead}")
         judged = self._as_found(found, name)
         return self._given(found.search, judged, found, name) if found.search else judged
 

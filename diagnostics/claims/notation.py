@@ -30,7 +30,12 @@ def expectation(written: Any, yields: Yields, format: int = 1) -> Expectation:
     """`format` is that of the case file, which decides how a plain number is read."""
     if yields.listed and isinstance(written, str) and written.lower() != "any":
         raise InputError(
-            f"this quantity is a list. Write one entry for each element: [{written[:40]}, ...]."
+            "this quantity is a list. "
+            + (
+                "For an empty one write []."
+                if written.lower() in ("none", "null")
+                else f"Write one entry for each element: [{written[:40]}, ...]."
+            )
         )
     if isinstance(written, list) and not yields.listed:
         raise InputError("this quantity is one value, not a list. For a range write 7.5 .. 10.5.")

@@ -183,6 +183,9 @@ def _extreme(each: list[Quantity], sweep: Sweep, way: int, search: Search | None
         )
     best = max(valued, key=lambda index: way * each[index].value)
     ends = [pick(span[side] for span in spans) for side in (0, 1)]
+    if way > 0 and len(valued) < len(spans):
+        # What has not happened within the span comes later than all that has.
+        return Quantity(None, bounds=(ends[0], ends[1]), search=search)
     if sweep.whole and isinstance(each[best].value, float):
         ends[way > 0] += way * _overshoot(each, sweep, best)
     return dataclasses.replace(each[best], bounds=(ends[0], ends[1]), search=search, proved=False)

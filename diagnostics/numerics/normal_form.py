@@ -16,6 +16,7 @@ from diagnostics.numerics.roots import jacobian
 from diagnostics.numerics.stability import Complex, oscillates
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
+from diagnostics.systems.kinks import on_a_kink
 from diagnostics.systems.system import System
 
 # The point is moved by these shares of its scale and of its size, to see what is only rounding.
@@ -24,6 +25,10 @@ _NUDGE, _LAST_PLACES = 1e-11, 1e-14
 _DEGENERATE = 1e-10
 # A rotation this near to a third or a quarter of a turn has other terms in its normal form.
 _RESONANT = 1e-4
+# A variable lies on a plane, and an eigenvector along it, within this share.
+_ON_A_PLANE = 1e-7
+ON_A_KINK = "the equations have a kink there, and so no normal form"
+_TRANSCRITICAL = "the point is transcritical. Expect `direction` to be forward or backward"
 _ELSEWHERE = "Measure `range` just past the point to see which way it opens"
 
 
@@ -112,7 +117,7 @@ def criticality(
     system: System, point: Array, value: complex, scale: Array
 ) -> tuple[Quantity, Quantity]:
     """The word and the coefficient where eigenvalue `value` crosses; negative is supercritical."""
-    if why := _obstacle(system, point, value):
+    if why := _obstacle(system, point, value, scale):
         return unsure(f"{why}. {_ELSEWHERE}"), unsure(why)
     nudges = np.random.default_rng(0).normal(size=(2, len(point))) * (
         _NUDGE * scale + _LAST_PLACES * np.abs(point)
@@ -124,7 +129,7 @@ def criticality(
         if not (oscillates(value) or _flips(system, value)):
             squares = [each.quadratic() for each in beside]
             if squares[0].value > _error(squares):
-                return Quantity(None), Quantity(None)
+                return Quantity(None, instead=_TRANSCRITICAL), Quantity(None)
         cubes = [each.cubic() for each in beside]
     except (np.linalg.LinAlgError, ValueError):
         cubes = [_Sum(math.nan, math.nan)]
@@ -138,7 +143,29 @@ def criticality(
     return unsure(f"the normal form's cubic coefficient is zero or undefined. {_ELSEWHERE}"), zero
 
 
-def _obstacle(system: System, point: Array, value: complex) -> str:
+def direction(system: System, point: Array, scale: Array) -> Quantity:
+    """Of a branch point at which variables rise from zero: backward if their growth feeds itself.
+
+    That is the sign of the coefficient a of Castillo-Chavez and Song (2004).
+    """
+    value = complex(system.kind.rest)
+    if why := _obstacle(system, point, value, scale):
+        return unsure(f"{why}. {_ELSEWHERE}")
+    own = _Expansion(system, point, value)
+    shares = own.q.real / scale
+    moves = shares[np.abs(point) <= _ON_A_PLANE * scale] / np.abs(shares).max()
+    ways = np.unique(np.sign(moves[np.abs(moves) > _ON_A_PLANE]))
+    if len(ways) != 1:
+        return unsure(f"no variables rise from zero together there. {_ELSEWHERE}")
+    found = own.projected(ways[0], own.form(own.q, own.q))
+    if not abs(found.value) > _ON_A_PLANE * found.terms:
+        return unsure("the quadratic coefficient is zero or undefined. Expect `criticality`")
+    return Quantity("backward" if found.value > 0 else "forward")
+
+
+def _obstacle(system: System, point: Array, value: complex, scale: Array) -> str:
+    if on_a_kink(system, point, scale):
+        return ON_A_KINK
     discrete = system.kind.discrete
     values, errors = stability.blurred([jacobian(system, point)], discrete)
     critical = np.abs(stability.growths(values, discrete)) <= errors

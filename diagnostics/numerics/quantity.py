@@ -45,7 +45,7 @@ class Quantity:
     it. A number with an error is a statistical estimate, unless it is `definite` and the error is
     only that of locating it. `search` marks what rests on a search or a sample. A `proved` number
     has an enclosure as its `bounds`. One that stands for a complex number has its real and
-    imaginary `parts`.
+    imaginary `parts`. What is `None` because it does not apply says what to ask `instead`.
     """
 
     value: Any
@@ -58,6 +58,7 @@ class Quantity:
     search: Search | None = None
     proved: bool = False
     parts: tuple["Quantity", ...] = ()
+    instead: str = ""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A cached audit holds a million of these, which the default way loads far more slowly.
@@ -110,6 +111,7 @@ def quantity(value: Any) -> Quantity:
         search=own.search,
         proved=own.proved,
         parts=tuple(map(quantity, own.parts)),
+        instead=own.instead,
     )
 
 

@@ -23,6 +23,10 @@ TYPES = (
 NEUTRAL = 1e-7
 # An entry of a Jacobian is right to about this share of the largest in its balanced block.
 _ROUNDING = 1e-13
+# A shorter chain cannot magnify rounding by much.
+_LONG_CHAIN = 8
+# Picks one of the choices of units that differ only by a common factor.
+_RIDGE = 1e-9
 
 
 def growths(values: Complex, discrete: bool) -> Array:
@@ -65,6 +69,22 @@ def _groups(pattern: bytes, size: int) -> list[Any]:
     return [np.ix_(labels == label, labels == label) for label in range(count)]
 
 
+def _evened(block: Array) -> Array:
+    """In units that make each coupling as strong as its reverse, if that makes the block smaller.
+
+    Along a chain with a drift each row is in balance already, yet rounding scatters its spectrum.
+    """
+    if len(block) < _LONG_CHAIN:
+        return block
+    linked = block != 0
+    mutual, logs = linked & linked.T, np.log(np.abs(block), where=linked, out=0 * block)
+    laplacian = np.diag(mutual.sum(axis=1) + _RIDGE) - mutual
+    units = np.linalg.solve(laplacian, ((logs - logs.T) * mutual).sum(axis=1) / 2)
+    with np.errstate(over="ignore"):
+        evened = block * np.exp((units - units[:, None]) * linked)
+        return evened if np.square(evened).sum() < np.square(block).sum() else block
+
+
 def by_blocks(matrix: Array, discrete: bool) -> tuple[Complex, Array]:
     """The eigenvalues, most unstable first, and the rounding error of each simple one.
 
@@ -74,9 +94,8 @@ def by_blocks(matrix: Array, discrete: bool) -> tuple[Complex, Array]:
 
     if not np.isfinite(matrix).all():
         return np.full(len(matrix), np.nan, dtype=complex), np.full(len(matrix), np.inf)
-    blocks = [
-        dgebal(matrix[group], scale=1)[0] for group in _groups((matrix != 0).tobytes(), len(matrix))
-    ]
+    groups = _groups((matrix != 0).tobytes(), len(matrix))
+    blocks = [dgebal(_evened(matrix[group]), scale=1)[0] for group in groups]
     values = np.concatenate([np.linalg.eigvals(block) for block in blocks]).astype(complex)
     errors = np.concatenate(
         [[10 * _ROUNDING * np.abs(block).max()] * len(block) for block in blocks]

@@ -14,6 +14,8 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
 Ends = tuple[float, float]
+# Slopes that differ across a kink by no more than this share, or than the second number, are one.
+_SHARP, _NOTHING = 1e-13, 1e-40
 
 
 @dataclass(frozen=True)
@@ -105,10 +107,16 @@ def _described(equations: Equations, member: Member, root: Root, shown: list[int
 
 
 def _is_smooth(graph: Graph, matrix: eigenvalues.Matrix, root: Root) -> bool:
-    """Whether no kink or jump that the Jacobian depends on passes through the root."""
-    nodes = (graph.nodes[each] for each in graph.needed(entry for row in matrix for entry in row))
+    """Whether the Jacobian is one on all sides of the root, as even that of v*abs(v) is at 0."""
+    entries = [entry for row in matrix for entry in row]
+    nodes = (graph.nodes[each] for each in graph.needed(entries))
     switches = [node.a for node in nodes if node.op in ("side", "jump")]
-    return all(balls.sign(each) for each in balls.Function(graph, switches)(root.at))
+    if all(balls.sign(each) for each in balls.Function(graph, switches)(root.at)):
+        return True
+    return all(
+        each.is_finite() and float(each.rad()) <= _SHARP * abs(float(each.mid())) + _NOTHING
+        for each in balls.Function(graph, entries)(root.at)
+    )
 
 
 def _rate(value: eigenvalues.Eigenvalue, discrete: bool) -> Rate:

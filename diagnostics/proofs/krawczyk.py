@@ -94,10 +94,11 @@ class Square:
         return None
 
     def _step(self, x: Sequence[Ball], residual: Ball) -> list[Ball] | None:
-        matrix = self._jacobian(x)
-        if not all(each.is_finite() for each in (*matrix.entries(), *residual.entries())):
+        if not all(each.is_finite() for each in residual.entries()):
             return None
-        matrix, right = matrix.mid(), residual.mid()
+        # On a kink some slopes have no value. A step is only a guess, and does without them.
+        slopes = [each.mid() if each.is_finite() else 0 for each in self._slopes(self._point(x))]
+        matrix, right = flint.arb_mat(len(x), len(x), slopes), residual.mid()
         if (step := _solved(matrix, right)) is None:
             normal = matrix.transpose() * matrix
             for i in range(len(x)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from diagnostics.measures.bifurcations import _survey
-from diagnostics.measures.bifurcations._request import Settings
+from diagnostics.measures.bifurcations._request import OF_A_FOLD, Settings
 from diagnostics.measures.bifurcations._survey import SHORTER, Survey
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.continuation import births, checks
@@ -16,6 +16,9 @@ from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import on_level_set
 from diagnostics.systems.system import System
 
+_OF_EQUILIBRIA = dict.fromkeys(
+    ("coefficient", "direction"), Quantity(None, instead="it is of equilibria only. Check `of`")
+)
 _NO_KIND = unsure("for a cycle it is computed only at a doubling; expect `value` alone")
 
 
@@ -41,7 +44,7 @@ def bifurcations(system: System, solver: Solver, chosen: Settings) -> Reading:
         places.append((end.parameter, end.error))
     quantities = _listed(places, search, found.width) | {
         "criticality": _criticality(found, events, search) if events or not places else _NO_KIND,
-        "coefficient": None,
+        **_OF_EQUILIBRIA,
     }
     notes = ["A cycle of the cascade is drawn as far as its doubling."] * (chosen.cascade > 0)
     doubt = "" if places else search.loss
@@ -65,7 +68,10 @@ def _homoclinic(found: Survey, broken: str) -> Reading:
         "count": Quantity(len(located), search=search),
         "values": Quantity(located, search=search),
     }
-    none = dict.fromkeys(("criticality", "coefficient"))
+    none = {
+        "criticality": Quantity(None, instead="such an end has none. Expect `value`"),
+        **_OF_EQUILIBRIA,
+    }
     return Reading(quantities | none, found.steps, doubt=loss, draw=found.draw)
 
 
@@ -127,7 +133,7 @@ def _criticality(found: Survey, events: list[Event], search: Search) -> Quantity
         return Quantity(None, search=search)
     first = events[0]
     if first.kind == "fold":
-        return Quantity(None)
+        return OF_A_FOLD
     if first.kind != "period_doubling":
         return _NO_KIND
     family = next(each for each in found.families if any(e is first for e in each.events))

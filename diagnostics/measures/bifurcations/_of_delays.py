@@ -124,6 +124,7 @@ def hopf_points(system: System, solver: Solver, chosen: Settings) -> Reading:
         "values": Quantity(list(map(located, values)), search=search),
     }
     return Reading(
-        quantities | dict.fromkeys(("criticality", "coefficient"), unsure(NO_NORMAL_FORM)),
+        quantities
+        | dict.fromkeys(("criticality", "coefficient", "direction"), unsure(NO_NORMAL_FORM)),
         draw=draw,
     )

@@ -7,17 +7,19 @@ import numpy as np
 
 from diagnostics.measures.bifurcations._diagram import Diagram
 from diagnostics.measures.bifurcations._of_delays import NO_NORMAL_FORM
-from diagnostics.measures.bifurcations._request import Settings
+from diagnostics.measures.bifurcations._request import OF_A_FOLD, Settings
 from diagnostics.measures.bifurcations._steady import Asked, Steady, steady
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading
-from diagnostics.numerics.normal_form import criticality
+from diagnostics.numerics.normal_form import criticality, direction
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.proofs.bifurcations import Bifurcation
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import LevelSet, on_level_set
 from diagnostics.systems.system import System
+
+_NOT_TRANSCRITICAL = "the point is not transcritical. Expect `criticality`"
 
 
 def bifurcations(system: System, solver: Solver, chosen: Settings, budget: int = BUDGET) -> Reading:
@@ -65,16 +67,24 @@ def _listed(found: Steady, chosen: Settings) -> dict[str, Any]:
 
 
 def _opening(found: Steady, level: LevelSet, chosen: Settings) -> dict[str, Any]:
-    names, search = ("criticality", "coefficient"), found.search
+    names, search = ("criticality", "coefficient", "direction"), found.search
     if search and search.loss:
         return dict.fromkeys(names, unsure(f"an earlier point may have been missed: {search.loss}"))
-    if not found.points or chosen.type == "fold":
+    if found.points and chosen.type == "fold":
+        return dict.fromkeys(names, OF_A_FOLD)
+    if not found.points:
         return dict.fromkeys(names, Quantity(None, search=search))
     if level.system.model.lags:
         return dict.fromkeys(names, unsure(NO_NORMAL_FORM))
     first = found.points[0]
     system = level.system.changed({chosen.parameter: first.place[-1]})
     value = found.event(first, chosen.type).value
+    point, sizes = first.place[:-1], found.followed.sizes
     with np.errstate(all="ignore"):
-        both = criticality(system, first.place[:-1], value, found.followed.sizes)
-    return dict(zip(names, both, strict=True))
+        word, number = criticality(system, point, value, sizes)
+        way = direction(system, point, sizes) if word.instead else _no_direction(word)
+    return dict(zip(names, (word, number, way), strict=True))
+
+
+def _no_direction(word: Quantity) -> Quantity:
+    return word if word.unsure else Quantity(None, instead=_NOT_TRANSCRITICAL)

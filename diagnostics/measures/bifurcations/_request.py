@@ -6,6 +6,9 @@ from pydantic import ValidationInfo, model_validator
 
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
+from diagnostics.numerics.quantity import Quantity
+
+OF_A_FOLD = Quantity(None, instead="a fold has none. Expect `value`")
 
 
 class Along(settings.Running):

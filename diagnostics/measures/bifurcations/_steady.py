@@ -14,6 +14,7 @@ from diagnostics.proofs.bifurcations import Bifurcation, Candidate, Prover
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.proofs.graph import OverBudgetError
+from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -107,6 +108,10 @@ def _completed(
     prover = Prover(curve.system, asked.kind, asked.parameter, box, scale)
     rejected = prover.check(Candidate(e.kind, e.point.u, e.value) for e in followed.events)
     coverage = prover.complete((low, high), asked.budget, twin=twin)
+    # At a kink eigenvalues jump, so a branch can turn or lose its stability at no root.
+    cornered = not chart(curve.system.model).field().smooth and (rejected or followed.loss)
+    if cornered and coverage < Coverage.COMPLETE:
+        coverage = min(coverage, Coverage.UNFINISHED)
     if coverage > Coverage.UNFINISHED:
         return prover.found(), coverage, ""
     for ends in asked.near:

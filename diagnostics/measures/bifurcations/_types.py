@@ -13,6 +13,9 @@ from diagnostics.systems.system import System
 _UNDEFINED = "an equilibrium lies where the equations have no derivative. Leave it out with `when`"
 # An eigenvalue that may be neutral is taken to be, if it is known to this share of the others.
 _SHARP = 1e-3
+# One that is known only to this share may be complex as well as real.
+_VAGUE = 0.05
+_BLURRED = "rounding blurs the eigenvalues, as it does along a long chain. Use fewer variables"
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,11 @@ class Typed:
     def kind(self) -> Quantity:
         if self.doubt:
             return unsure(self.doubt, "non-hyperbolic")
-        word = stability.kind(self.sides, spirals=any(rate.real is False for rate in self.rates))
+        spirals = any(rate.real is False for rate in self.rates)
+        word = stability.kind(self.sides, spirals)
+        size = np.abs(self.values).max()
+        if not (spirals or self.delayed) and any(r.radius > _VAGUE * size for r in self.rates):
+            return unsure(f"{_BLURRED}, or expect `unstable`", word)
         if self.delayed:
             word = {1: "unstable", -1: "stable", 0: "non-hyperbolic"}[max(self.sides)]
         return Quantity(
@@ -111,7 +118,15 @@ def typed(system: System, found: Equilibrium) -> Typed:
         rates = [neutral if rate is nearest else rate for rate in rates]
     values = np.array([rate.value for rate in rates])
     order = np.lexsort((-values.imag, -stability.growths(values, discrete)))
-    return Typed([rates[i] for i in order], discrete, enclosed=found.proved and bool(found.rates))
+    enclosed = found.proved and bool(found.rates)
+    doubt = _BLURRED * (found.regular and _hides_a_side(rates))
+    return Typed([rates[i] for i in order], discrete, enclosed, doubt)
+
+
+def _hides_a_side(rates: list[Rate]) -> bool:
+    """An eigenvalue whose side is not known is neutral only if it is known sharply."""
+    size = max(abs(rate.value) for rate in rates)
+    return any(not rate.side and rate.radius > _SHARP * size for rate in rates)
 
 
 def _from_doubles(system: System, found: Equilibrium) -> list[Rate]:

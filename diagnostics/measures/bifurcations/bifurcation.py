@@ -26,9 +26,18 @@ MEASURE = Measure(
         "value": Yields("number", "the parameter at the first one met; null if there is none"),
         "count": Yields("count", "how many there are; mirror images count apart"),
         "values": Yields("number", "the parameter at each", listed=True),
-        "criticality": Yields("word", "of the first", words=("supercritical", "subcritical")),
+        "criticality": Yields(
+            "word",
+            "of the first; a transcritical point has none",
+            words=("supercritical", "subcritical"),
+        ),
         "coefficient": Yields(
             "number", "at an equilibrium, the first Lyapunov or cubic coefficient"
+        ),
+        "direction": Yields(
+            "word",
+            "of a transcritical point of equilibria at which variables rise from zero",
+            words=("forward", "backward"),
         ),
     },
     bifurcation,

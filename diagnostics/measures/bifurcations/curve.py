@@ -18,11 +18,13 @@ from diagnostics.numerics.continuation.curve import LostError
 from diagnostics.numerics.continuation.events import Point
 from diagnostics.numerics.continuation.steady import Equilibria
 from diagnostics.numerics.continuation.two_parameters import Locus, Special
+from diagnostics.numerics.normal_form import ON_A_KINK
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.numerics.roots import Region
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import on_level_set
 from diagnostics.systems.jit import Array
+from diagnostics.systems.kinks import on_a_kink
 from diagnostics.systems.system import System
 
 _KINDS = {"cusp": "cusp", "bogdanov_takens": "BT", "bautin": "Bautin", "zero_hopf": "ZH"}
@@ -161,6 +163,9 @@ def curve(system: System, solver: Solver, chosen: Settings) -> Reading:
     effort = f"along the curves that cross {diagram.lines} lines through the two ranges"
     search = Search(effort, next(iter(diagram.losses), ""), open_ended=not chosen.near)
     quantities = _points(locus, specials, search) | _extremes(locus, reach, search)
+    places = (point.u for points in diagram.curves for point in points)
+    if chosen.type == "hopf" and any(on_a_kink(locus.at(u), u[:-2], sizes) for u in places):
+        quantities["bautin"] = unsure(f"on the curve {ON_A_KINK}. Smooth it, or use `branch`")
     return Reading(quantities, draw=lambda: [_figure(locus, diagram.curves, specials)])
 
 

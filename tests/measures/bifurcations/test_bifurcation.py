@@ -138,3 +138,49 @@ def test_a_centre_that_stays_one_is_no_hopf_point():
     centre = flow((1, 2), x="x*(p - y)", y="y*(x - 1)", parameters={"p": 1})
     found = measure(centre, "bifurcation", type="hopf", parameter="p", between=[0.5, 2])
     assert (found["count"], found.doubt) == (0, "")
+
+
+def test_a_hopf_point_on_a_kink_is_found_and_has_no_criticality():
+    drag = planar("flow", x="y", y="(p - 1)*y - y*abs(y) + 0.1*y^3 - x")
+    found = measure(drag, "bifurcation", type="hopf", parameter="p", between=[0.5, 1.3])
+    assert found["values"] == pytest.approx([1])
+    assert "kink" in found.quantities["criticality"].unsure
+    lags = flow((0.1, 0, 0), x="-x - p*z/(1 + abs(z))", y="x - y", z="y - z", parameters={"p": 5})
+    found = measure(lags, "bifurcation", type="hopf", parameter="p", between=[5, 10])
+    assert found["values"] == pytest.approx([8])
+
+
+def test_a_branch_that_turns_a_corner_leaves_the_count_open():
+    boxes = {"T": "3 - T*(1 + abs(T - S))", "S": "p - S*(0.3 + abs(T - S))"}
+    system = {"flow": boxes, "parameters": {"p": 1}, "start": {"T": 1, "S": 1}}
+    folds = {"bifurcation": {"type": "fold", "parameter": "p", "between": [0.5, 1.5]}}
+    assert judged(system, folds, {"count": 1}).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("system", "way"),
+    [
+        (one("p*x*(1 - x) - 2*x"), "forward"),
+        (one("p*x*(1 - x) - x - 2*x/(1 + 10*x)"), "backward"),
+        (planar("flow", (1, 0.1), x="0.1 - p*x*y - 0.1*x", y="p*x*y - 2*y"), "forward"),
+        (iterated((0.1,), x="p*x*(1 - x)/2", parameters={"p": 1}), "forward"),
+    ],
+)
+def test_the_direction_of_a_transcritical_point(system, way):
+    found = measure(system, "bifurcation", type="branch", parameter="p", between=[1, 5])
+    assert (found["direction"], found["criticality"]) == (way, None)
+
+
+@pytest.mark.parametrize(
+    ("equation", "kind", "expect"),
+    [
+        ("p*x + x^2", "branch", {"criticality": "subcritical"}),
+        ("p + x^2", "fold", {"criticality": "subcritical"}),
+        ("p*x - x^3", "branch", {"direction": "forward"}),
+    ],
+)
+def test_a_word_that_does_not_apply_refutes_nothing(equation, kind, expect):
+    system = {"flow": {"x": equation}, "parameters": {"p": 0}}
+    asked = {"bifurcation": {"type": kind, "parameter": "p", "between": [-1, 1]}}
+    claim = judged(system, asked, expect)
+    assert (claim.verdict, "does not apply" in claim.reason) == ("undecided", True)

@@ -81,3 +81,8 @@ def test_a_homoclinic_end_is_located():
         time=200,
     )
     assert found["value"] == pytest.approx(0, abs=1e-6)
+
+
+def test_on_a_kink_there_is_no_telling_of_bautin_points():
+    drag = flow((1, 1), x="y", y="a*y - x + b*x^2*y - y*abs(y)", parameters={"a": 0, "b": 0})
+    assert "kink" in measure(drag, "curve", type="hopf", over=OVER).quantities["bautin"].unsure

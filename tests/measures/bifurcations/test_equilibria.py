@@ -140,3 +140,31 @@ def test_an_inexact_power_of_zero_is_zero(power):
     system = flow((1,), x=f"3*x^{power}/(1 + x^{power}) - x", parameters={"n": "7/3"})
     found = measure(system, "equilibria")
     assert (found["stable"], found["eigenvalues"][0]) == (2, [-1])
+
+
+def tanks(count, loss, ahead, back):
+    ends = {"x[1]": f"{back}*x[2]", f"x[{count}]": f"{ahead}*x[{count - 1}]"}
+    flows = {"x[i]": f"{ahead}*x[i-1] + {back}*x[i+1]"} | ends
+    sides = {name: f"{inflow} - {loss}*{name}" for name, inflow in flows.items()}
+    return define_system(flow=sides, indices={"i": f"1 .. {count}"}, start={"x[i]": 0})
+
+
+@pytest.mark.parametrize(("loss", "kind", "unstable"), [(2, "stable node", 0), (0.8, "saddle", 5)])
+def test_a_chain_with_a_drift_keeps_its_eigenvalues(loss, kind, unstable):
+    found = measure(tanks(40, loss, 1.9, 0.1), "equilibria")
+    exact = 2 * math.sqrt(0.19) * np.cos(np.arange(1, 41) * np.pi / 41) - loss
+    assert (found["types"], found["unstable"]) == ([kind], [unstable])
+    assert found["eigenvalues"][0] == pytest.approx(exact)
+
+
+def test_eigenvalues_that_rounding_blurs_are_not_called_neutral(monkeypatch):
+    monkeypatch.setattr("diagnostics.numerics.stability._LONG_CHAIN", 1000)
+    (kind,) = measure(tanks(40, 2, 1.9, 0.1), "equilibria").quantities["types"].value
+    assert "blurs" in kind.unsure
+
+
+@pytest.mark.parametrize(("drag", "doubted"), [("v*abs(v)", False), ("0.01*abs(v)", True)])
+def test_a_kink_leaves_a_type_if_the_slopes_meet(drag, doubted):
+    found = measure(flow((1, 0), x="v", v=f"1 - x - 0.1*v - {drag}"), "equilibria")
+    (kind,) = found.quantities["types"].value
+    assert (bool(kind.unsure), kind.value == "stable focus") == (doubted, not doubted)
