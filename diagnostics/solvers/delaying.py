@@ -51,10 +51,10 @@ def pieces(march: March, model: Model, leg: Leg, *, shows: bool, fixed: bool) ->
         shown=memory.shown,
     )
     while own.begin < leg.end and own.budget > 0:
-        kinks = past.kinks[past.kinks > own.begin] if not fixed else ()
-        end = min(leg.end, *kinks[:1], math.inf if shows else own.begin + shortest)
+        kink = math.inf if fixed else past.kinks[past.kinks > own.begin].min(initial=math.inf)
+        end = min(leg.end, kink, math.inf if shows else own.begin + shortest)
         # A step that touched a jump would see its other side, so a run stops short and hops over.
-        hop = past.blur if len(kinks) and own.begin + past.blur < end > kinks[0] - past.blur else 0
+        hop = past.blur * bool(own.begin + past.blur < end > kink - past.blur)
         memory.hold(past)
         for piece in march(field, dataclasses.replace(own, end=end - hop)):
             if hop and piece.times[-1] == end - hop:

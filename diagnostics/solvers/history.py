@@ -50,7 +50,7 @@ def features(times: Array, series: Array) -> Array:
     widths = np.diff(times) / np.ptp(times)
     padded = np.concatenate([[np.inf], widths, [np.inf]])
     narrowest = (widths <= padded[:-2] * 1.01) & (widths <= padded[2:] * 1.01) & (widths < _BRIEF)
-    empty = ~series.any(axis=2)
+    empty = np.count_nonzero(series, axis=2) == 0
     found = times[:-1][narrowest | np.append(False, (empty[1:] != empty[:-1]).any(axis=1))]
     found = found[np.diff(found, prepend=-np.inf) > _ONE_PLACE * np.ptp(times)]
     return np.asarray(found[:: len(found) // _MOST_FEATURES + 1])
