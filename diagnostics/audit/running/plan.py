@@ -46,6 +46,10 @@ def job(
     return Job(question, solver, tuple(tasks))
 
 
+def tasks_of(*jobs: Sequence[Job]) -> list[Task]:
+    return [task for some in jobs for each in some for task in each.tasks]
+
+
 def reference_jobs(claim: Claim, points: Sequence[dict[str, float]] | None = None) -> list[Job]:
     pair = _references(claim, claim.question)
     return [job(claim, claim.question, each, draw=not each.twin, points=points) for each in pair]

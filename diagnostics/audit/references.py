@@ -1,0 +1,225 @@
+"""The two references' runs of one claim, which go on while that could still change its verdict."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from diagnostics.audit.judging.answer import Answer
+from diagnostics.audit.judging.answer import agreed as agreement
+from diagnostics.audit.judging.consensus import proves
+from diagnostics.audit.running import plan
+from diagnostics.audit.running.cache import Results
+from diagnostics.audit.running.plan import Job, tasks_of
+from diagnostics.audit.running.tasks import Task
+from diagnostics.claims import refinement
+from diagnostics.claims.claim import Claim
+from diagnostics.claims.expectation import Standing, worst
+from diagnostics.measures.reading import Reading
+from diagnostics.measures.settings import Settings
+from diagnostics.numerics.quantity import widened
+from diagnostics.systems.system import System
+
+# Each look is this many times as long as the last, which halves an estimate's interval.
+_LONGER, _MOST_LENGTHENINGS = 4, 4
+# Steps of a system of three variables that the next look may take: about a minute for an undecided
+# claim, and about ten seconds for one that is consistent already.
+_STEPS_TO_DECIDE, _STEPS_TO_SHARPEN = 60_000_000, 12_000_000
+# To set a flow's run going costs as much as this many of its steps.
+_STEPS_A_SAMPLE = 1000
+# A step that reads the past costs as much as this many.
+_DELAYED = 20
+# Looking again and again would raise the error rate. So every look but the last must decide at four
+# standard errors, not three (the Haybittle-Peto rule), which adds under a tenth to that rate.
+_EARLY = 4 / 3
+_Point = dict[str, float]
+_Place = tuple[float, ...]
+
+
+class References:
+    """`claim` is as it was written, and `current` has the values and settings now being tried."""
+
+    def __init__(self, claim: Claim, results: Results) -> None:
+        self.claim, self.results = claim, results
+        self.current = dataclasses.replace(claim, sweep=refinement.aimed(claim))
+        self.jobs = plan.opening_jobs(self.current)
+        self.proved: dict[_Place, Reading] = {}
+        self.lengthened: dict[str, Any] = {}
+        self.lengthenings, self.aimed = 0, False
+
+    def course(self) -> Iterator[list[Task]]:
+        yield tasks_of(self.jobs)
+        yield self._unproved()
+        while self._go_on():
+            yield tasks_of(self.jobs)
+
+    def pair(self) -> list[Answer]:
+        return self.answers(self.jobs)
+
+    def answers(self, jobs: Sequence[Job]) -> list[Answer]:
+        """Of any solver, at the values that the references have come to."""
+        return [
+            Answer(
+                self.current,
+                self.results[job.tasks[-1]].solver,
+                self.current.completed(self._readings(job), job.question.system),
+                job.question.choice,
+            )
+            for job in jobs
+        ]
+
+    def _readings(self, job: Job) -> list[Reading]:
+        if self.current.sweep is None:
+            return list(self.results[job.tasks[-1]].readings)
+        found = self.proved | self._by_place(job)
+        return [found[tuple(point.values())] for point in self.current.sweep.points()]
+
+    def _by_place(self, job: Job) -> dict[_Place, Reading]:
+        return {
+            tuple(point.values()): reading
+            for task in job.tasks
+            for point, reading in zip(task.points or (), self.results[task].readings, strict=True)
+        }
+
+    def _unproved(self) -> list[Task]:
+        """Give the second reference each value that it lacks and that the first has not proved."""
+        claim, (first, second) = self.current, self.jobs
+        if claim.sweep is None:
+            return []
+        used, own = claim.used, self._by_place(second)
+        lacking = {place: each for place, each in self._by_place(first).items() if place not in own}
+        self.proved = {place: each for place, each in lacking.items() if proves(each, used)}
+        names, left = claim.sweep.names, (place for place in lacking if place not in self.proved)
+        points = [dict(zip(names, place, strict=True)) for place in left]
+        more = plan.reference_jobs(claim, points)[1].tasks if points else ()
+        self.jobs = [first, dataclasses.replace(second, tasks=second.tasks + more)]
+        return list(more)
+
+    def _go_on(self) -> bool:
+        """Ask the references for more, if that is worth it."""
+        claim = self.current
+        if not (claim.sweep and claim.sweep.whole) and not (
+            claim.measure.aimed or self._unstated()
+        ):
+            return False
+        pair = self.pair()
+        agreed = agreement(*pair)
+        return agreed.measured and (
+            self._refine(pair[0], agreed) or self._aim(agreed) or self._lengthen(pair, agreed)
+        )
+
+    def _ask(self, points: Sequence[_Point] | None, settings: Settings | None = None) -> None:
+        if settings:
+            question = dataclasses.replace(self.current.question, settings=settings)
+            self.current = dataclasses.replace(self.current, question=question)
+        more = plan.reference_jobs(self.current, points)
+        self.jobs = [
+            dataclasses.replace(new, tasks=old.tasks + new.tasks)
+            for old, new in zip(self.jobs, more, strict=True)
+        ]
+
+    def _refine(self, first: Answer, agreed: Answer) -> bool:
+        claim = self.current
+        if claim.sweep is None or self.lengthened or _has_witness(agreed):
+            return False
+        # The quantities that are not graded can still show where something is going on.
+        readings = [
+            dataclasses.replace(both, quantities={**own.quantities, **both.quantities})
+            for own, both in zip(first.readings, agreed.readings, strict=True)
+        ]
+        sweep = refinement.refined(claim, readings, sharpen=agreed.judgement.wide)
+        if sweep is None:
+            return False
+        known = {tuple(point.values()) for point in claim.sweep.points()}
+        self.current = dataclasses.replace(claim, sweep=sweep)
+        self._ask([point for point in sweep.points() if tuple(point.values()) not in known])
+        return True
+
+    def _aim(self, agreed: Answer) -> bool:
+        """Before a claimed point is given up, look where the claim says that it is."""
+        claim = self.current
+        if self.aimed or not claim.expect or agreed.holds or claim.measure.aimed is None:
+            return False
+        self.aimed = True
+        bands = {name: want.band for name, want in (*claim.where.items(), *claim.expect.items())}
+        if claim.sweep:
+            bands = {name: want.band for name, want in claim.where.items()} | {
+                "values": bands.get("each_value")
+            }
+        settings = None if agreed.proved else claim.measure.aimed(claim.question.settings, bands)
+        if settings:
+            self._ask(None, settings)
+        return settings is not None
+
+    def _unstated(self) -> list[str]:
+        claim = self.claim
+        names = [name for name in claim.sharpened_by if name in claim.defaults and claim.format > 1]
+        return names if set(names) - {"transient"} else []
+
+    def _lengthen(self, pair: Sequence[Answer], agreed: Answer) -> bool:
+        claim, names = self.current, self._unstated()
+        if (
+            not names
+            or self.lengthenings == _MOST_LENGTHENINGS
+            or (agreed.holds and any(each.fading for each in agreed.readings))
+            or not (allowed := _allowance(agreed))
+        ):
+            return False
+        chosen = _open_points(agreed)
+        steps = sum(answer.readings[index].steps for answer in pair for index in chosen)
+        samples = getattr(claim.question.settings, "samples", 0) * len(pair) * len(chosen)
+        steps += _STEPS_A_SAMPLE * samples * (not claim.question.system.kind.discrete)
+        size = len((system := claim.question.system).variables)
+        weight = max(1.0, size / 3) * max(
+            1.0, (getattr(claim.question.settings, "count", None) or size) / 3
+        )
+        weight *= _DELAYED if isinstance(system, System) and system.model.lags else 1
+        if not chosen or _LONGER * steps * weight > allowed:
+            return False
+        settings = claim.question.settings
+        self.lengthenings += 1
+        self.lengthened = {name: _raised(name, getattr(settings, name)) for name in names}
+        points = claim.sweep.points() if claim.sweep else []
+        self._ask(
+            [points[index] for index in chosen] if points else None,
+            settings.model_copy(update=self.lengthened),
+        )
+        return True
+
+
+def _raised(name: str, value: Any) -> Any:
+    return value / _LONGER if name == "resolution" else value * _LONGER
+
+
+def _has_witness(agreed: Answer) -> bool:
+    """Whether one value has settled all that the claim says of its sweep."""
+    found = agreed.quantities
+    settled = {"all": False, "any": True}
+    return bool(agreed.claim.expect) and all(
+        found[name].value > 0
+        if name == "count"
+        else name in settled and found[name].value is settled[name]
+        for name in agreed.claim.expect
+    )
+
+
+def _allowance(agreed: Answer) -> int:
+    """The steps that another look is worth."""
+    if agreed.holds is None:
+        return _STEPS_TO_DECIDE
+    cautious = {name: widened(each, _EARLY) for name, each in agreed.quantities.items()}
+    early = worst(agreed.claim.judge(cautious).values())
+    if agreed.judgement.wide:
+        return _STEPS_TO_SHARPEN
+    return _STEPS_TO_DECIDE if early.standing != agreed.judgement.standing else 0
+
+
+def _open_points(agreed: Answer) -> list[int]:
+    """The readings that are worth taking again."""
+    claim = agreed.claim
+    counts_only = (
+        claim.sweep and claim.sweep.follow == "fresh" and claim.spoken_of == list(claim.where)
+    )
+    if not counts_only:
+        return list(range(len(agreed.readings)))
+    judged = claim.judgements(agreed.readings)
+    return [index for index, each in enumerate(judged) if each.standing == Standing.UNKNOWN]
