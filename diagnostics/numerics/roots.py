@@ -57,6 +57,8 @@ class Region:
     def holds(self, system: System, points: Array, slack: float = 1e-9) -> np.ndarray:
         margin = slack * self.scale
         inside = ((points >= self.low - margin) & (points <= self.high + margin)).all(axis=1)
+        if not system.model.domain:
+            return np.asarray(inside)
         outside = chart(system.model).outside(system.model.domain)
         near = np.array(
             [outside.rows(0.0, points + side * margin, system.vector)[:, 0] for side in (-1, 0, 1)]

@@ -11,7 +11,7 @@ import numpy as np
 from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import Expr, call, opened, time_symbol
+from diagnostics.systems.functions import Expr, call, name_of, opened, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
@@ -60,7 +60,7 @@ def _surfaces(model: Model) -> list[Function]:
 
 
 def _guard(part: Expr) -> Expr:
-    name = getattr(part, "builtin", "")
+    name = name_of(part)
     if name == "sign":
         return opened(part.args[0])
     if name not in ("floor", "ceil", "mod"):

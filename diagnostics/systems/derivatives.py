@@ -4,7 +4,7 @@ import functools
 from collections.abc import Mapping, Sequence
 
 from diagnostics._late import sympy
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, name_of
 from diagnostics.systems.native import Function, parts
 
 # These pass on one of their arguments, or a whole number, and so round nothing.
@@ -16,7 +16,7 @@ def derivative(value: Expr, by: Expr) -> Expr:
     """The exact derivative. Unlike SymPy's own, it visits a shared part only once."""
     if value.is_Atom:
         return sympy.S.One if value == by else sympy.S.Zero
-    if getattr(value, "builtin", "") == "near":
+    if name_of(value) == "near":
         gate, *forms = value.args
         slopes = [derivative(form, by) for form in forms]
         return call("near", gate, *slopes) if any(each != 0 for each in slopes) else sympy.S.Zero
@@ -32,7 +32,7 @@ def along(values: Sequence[Expr], direction: Mapping[Expr, Expr]) -> list[Expr]:
 
     @functools.cache
     def change(value: Expr) -> Expr:
-        name = getattr(value, "builtin", "")
+        name = name_of(value)
         if value.is_Atom:
             return direction.get(value, sympy.S.Zero)
         inner = list(map(change, value.args))
@@ -96,7 +96,7 @@ def _rounding_bound(
     moving = {time, *state}
 
     def weight(slope: Expr) -> Expr:
-        signs = [part for part in parts([slope]) if getattr(part, "builtin", "") == "sign"]
+        signs = [part for part in parts([slope]) if name_of(part) == "sign"]
         if not (either_side and signs):
             return _size(slope)
         forms = (slope.xreplace(dict.fromkeys(signs, sympy.Integer(side))) for side in (1, -1))
@@ -104,7 +104,7 @@ def _rounding_bound(
 
     @functools.cache
     def bound(value: Expr) -> Expr:
-        name = getattr(value, "builtin", "")
+        name = name_of(value)
         if value.is_Atom:
             return _size(value) if value in moving else sympy.S.Zero
         if name == "recalled":

@@ -4,7 +4,7 @@ import functools
 
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, name_of
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import parts
 from diagnostics.systems.removable import regular
@@ -49,7 +49,7 @@ def exponential(model: Model) -> dict[int, Expr]:
     found = {}
     for index, rate in enumerate(rates(model)):
         factors = sympy.Mul.make_args(rate) if rate is not None else ()
-        powers = [each for each in factors if getattr(each, "builtin", "") == "exp"]
+        powers = [each for each in factors if name_of(each) == "exp"]
         if powers:
             rest = sympy.Mul(*(each for each in factors if each not in powers))
             found[index] = sympy.Add(*(each.args[0] for each in powers), call("log", rest))

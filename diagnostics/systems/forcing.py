@@ -10,7 +10,7 @@ import numpy as np
 from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import derivative, rounding_bound
-from diagnostics.systems.functions import Expr, time_symbol
+from diagnostics.systems.functions import Expr, name_of, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, parts
@@ -79,7 +79,7 @@ def only_waves(model: Model) -> bool:
 
     @functools.cache
     def bare(part: Expr) -> bool:
-        if getattr(part, "builtin", "") in _WAVES and steady(part.args[0]):
+        if name_of(part) in _WAVES and steady(part.args[0]):
             return any(map(bare, part.args[1:]))
         return bool(part == time) or any(map(bare, part.args))
 
@@ -131,7 +131,7 @@ def _waves(model: Model) -> list[Expr]:
 
 
 def _periodic_parts(values: Sequence[Expr]) -> set[Expr]:
-    return {part for part in parts(values) if getattr(part, "builtin", "") in _WAVES}
+    return {part for part in parts(values) if name_of(part) in _WAVES}
 
 
 def _pace(wave: Expr) -> Expr:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, name_of
 from diagnostics.systems.native import Function, Layout, parts
 
 _JUMPS = ("sign", "floor", "ceil", "mod", "atan2")
@@ -113,7 +113,7 @@ class Switched:
 
 
 def has_jumps(sides: Sequence[Expr]) -> bool:
-    return any(getattr(part, "builtin", "") in _JUMPS for part in parts(sides))
+    return any(name_of(part) in _JUMPS for part in parts(sides))
 
 
 @functools.lru_cache(maxsize=256)
@@ -168,7 +168,7 @@ class _Holder:
         return self.done[part, in_guard]
 
     def _rewritten(self, part: Expr, in_guard: bool) -> Expr:
-        name = getattr(part, "builtin", "")
+        name = name_of(part)
         # A kink can hold a guard level on a surface, where no root would show it arrive.
         switches = name in _JUMPS or (in_guard and name in _KINKS)
         if name == "sign" and not in_guard and self._is_kink(part):

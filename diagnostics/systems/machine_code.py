@@ -16,7 +16,7 @@ from numba.core.registry import cpu_target
 
 from diagnostics._late import sympy
 from diagnostics._store import Store, digest
-from diagnostics.systems.functions import Expr
+from diagnostics.systems.functions import Expr, name_of
 from diagnostics.systems.instructions import DOUBLE, LANE, WHOLE, Instructions, constant
 from diagnostics.systems.native import LOOKING_BACK, Function, parts
 from diagnostics.systems.symbolic import translate
@@ -133,7 +133,7 @@ class _Body:
         found = builder.call(builder.inttoptr(recall, shape.as_pointer()), arguments)
         values = builder.inttoptr(found, DOUBLE.as_pointer())
         for part in parts(self.function.outputs):
-            if getattr(part, "builtin", "") == "recalled":
+            if name_of(part) == "recalled":
                 self.done[part] = self._load(values, WHOLE(int(part.args[0])))
 
     def _looped(self) -> range:

@@ -11,7 +11,7 @@ from diagnostics._facts import fact
 from diagnostics._late import sympy
 from diagnostics._store import digest
 from diagnostics.systems import symbolic
-from diagnostics.systems.functions import Expr, call, time_symbol
+from diagnostics.systems.functions import Expr, call, name_of, time_symbol
 from diagnostics.systems.indices import Indices
 from diagnostics.systems.native import parts
 from diagnostics.systems.syntax import Node, parse
@@ -123,7 +123,7 @@ class Model:
 
 
 def _is_lag(part: Expr) -> bool:
-    return getattr(part, "builtin", "") == "lag"
+    return name_of(part) == "lag"
 
 
 def _undelayed(value: Expr) -> Expr:

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 
-from diagnostics.systems.functions import Expr
+from diagnostics.systems.functions import Expr, name_of
 
 _EVEN = ("abs", "cos", "cosh")
 _ODD = ("sin", "tan", "asin", "atan", "sinh", "tanh", "sign", "total")
@@ -17,7 +17,7 @@ def signs_after(values: Sequence[Expr], changes: Mapping[Expr, int]) -> list[int
     def sign(part: Expr) -> int:
         if part in changes:
             return changes[part]
-        inner, name = list(map(sign, part.args)), getattr(part, "builtin", "")
+        inner, name = list(map(sign, part.args)), name_of(part)
         if all(each == 1 for each in inner):
             return 1
         if part.is_Mul:

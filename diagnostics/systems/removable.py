@@ -15,7 +15,7 @@ import numpy as np
 
 from diagnostics._late import mpmath, sympy
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import NEAR, Expr, call
+from diagnostics.systems.functions import NEAR, Expr, call, name_of
 from diagnostics.systems.native import parts
 from diagnostics.systems.sigmoids import as_sigmoid
 from diagnostics.systems.symbolic import ARITHMETIC, translate
@@ -114,7 +114,7 @@ def _base(factor: Expr) -> Expr:
 def _pure_numbers(whole: Expr) -> Iterator[Expr]:
     """The expressions in it that have no units, and whose zero may be a 0/0."""
     for part in sorted(parts([whole]), key=sympy.default_sort_key):
-        name = getattr(part, "builtin", "")
+        name = name_of(part)
         if name in _OF_NUMBERS:
             yield part.args[0]
         elif name == "log":
@@ -185,7 +185,7 @@ def _candidate(value: Expr) -> bool:
 @functools.lru_cache(maxsize=65536)
 def regular(value: Expr) -> Expr:
     """The same expression, with its digits at a removable 0/0, a sigmoid or a 1 - exp(-u)."""
-    if value.is_Atom or getattr(value, "builtin", "") == "near":
+    if value.is_Atom or name_of(value) == "near":
         return value
     for gate in _gates(value) if _candidate(value) else ():
         with np.errstate(all="ignore"):

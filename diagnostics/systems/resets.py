@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import Expr, call, opened
+from diagnostics.systems.functions import Expr, call, name_of, opened
 from diagnostics.systems.jumps import held_apart
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, Layout, parts
@@ -85,7 +85,7 @@ def _without_touches(margin: Expr) -> Expr:
     swaps = {}
     for part in _closed_parts([margin]):
         sign, wave = (opened(part) + 1).as_coeff_Mul()
-        if (peak := _PEAKS.get((getattr(wave, "builtin", ""), sign))) is not None:
+        if (peak := _PEAKS.get((name_of(wave), sign))) is not None:
             turned = call("mod", wave.args[0] - math.tau * peak, sympy.Float(math.tau))
             swaps[part] = call("closed", -turned)
     return margin.xreplace(swaps)

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, name_of
 from diagnostics.systems.native import Function, parts
 
 _SATURATING = ("exp", "sigmoid", "tanh", "cosh", "sinh")
@@ -31,7 +31,7 @@ def gates(sides: Iterable[Expr], moving: Iterable[Expr]) -> tuple[Expr, ...]:
 
     def singular(part: Expr) -> bool:
         root = part.is_Pow and not (part.exp.is_Integer and part.exp > 0)
-        return bool((root or getattr(part, "builtin", "") == "log") and part.has(*moving))
+        return bool((root or name_of(part) == "log") and part.has(*moving))
 
     for part in parts(tuple(sides)):
         gate = _gate(part, moving)
@@ -41,7 +41,7 @@ def gates(sides: Iterable[Expr], moving: Iterable[Expr]) -> tuple[Expr, ...]:
 
 
 def _gate(part: Expr, moving: tuple[Expr, ...]) -> Expr | None:
-    name = getattr(part, "builtin", "")
+    name = name_of(part)
     if name in _SATURATING:
         return part.args[0]
     if name in ("min", "max"):

@@ -3,7 +3,7 @@
 import math
 
 from diagnostics._late import sympy
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, name_of
 
 
 def as_sigmoid(value: Expr) -> Expr:
@@ -12,7 +12,7 @@ def as_sigmoid(value: Expr) -> Expr:
         return value
     level, rest = value.base.as_coeff_Add()
     factor, growth = rest.as_coeff_Mul()
-    if getattr(growth, "builtin", "") != "exp" or not level * factor > 0:
+    if name_of(growth) != "exp" or not level * factor > 0:
         return value
     shift = sympy.Float(math.log(factor / level)) if factor != level else sympy.S.Zero
     return (call("sigmoid", -growth.args[0] - shift) / level) ** -value.exp

@@ -10,7 +10,7 @@ from itertools import pairwise
 from diagnostics._errors import InputError, quoted, unknown
 from diagnostics._facts import fact
 from diagnostics._late import sympy
-from diagnostics.systems.functions import BUILTINS, CONSTANTS, FUNCTIONS, Expr, call
+from diagnostics.systems.functions import BUILTINS, CONSTANTS, FUNCTIONS, Expr, call, name_of
 from diagnostics.systems.syntax import NOISE, Node, parse, written
 
 # Terms of one expression with its helpers written out. The food chain's largest has 30.
@@ -61,7 +61,7 @@ def surface(text: str, names: Names, read: Reader = parse) -> Expr:
     if tree.kind != "compare" or tree.signs != ("=",):
         raise InputError(f"{quoted(text)} is not a surface. Write an equation such as z = 9.")
     left, right = (_value(part, names, text) for part in tree.parts)
-    if getattr(left, "builtin", "") == "mod":
+    if name_of(left) == "mod":
         # Centred, or `mod(t, T) = 0` would only ever touch zero.
         inner, period = left.args
         return call("mod", inner - right + period / 2, period) - period / 2
@@ -247,7 +247,7 @@ def _size(value: Expr) -> tuple[int, int, bool]:
     steep = value.is_Pow and value.exp.is_Number and abs(value.exp) > _MOST_EXPONENT
     # The terms of a sum over an index have a limit of their own.
     return (
-        1 + sum(terms) * (getattr(value, "builtin", "") != "total"),
+        1 + sum(terms) * (name_of(value) != "total"),
         1 + max(levels),
         all(sound) and not steep,
     )

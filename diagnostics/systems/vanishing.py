@@ -7,7 +7,7 @@ import functools
 import math
 
 from diagnostics._late import sympy
-from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.functions import Expr, call, name_of
 from diagnostics.systems.symbolic import applied
 
 _ODD = ("sinh", "asin", "atan")
@@ -21,7 +21,7 @@ class _UnknownFormError(Exception):
 
 def without_ones(value: Expr) -> Expr:
     """A sum such as k - k·exp(u) or a call log(1 + u), by functions that keep a small u."""
-    if getattr(value, "builtin", "") == "log" and (small := _beyond_one(value.args[0])) is not None:
+    if name_of(value) == "log" and (small := _beyond_one(value.args[0])) is not None:
         return call("log1p", small)
     for term in value.args if value.is_Add else ():
         for factor in sympy.Mul.make_args(term):
@@ -37,7 +37,7 @@ def _beyond_one(value: Expr) -> Expr | None:
 
 def _rise(factor: Expr) -> Expr | None:
     """The factor less 1, if it is an exponential or a power of 1 + u."""
-    name = getattr(factor, "builtin", "")
+    name = name_of(factor)
     if name == "exp":
         return call("expm1", factor.args[0])
     power = name == "sqrt" or (factor.is_Pow and not factor.exp.is_Integer)
@@ -71,7 +71,7 @@ def _vanishes(part: Expr, x: Expr) -> bool:
 def _at_zero(part: Expr, x: Expr) -> Expr:
     if part.is_Atom:
         return sympy.S.Zero if part == x else part
-    name, arguments = getattr(part, "builtin", ""), [_at_zero(each, x) for each in part.args]
+    name, arguments = name_of(part), [_at_zero(each, x) for each in part.args]
     if name and all(each.is_Number for each in arguments):
         number = applied(name, *map(float, arguments))
         return sympy.Rational(number) if math.isfinite(number) else sympy.nan
@@ -124,7 +124,7 @@ def _of_power(base: Expr, exponent: Expr, x: Expr) -> Expr:
 
 
 def _of_function(part: Expr, x: Expr) -> Expr:
-    name, inner = getattr(part, "builtin", ""), part.args[0]
+    name, inner = name_of(part), part.args[0]
     first, change, vanishes = _at_zero(inner, x), _change(inner, x), _vanishes(inner, x)
     if name == "exp":
         return _at_zero(part, x) * call("expm1", change)

@@ -14,6 +14,7 @@ from diagnostics.numerics.quantity import Quantity, later_than
 from diagnostics.solvers.base import Piece
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems import angles
+from diagnostics.systems.functions import name_of
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -78,7 +79,7 @@ def _turn(system: System, chosen: Settings) -> float:
     value, turn = system.model.expression(chosen.of), 0.0
     if chosen.of in system.variables:
         turn = angles.wraps(system)[system.variables.index(chosen.of)]
-    elif (name := getattr(value, "builtin", "")) in ("mod", "atan2"):
+    elif (name := name_of(value)) in ("mod", "atan2"):
         turn = abs(system.at_start(value.args[1])) if name == "mod" else 2 * math.pi
     return float(turn * (chosen.threshold < turn / 2))
 
