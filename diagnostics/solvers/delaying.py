@@ -14,6 +14,7 @@ import numpy as np
 
 from diagnostics.solvers.base import Leg, Piece
 from diagnostics.solvers.engine.run import ORBIT
+from diagnostics.solvers.interpolation import states_at
 from diagnostics.solvers.past import Past
 from diagnostics.solvers.stretches import March
 from diagnostics.systems import delays
@@ -59,6 +60,7 @@ def pieces(march: March, model: Model, leg: Leg, *, shows: bool, fixed: bool) ->
         for piece in march(field, dataclasses.replace(own, end=end - hop)):
             if hop and piece.times[-1] == end - hop:
                 piece.times[-1] = min(end + 2 * hop, leg.end)
+                piece.states[-1] = states_at(piece.times, piece.series, piece.times[-1:])[0]
             if len(piece.times) > 1:
                 past = past.followed_by(piece.times, piece.series, float(lengths.max()))
                 memory.hold(past)
