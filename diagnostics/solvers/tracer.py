@@ -1,7 +1,6 @@
 """Turn the pieces of one orbit into its events, samples and status."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -64,13 +63,15 @@ class Tracer:
         walls, fences = within.bounds() if watch.confined else ((), ())
         self.lowest, self.highest = np.full(size, -_HUGE), np.full(size, _HUGE)
         self.lowest[list(walls)], self.highest[list(within.logged)] = 0.0, np.log(_HUGE)
+        self.delicate: list[Function] = []
         self.stops, self.past = self._stops(fences), past_of(system, watch.begin)
-        conditions = filter(None, (watch.until, *fences))
-        self.delicate = self._delicate(map(system.model.margin, conditions))
 
-    def _delicate(self, values: Iterable[Expr]) -> list[Function]:
-        """A solver on the grid meets an underflow as its users would."""
-        return list(filter(None, map(self.chart.delicate, values))) if self.solver.reference else []
+    def _careful(self, probe: probes.Probe, value: Expr, *, of_slope: bool = False) -> probes.Probe:
+        """A solver on the grid meets a pulse or an underflow of the value as its users would."""
+        if not self.solver.reference or probe.gate:
+            return probe
+        self.delicate += filter(None, [self.chart.delicate(value)])
+        return probes.alerted(probe, self.chart, value, of_slope=of_slope)
 
     def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, Status]]:
         plain, until, stops = chart(self.system.model), self.watch.until, []
@@ -84,10 +85,12 @@ class Tracer:
         if until:
             margins = (self.chart.condition(until), plain.condition(until))
             by_touch = holds_on_arrival(self.system.model, until)
-            stops.append((probes.meeting(self.chart, margins, *at, by_touch=by_touch), Status.OK))
+            probe = probes.meeting(self.chart, margins, *at, by_touch=by_touch)
+            stops.append((self._careful(probe, plain.model.margin(until)), Status.OK))
         for group in [fences] if self.system.is_map and fences else [(text,) for text in fences]:
             margins = self.chart.outside(group), plain.outside(group)
-            stops.append((probes.meeting(self.chart, margins, *at), Status.LEFT_DOMAIN))
+            probe = probes.meeting(self.chart, margins, *at)
+            stops.append((self._careful(probe, margins[1].outputs[0]), Status.LEFT_DOMAIN))
         return stops
 
     def _starts_outside(self) -> bool:
@@ -130,15 +133,15 @@ class Tracer:
         return () if None in gates else tuple(filter(None, gates))
 
     def _begin_watching(self) -> None:
-        watch = self.watch
+        watch, model = self.watch, self.system.model
         self.first = self.chart.leave(self.held) if self.time > watch.begin else self.first
         at = (self.parameters, self.time, self.first)
         if watch.turns:
-            self.probe = probes.turning(self.chart, watch.turns, *at)
-            self.delicate += self._delicate([self.system.model.expression(watch.turns)])
+            probe = probes.turning(self.chart, watch.turns, *at)
+            self.probe = self._careful(probe, model.expression(watch.turns), of_slope=True)
         elif watch.surface:
-            self.probe = probes.crossing(self.chart, watch.surface, *at)
-            self.delicate += self._delicate([self.system.model.surface(watch.surface)])
+            probe = probes.crossing(self.chart, watch.surface, *at)
+            self.probe = self._careful(probe, model.surface(watch.surface))
         self.wanted = np.linspace(self.time, self.end, watch.samples)
         if self.system.is_map:
             self.wanted = np.unique(np.round(self.wanted))

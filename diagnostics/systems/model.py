@@ -111,7 +111,7 @@ class Model:
         return _expression(self, text)
 
     def margin(self, condition: str, *, negated: bool = False) -> Expr:
-        return _undelayed(symbolic.margin(condition, self.names, self.tree, negated=negated))
+        return _margin(self, condition, negated)
 
     def surface(self, text: str) -> Expr:
         return _undelayed(symbolic.surface(text, self.names, self.tree))
@@ -135,6 +135,11 @@ def _undelayed(value: Expr) -> Expr:
 @functools.lru_cache(maxsize=4096)
 def _expression(model: Model, text: str) -> Expr:
     return _undelayed(symbolic.expression(text, model.names, model.tree))
+
+
+@functools.lru_cache(maxsize=4096)
+def _margin(model: Model, condition: str, negated: bool) -> Expr:
+    return _undelayed(symbolic.margin(condition, model.names, model.tree, negated=negated))
 
 
 @functools.lru_cache(maxsize=512)
