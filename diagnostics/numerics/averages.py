@@ -27,6 +27,8 @@ _ALIKE = 0.65
 _FAST = 0.01
 # A transient whose second half moves this share of its first has little way left to go.
 _DYING = 0.15
+# A transient that moves the plain average by this share of the range matters.
+_FELT = 0.01
 _DRIFTS = "the average is still drifting at the end of the span; raise `transient` and `time`"
 
 
@@ -125,6 +127,18 @@ class Average:
         used = np.flatnonzero(self.bins.weights)
         means = np.cumsum(self.bins.sums[used]) / np.cumsum(self.bins.weights[used])
         return self.begin + self.span * (used + 1) / BINS, means + (self.origin or 0.0)
+
+    def plain(self, drift: float, scale: float) -> Quantity:
+        """The plain average over just this span."""
+        error, blocks = math.sqrt(self.unsettled) + drift / SIGMAS, self.blocks.means
+        scatter = block_error(blocks) if len(blocks) == BLOCKS else None
+        return Quantity(self.running()[1][-1], error, scatter=scatter, scale=scale, definite=True)
+
+    def keeps_a_transient(self, mean: Quantity) -> bool:
+        """Whether the first half of the span takes the plain average well away from `mean`."""
+        bins = self.bins.means + (self.origin or 0.0) - mean.value
+        whole, late = abs(bins.mean()), abs(bins[len(bins) // 2 :].mean())
+        return bool(whole > SIGMAS * mean.error + _FELT * self.range and late < _DYING * whole)
 
     def result(self, drift: float, scale: float) -> Quantity:
         """The long-run average. `drift` is how far the solver's errors may carry the values."""

@@ -24,6 +24,10 @@ SHARPENED_BY = ("time", "transient")
 _SAMPLES = 257
 # The first swings of a running average, over this share of the span, would flatten the rest.
 _UNSHOWN = 0.03
+_WHICH = (
+    "the span holds a transient, so its own average is not the long-run one; expect `plain` for "
+    "the first, or give a `transient` for the second"
+)
 
 
 class Span(settings.Running):
@@ -47,8 +51,9 @@ def averaged(
     """A reading whose quantity `name` is the time average of `observe(times, states)`.
 
     `undefined` is the doubt where that is not finite all along the orbit. With `spread`, the
-    standard deviation is given too, under that name. Only the variables that it `uses` are given to
-    `observe`, if they are named. If it `jumps`, it may do so where the orbit slides.
+    standard deviation is given too, under that name, and so is the `plain` average.
+    Only the variables that it `uses` are given to `observe`, if they are named. If it `jumps`, it
+    may do so where the orbit slides.
     """
     watch = Watch(span.time, span.transient, samples=_SAMPLES, budget=span.max_steps)
     run = trace(system, solver, watch)
@@ -76,6 +81,9 @@ def averaged(
         found.squares.unsettled = found.unsettled * (2 * found.range) ** 2
         squares = found.squares.result(drift * (found.range + drift), size**2)
         quantities[spread] = _deviation(squares, mean, centre)
+        quantities["plain"] = found.plain(drift, size)
+        if not (span.transient or mean.unsure) and found.keeps_a_transient(mean):
+            quantities |= {key: unsure(_WHICH, quantities[key].value) for key in (name, spread)}
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
 
 

@@ -70,10 +70,11 @@ def _over_the_box(system: System, solver: Solver, chosen: Settings) -> Reading:
     deviation = math.sqrt(squares.mean())
     scale = deviation or abs(float(means.mean()))
     quantities = {
-        "mean": Quantity(means.mean(), block_error(means), scale=scale),
+        "mean": (mean := Quantity(means.mean(), block_error(means), scale=scale)),
         "deviation": Quantity(
             deviation, block_error(squares) / (2 * deviation or 1.0), scale=scale
         ),
+        "plain": mean,
     }
 
     def draw() -> list[Figure]:
@@ -101,8 +102,11 @@ def _over_starts(chosen: Settings) -> dict[str, Yields]:
 
 
 _YIELDS = {
-    "mean": Yields("number", "the average, with its standard error", sharpened_by=SHARPENED_BY),
+    "mean": Yields(
+        "number", "the long-run average, with its standard error", sharpened_by=SHARPENED_BY
+    ),
     "deviation": Yields("number", "the standard deviation about it", sharpened_by=SHARPENED_BY),
+    "plain": Yields("number", "the plain average over just `time`, as for an area under a curve"),
 }
 MEASURE = Measure(
     "average",

@@ -66,3 +66,13 @@ def test_an_average_over_a_box_of_starts():
     for name, exact in (("mean", 4), ("deviation", 8 / 12**0.5)):
         low, high = found.quantities[name].interval
         assert low < exact < high < low + 0.4
+
+
+@pytest.mark.parametrize(
+    ("of", "time", "plain"),
+    [("C", 240, 100 / 240 * (1 - math.exp(-24))), ("heaviside(C - 5)", 24, math.log(2) / 2.4)],
+)
+def test_a_span_with_a_transient_has_a_plain_average_and_leaves_the_mean_open(of, time, plain):
+    found = measure(flow((10,), C="-0.1*C"), "average", of=of, transient=0, time=time).quantities
+    assert found["plain"].interval[0] <= plain <= found["plain"].interval[1]
+    assert (found["plain"].error < 1e-5, "`plain`" in found["mean"].unsure) == (True, True)
