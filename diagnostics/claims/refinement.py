@@ -22,6 +22,10 @@ _COARSE, _FINE, _FINEST = 1 / 500, 1 / 4000, 1e-9
 _CLOSE = 4.0
 # A number that changes by this factor between two values, as a period does, has jumped.
 _JUMP = 1.6
+# Two values that lie this many of their intervals apart can still be ordered once a gap is halved.
+_CLEAR = 1e3
+# A gap is also measured in logarithms, as a share of at least so many e-foldings.
+_E_FOLDINGS = 10.0
 
 
 def refined(claim: Claim, readings: Sequence[Reading], *, sharpen: bool) -> Sweep | None:
@@ -67,12 +71,15 @@ def _gaps(
     """The width and the middle of each gap along one parameter that is worth halving."""
     axis, values = sweep.names.index(name), np.array(dict(sweep.axes)[name])
     widths = np.abs(np.diff(values)) / np.ptp(values)
+    if values[0] * values[-1] > 0:
+        logs = np.log(np.abs(values))
+        widths = np.maximum(widths, np.abs(np.diff(logs)) / max(np.ptp(logs), _E_FOLDINGS))
     order = np.arange(sweep.size).reshape([len(each) for _, each in sweep.axes])
     worth = np.zeros(len(widths), dtype=bool)
     for line in np.moveaxis(order, axis, -1).reshape(-1, len(values)):
         own = [readings[index] for index in line]
         worth |= _changes(own) & (widths > _COARSE)
-        worth |= _nearly(claim, own) & (widths > _FINE)
+        worth |= (_nearly(claim, own) | _may_turn(claim, own)) & (widths > _FINE)
         worth |= _edges(claim, own) & (widths > (_FINEST if sharpen else _FINE))
     for index in np.flatnonzero(worth).tolist():
         yield widths[index], name, float(values[index] + values[index + 1]) / 2
@@ -110,7 +117,22 @@ def _nearly(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
             dips = (distance < np.minimum(before, after)) & (
                 distance < _CLOSE * (np.maximum(before, after) - distance)
             )
+            if len(set(claim.truths(readings))) == 1 and np.isfinite(distance).all():
+                # With no change yet, the nearest miss is worth a look, however far it is.
+                dips[1:-1] |= (distance == distance.min())[1:-1] & (distance < before)[1:-1]
             found |= _beside(dips)
+    return found
+
+
+def _may_turn(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
+    """The two end gaps, if a number is said never to turn: no neighbour shows a turn in them."""
+    found = np.zeros(len(readings) - 1, dtype=bool)
+    for how, _, name in (key.partition("_") for key in claim.expect):
+        for end, pair in ((0, readings[:2]), (-1, readings[-2:])):
+            if how in ("rising", "falling"):
+                spans = sorted(quantity_at(each, name).interval or (0.0, math.inf) for each in pair)
+                widest = max(high - low for low, high in spans)
+                found[end] |= spans[1][0] - spans[0][1] > _CLEAR * widest
     return found
 
 

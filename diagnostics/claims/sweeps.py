@@ -23,6 +23,8 @@ _WHOLE = re.compile(r"(.{1,99}?) *(?:\.\.+|…) *(.{1,99}?)")
 _RANGE = re.compile(rf"{_WHOLE.pattern},? +(step|in) +(.{{1,99}})")
 # The values that a range with no step begins with, if it is alone and if there are two.
 _FIRST_VALUES = {1: 64, 2: 20}
+# A gap of over so many decades gets more values: a decade has one for so many of the first ones.
+_WIDE, _VALUES_A_DECADE = 0.5, 12
 COUNTING = {
     "count": Yields("count", "how many values meet `where`"),
     "share": Yields("share", "which share of them do"),
@@ -84,7 +86,13 @@ def _spread(written: str, count: int) -> tuple[float, ...]:
         raise InputError(f"{quoted(written)} is an empty range. Give two different ends.")
     # Uneven, so that no value falls on a bifurcation at a round number.
     shares = (np.arange(1, count - 1) + 0.2 * np.sin(np.arange(1, count - 1))) / (count - 1)
-    return (first, *(first + shares * (last - first)).tolist(), last)
+    inner = first + shares * (last - first)
+    nearest = min(first, last, key=abs)
+    if first * last > 0 and (decades := math.log10(np.abs(inner).min() / abs(nearest))) > _WIDE:
+        # Even steps would put whole decades into one gap.
+        more = min(math.ceil(decades * count / _VALUES_A_DECADE), count // 2)
+        inner = np.append(inner, nearest * 10 ** (decades * np.arange(1, more + 1) / (more + 1)))
+    return (first, *sorted(inner.tolist(), reverse=first > last), last)
 
 
 def _values(written: Any) -> tuple[float, ...]:

@@ -106,3 +106,18 @@ def test_a_refuted_all_names_a_value_at_which_it_fails():
     sweep = {"over": {"k": [1, 2, 3]}, "where": {"x": "above 0.1"}}
     record = judged(decay, {"state": {"time": 1}}, {"all": True}, sweep=sweep)
     assert "x is above 0.1 at 2 of 3 values, but not at k = 3" in record.reason
+
+
+DOSE = {"flow": {"E": "D/(1 + D)/(1 + (D/10)^2)"}, "parameters": {"D": 1}, "start": {"E": 0}}
+
+
+@pytest.mark.parametrize("written", ["0.01 .. 10000", "0 .. 1000", "10000 .. 0.01"])
+def test_a_peak_at_the_low_end_of_a_wide_range_is_found(written):
+    sweep = {"over": {"D": written}, "where": {"E": "above 0.6"}}
+    assert judged(DOSE, STATE, {"any": True}, sweep=sweep).verdict == "confirmed"
+
+
+def test_a_turn_within_the_first_gap_is_found():
+    system = {"flow": {"x": "k*(0.6 - k)"}, "parameters": {"k": 0}, "start": {"x": 0}}
+    for written, falling in (("0.297 .. 1", False), ("0.3 .. 1", True)):
+        assert judged(system, STATE, {"falling_x": falling}, sweep={"over": {"k": written}}).holds
