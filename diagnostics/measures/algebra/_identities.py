@@ -162,8 +162,9 @@ class _Test:
     def far_failure(self, points: Array) -> tuple[float, Array, str] | None:
         """The residual and the point, with a doubt if the claim may not be meant to reach there."""
         over, count = self.chosen.over, len(self.system.values)
-        reach = [over.get(name, (-math.inf, math.inf)) for name in self.system.variables]
-        far = outlying(self.system, points, [*reach, over.get("t", (0.0, math.inf))])
+        reach = dict.fromkeys(self.system.variables, (-math.inf, math.inf)) | {"t": (0.0, math.inf)}
+        differences = [terms[0] for terms in self.sides.values()]
+        far = outlying(self.system, differences, points, reach | over)
         far = far[self.worst(far, precise=False) > _UNEQUAL] if len(far) else far
         low, high = np.array(self._ranges(_AROUND))[count:-1].T
         unasked = ~np.isin(self.system.variables, list(over))

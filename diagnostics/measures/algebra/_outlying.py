@@ -1,12 +1,13 @@
-"""Points far from the start at which equations may behave otherwise, as beyond a switch.
+"""Points at which equations may behave otherwise than at random ones, as beyond a switch.
 
 Random points near the start say nothing of a lockdown at t = 30 or of a stop at x = 20.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import Expr, name_of, time_symbol
 from diagnostics.systems.jit import Array
@@ -24,30 +25,37 @@ _HALVINGS = 50
 _BESIDE = np.array([-1e-2, -1e-6, 1e-6, 1e-2])
 # Lines along which to look, for each variable.
 _LINES = 2
+_NO_PARAMETERS = np.empty(0)
 
 
-def outlying(system: System, points: Array, ranges: Sequence[tuple[float, float]]) -> Array:
+def outlying(
+    system: System, claimed: Sequence[Expr], points: Array, ranges: Mapping[str, Sequence[float]]
+) -> Array:
     """Rows of parameters, state and time, inside the domain. Each is one of `points`, moved.
 
-    It is moved along one variable or time, within its entry of `ranges`.
+    It is moved along one of the names in `ranges`. What is `claimed` may switch with a parameter.
     """
-    model, count = system.model, len(system.values)
-    arguments = _arguments(model.sides)
+    model = system.model
+    symbols = (*map(sympy.Symbol, model.parameters), *model.state, time_symbol())
+    of_state, of_parameters = _arguments(model.sides), _arguments(claimed)
+
+    def compiled(outputs: Sequence[Expr]) -> Function:
+        return Function(tuple(outputs), symbols[-1], symbols[:-1], ())
+
     found = [points[:0]]
-    for place, (symbol, ends) in enumerate(zip((*model.state, time_symbol()), ranges, strict=True)):
-        own = [each for each in arguments if symbol in each.free_symbols]
-        function = chart(model).compile(own)
+    for name, (low, high) in ranges.items():
+        index = symbols.index(symbol := sympy.Symbol(name))
+        every = of_parameters if name in model.parameters else of_state
+        own = [each for each in every if symbol in each.free_symbols]
+        function = compiled(own)
         for point in points[:_LINES]:
-            line = _Line(point, count, place)
-            roots = np.fromiter(line.roots(function) if own else (), float)
-            values = np.append(
-                point[count + place] * _MULTIPLES, np.outer(np.unique(roots), 1 + _BESIDE)
-            )
-            if symbol == time_symbol() and system.kind.discrete:
+            roots = _roots(function, point, index) if own else np.empty(0)
+            values = np.append(point[index] * _MULTIPLES, np.outer(roots, 1 + _BESIDE))
+            if name == "t" and system.kind.discrete:
                 values = np.append(np.floor(values), np.ceil(values))
-            moved = line.at(values[(ends[0] <= values) & (values <= ends[1])])
-            found.append(moved[line.values(chart(model).outside(model.domain), moved)[:, 0] <= 0])
-    return np.vstack(found)
+            found.append(_moved(point, index, values[(low <= values) & (values <= high)]))
+    rows = np.vstack(found)
+    return rows[_values(compiled(chart(model).outside(model.domain).outputs), rows)[:, 0] <= 0]
 
 
 def _arguments(sides: Sequence[Expr]) -> list[Expr]:
@@ -58,31 +66,26 @@ def _arguments(sides: Sequence[Expr]) -> list[Expr]:
     return sorted({*inner, *leads, *(part for part in parts(inner) if part.is_Add)}, key=str)
 
 
-class _Line:
-    """Through a point that begins with `count` parameters, along the variable at that `place`."""
+def _moved(point: Array, index: int, values: Array) -> Array:
+    rows = np.tile(point, (len(values), 1))
+    rows[:, index] = values
+    return rows
 
-    def __init__(self, point: Array, count: int, place: int) -> None:
-        self.point, self.count, self.index = point, count, count + place
 
-    def at(self, values: Array) -> Array:
-        rows = np.tile(self.point, (len(values), 1))
-        rows[:, self.index] = values
-        return rows
+def _values(function: Function, rows: Array) -> Array:
+    return function.rows(rows[:, -1], rows[:, :-1], _NO_PARAMETERS)
 
-    def values(self, function: Function, rows: Array) -> Array:
-        parameters = self.point[: self.count].copy()
-        return function.rows(rows[:, -1], rows[:, self.count : -1], parameters)
 
-    def roots(self, function: Function) -> Iterator[float]:
-        """Where each output changes its sign. The point's mirror image stands for one at zero."""
-        places = np.concatenate([-_SCANNED[::-1], _SCANNED])
-        signs = np.sign(self.values(function, self.at(places)))
-        steps, outputs = np.nonzero(signs[:-1] * signs[1:] < 0)
-        low, high, rows = places[steps], places[steps + 1], np.arange(len(steps))
-        across = low * high < 0
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            there = np.sign(self.values(function, self.at(middle)))[rows, outputs]
-            before = there == signs[steps, outputs]
-            low, high = np.where(before, middle, low), np.where(before, high, middle)
-        yield from np.where(across, -self.point[self.index], low).tolist()
+def _roots(function: Function, point: Array, index: int) -> Array:
+    """Where any output changes its sign. The point's mirror image stands for a root at zero."""
+    places = np.concatenate([-_SCANNED[::-1], _SCANNED])
+    signs = np.sign(_values(function, _moved(point, index, places)))
+    steps, outputs = np.nonzero(signs[:-1] * signs[1:] < 0)
+    low, high, rows = places[steps], places[steps + 1], np.arange(len(steps))
+    across = low * high < 0
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        there = np.sign(_values(function, _moved(point, index, middle)))[rows, outputs]
+        before = there == signs[steps, outputs]
+        low, high = np.where(before, middle, low), np.where(before, high, middle)
+    return np.unique(np.where(across, -point[index], low))

@@ -55,3 +55,10 @@ def test_a_fixed_point_of_an_angle_may_be_given_a_turn_away(sign, holds):
 )
 def test_a_point_is_no_equilibrium_if_it_is_pushed_later(push):
     assert measure(flow((0,), x=f"{push} - x"), "closed_form", point={"x": 0})["holds"] is False
+
+
+@pytest.mark.parametrize(("low", "holds"), [(0.05, False), (0.12, True)])
+def test_a_formula_is_tried_beyond_its_own_switch_in_a_parameter(low, holds):
+    sir = flow((1, 0), S="0.01 - b*S*I - 0.01*S", I="b*S*I - 0.11*I", parameters={"b": 0.3})
+    point = {"S": "0.11/b", "I": "max(0, 0.01*(b/0.11 - 1)/b)"}
+    assert measure(sir, "closed_form", point=point, over={"b": [low, 10]})["holds"] is holds
