@@ -66,7 +66,7 @@ def build(
         chosen = settings_for(measure, system, given)
     own = measure.quantities(system.variables, chosen)
     format = int(document.data["format"])
-    reader = _Reader(format, getattr(system, "parameters", {}))
+    reader = _Reader(format, system if isinstance(system, System) else None)
     sweep, condition = _sweep(entry, system, own, reader)
     available = sweeps.sweep_quantities(own, counting=bool(condition)) if sweep else own
     if sweep and not condition and (counting := set(entry.expect) & set(sweeps.COUNTING)):
@@ -159,7 +159,7 @@ class _Reader:
     """Reads expectations, and keeps the keys that are formulas."""
 
     format: int
-    parameters: Mapping[str, float]
+    system: System | None
     formulas: dict[str, Formula] = dataclasses.field(default_factory=dict)
 
     def read(
@@ -182,7 +182,7 @@ class _Reader:
     ) -> Yields:
         if not re.search(r"[^\w ]", key):
             raise InputError(unknown("quantity", key, available))
-        self.formulas[key] = own = formula(key, available, self.parameters)
+        self.formulas[key] = own = formula(key, available, self.system)
         for name in set(own.parameters) & set(swept):
             raise InputError(
                 f"{name} is swept, and has no one value. Use it in the sweep's `where`."

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,11 @@ from diagnostics._late import sympy
 from diagnostics.measures.base import Yields
 from diagnostics.numerics.quantity import SIGMAS, Quantity, is_number, unsure
 from diagnostics.systems import symbolic
-from diagnostics.systems.functions import CONSTANTS, Expr
+from diagnostics.systems.functions import CONSTANTS, Expr, time_symbol
 from diagnostics.systems.indices import element
-from diagnostics.systems.syntax import parse
+from diagnostics.systems.model import Model
+from diagnostics.systems.syntax import Node, parse, written
+from diagnostics.systems.system import System
 
 Span = tuple[float, float]
 _UNBOUNDED = (-math.inf, math.inf)
@@ -52,8 +54,10 @@ class Formula:
         return _carried(_Function(self, known), inputs)
 
 
-def formula(text: str, available: Mapping[str, Yields], parameters: Mapping[str, float]) -> Formula:
-    tree = parse(text)
+def formula(text: str, available: Mapping[str, Yields], system: System | None) -> Formula:
+    parameters, tree = system.parameters if system else {}, parse(text)
+    if system and (derived := _derived(system.model, tree, available)):
+        text = written(tree := _written_out(tree, system.model, derived))
     names = [name for name in dict.fromkeys(tree.names()) if name not in CONSTANTS]
     inputs = [name for name in names if name in available or name not in parameters]
     stems = []
@@ -81,6 +85,19 @@ def formula(text: str, available: Mapping[str, Yields], parameters: Mapping[str,
     )
     _Function(found, {name: parameters[name] for name in found.parameters})
     return found
+
+
+def _derived(model: Model, tree: Node, available: Mapping[str, Yields]) -> set[str]:
+    """The names in it that stand for formulas of the parameters."""
+    helpers = {name for name, _ in model.helpers}.intersection(tree.names()).difference(available)
+    return {name for name in helpers if not model.names[name].has(time_symbol(), *model.state)}
+
+
+def _written_out(node: Node, model: Model, names: Collection[str]) -> Node:
+    if node.kind == "name" and node.text in names:
+        helpers = dict(model.helpers)
+        return Node("group", "", (_written_out(model.tree(helpers[node.text]), model, helpers),))
+    return dataclasses.replace(node, parts=tuple(_written_out(p, model, names) for p in node.parts))
 
 
 def yields_of(own: Formula, available: Mapping[str, Yields], *, listed: bool) -> Yields:
@@ -151,7 +168,10 @@ def _carried(function: _Function, inputs: list[Quantity]) -> Quantity:
         for each in inputs
         if each.search
     ]
-    sizes = [max(abs(x), each.scale or 0.0) for x, each in zip(values, inputs, strict=True)]
+    # In `value - g` it is g that sets the scale, and not the whole range searched.
+    anchored = 0 < abs(function.at([0.0] * len(values))) < math.inf
+    scales = [0.0 if anchored else each.scale or 0.0 for each in inputs]
+    sizes = [max(abs(x), scale) for x, scale in zip(values, scales, strict=True)]
     nudged = (
         [
             x + _NUDGE * size * (i == k)

@@ -3,12 +3,13 @@
 import math
 
 import pytest
-from helpers import judged
+from helpers import flow, judged
 
 from diagnostics import InputError, Quantity, Yields
 from diagnostics.claims.formulas import formula
 from diagnostics.numerics.quantity import Search, quantity
 
+SYSTEM = flow((1,), x="-k*x", parameters={"k": 2})
 AVAILABLE = {
     "a": Yields("number", ""),
     "v": Yields("number", "", listed=True),
@@ -19,7 +20,7 @@ SPIRAL = {"flow": {"x": "0.13*x - 2.13*y", "y": "2.13*x + 0.13*y", "z": "-3*z"}}
 
 
 def value(text, **found):
-    return formula(text, AVAILABLE, {"k": 2.0}).of(lambda name: quantity(found[name]), {"k": 2.0})
+    return formula(text, AVAILABLE, SYSTEM).of(lambda name: quantity(found[name]), {"k": 2.0})
 
 
 def test_an_interval_is_carried_through():
@@ -56,7 +57,7 @@ def test_lists_count_from_one_and_what_is_missing_is_unsure():
 )
 def test_mistakes_are_named(text, says):
     with pytest.raises(InputError, match=says):
-        formula(text, AVAILABLE, {"k": 2.0})
+        formula(text, AVAILABLE, SYSTEM)
 
 
 @pytest.mark.parametrize(
@@ -87,3 +88,11 @@ def test_formulas_in_a_sweep_take_each_values_parameters():
 )
 def test_complex_eigenvalues_are_read_as_papers_print_them(claimed, verdict):
     assert judged(SPIRAL, "equilibria", {"eigenvalues": [claimed]}).verdict == verdict
+
+
+@pytest.mark.parametrize(("key", "verdict"), [("value - g", "refuted"), ("value - r", "confirmed")])
+def test_a_difference_from_a_parameter_is_zero_only_beside_that_parameter(key, verdict):
+    parameters = {"b": 1, "g": 0.1, "m": 0.01, "half": "(g + m)/2", "r": "2*half"}
+    system = {"flow": {"x": "b*x*(1 - x) - r*x"}, "parameters": parameters}
+    measure = {"bifurcation": {"type": "branch", "parameter": "b", "between": [0.01, 100]}}
+    assert judged(system, measure, {key: 0}).verdict == verdict
