@@ -9,13 +9,14 @@ import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from diagnostics._late import sympy
+from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
@@ -90,6 +91,35 @@ def on_level_set(system: System, moving: str | None = None, box: Box | None = No
         rules=tuple(rule for rule in system.rules if rule[0] not in solved),
     )
     return LevelSet(system, reduced)
+
+
+def handed_over(system: System, index: int) -> Array | None:
+    """The start without that variable. The others make up each total in proportion, if they can."""
+    start, size = np.array(system.start), len(system.start)
+    totals = {} if system.model.resets else _totals(_coefficients(system), range(size))
+    rows = [[row.get(i, float(i == own)) for i in range(size)] for own, row in totals.items()]
+    weights = np.array([*rows, *_simplices(system, index)]).reshape(-1, size)
+    left, owed = np.where(np.arange(size) == index, 0.0, start), weights[:, index] * start[index]
+    if not owed.any():
+        return left
+    factors = np.linalg.lstsq(weights * np.abs(left) @ weights.T, owed)[0]
+    found = left + np.abs(left) * (factors @ weights)
+    kept = np.allclose(weights @ (found - left), owed, rtol=0, atol=1e-9 * np.abs(owed).max())
+    return found if kept and (found * left >= 0).all() else None
+
+
+def _simplices(system: System, index: int) -> Iterator[Array]:
+    """Frequencies that add up to 1 and go on doing so, though no other sum of them is kept."""
+    start, places = np.array(system.start), np.arange(len(system.start))
+    shares = np.random.default_rng(0).uniform(0.1, 1.0, (len(_TRIALS), len(start)))
+    for first, last in itertools.product(range(index + 1), range(index, len(start))):
+        if last > first and math.isclose(start[first : last + 1].sum(), 1, rel_tol=_CANCELLED):
+            own = (first <= places) & (places <= last)
+            states = np.where(own, shares / (shares @ own)[:, None], shares)
+            sides = chart(system.model).field().rows(1.0, states, system.vector)
+            changes = (sides - system.kind.rest * states)[:, own]
+            if (np.abs(changes.sum(axis=1)) <= 1e-9 * np.abs(changes).sum(axis=1)).all():
+                yield own.astype(float)
 
 
 def _weights(system: System, moving: str | None) -> dict[int, dict[int, str]]:

@@ -13,6 +13,7 @@ from diagnostics.measures.reading import Reading
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.chart import chart
+from diagnostics.systems.conservation import handed_over
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
@@ -21,10 +22,13 @@ _UNDEFINED = (
     "the invader's growth is zero or undefined somewhere on the orbit, so it has no rate; "
     "start the others where it is finite"
 )
+_NO_ROOM = "the others cannot take up the invader's share of a conserved total; start it at 0"
 
 
 class Settings(Span):
-    of: settings.Variable = settings.setting(..., "the invader; it starts at zero and stays there")
+    of: settings.Variable = settings.setting(
+        ..., "the invader; the others take its share of any total"
+    )
 
     @field_validator("of")
     @classmethod
@@ -53,15 +57,17 @@ def invasion(system: System, solver: Solver, chosen: Settings) -> Reading:
         rates = growth(np.append(0.0, run.samples[:, 0]), states)
         return float(np.abs(rates[np.isfinite(rates)]).max(initial=0.0))
 
-    without, jumps = _without(system, chosen.of), has_jumps([system.model.sides[index]])
+    if (start := handed_over(system, index)) is None:
+        return Reading({}, doubt=_NO_ROOM)
+    without, jumps = _without(system, start), has_jumps([system.model.sides[index]])
     return averaged(
         without, solver, chosen, growth, name="rate", scale=scale, undefined=_UNDEFINED, jumps=jumps
     )
 
 
-def _without(system: System, invader: str) -> System:
-    """Also without a condition of the domain that asks for some of it."""
-    absent = system.changed({invader: 0.0})
+def _without(system: System, start: Array) -> System:
+    """Also without a condition of the domain that asks for some of the invader."""
+    absent = system.starting(start)
     kept = [
         text
         for text in system.model.domain
