@@ -1,5 +1,6 @@
 """Every equilibrium in a box, by Newton's method from ever more starts until no new one appears."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,8 +11,13 @@ from diagnostics.numerics.newton import SAME as SAME
 from diagnostics.numerics.newton import newton
 from diagnostics.numerics.relaxing import relaxed
 from diagnostics.systems.chart import chart
+from diagnostics.systems.factors import rates
+from diagnostics.systems.functions import Expr, name_of
 from diagnostics.systems.jit import Array
+from diagnostics.systems.model import Model
+from diagnostics.systems.native import parts
 from diagnostics.systems.system import System
+from diagnostics.systems.underflow import LOGARITHMS
 
 # More than this many are taken for a curve of equilibria.
 _MOST_ROOTS, _MOST_CLOSE = 400, 8
@@ -26,6 +32,8 @@ _COVERED = 3
 _NEAR_DECADES, _WIDE_DECADES = 3, 14
 # A spread below these shares of the box, or of the points' own size, is rounding.
 _NO_SPREAD, _RESOLVED = 1e-12, 1e-6
+# A search in logarithms moves by about so many e-foldings, and down to this share of the scale.
+_E_FOLDINGS, _LEAST_SHARE = 100.0, 1e-200
 
 
 @dataclass(frozen=True)
@@ -99,6 +107,38 @@ def distinct(system: System, starts: Array, region: Region) -> Array:
     """The equilibria in the region that those starts lead to, each once."""
     found = polished(system, starts, region.scale)
     return _merged(found[region.holds(system, found)], region.scale)
+
+
+@functools.lru_cache(maxsize=64)
+def steep_at_zero(model: Model) -> bool:
+    """Whether a variable has a logarithm, a root or a reciprocal, for which no size is small."""
+    return any(
+        (name_of(part) in ("sqrt", *LOGARITHMS) or (part.is_Pow and not _is_plain(part.exp)))
+        and not part.args[0].is_Add
+        and part.args[0].has(*model.state)
+        for part in parts(model.sides)
+    )
+
+
+def _is_plain(power: Expr) -> bool:
+    return bool(power.is_Integer and power > 0)
+
+
+def minute(system: System, region: Region) -> Array:
+    """Equilibria at which a population is too small for any search but one in logarithms."""
+    model, size = system.model, len(system.start)
+    steep = steep_at_zero(model) and not system.kind.discrete
+    logged = tuple(i for i, rate in enumerate(rates(model) if steep else ()) if rate is not None)
+    if not logged:
+        return np.empty((0, size))
+    within, generator = chart(model, logged), np.random.default_rng(0)
+    points = within.enter(region.scale * 10 ** generator.uniform(-2, 0, (_FEWEST_STARTS, size)))
+    scale = np.where(np.isin(range(size), logged), _E_FOLDINGS, region.scale)
+    converged = newton(within.linearised(None).address, system.vector, points, scale, 0.0)
+    found = within.leave(points[converged])
+    least = (found / region.scale)[:, logged].min(axis=1, initial=1.0)
+    found = found[(least > _LEAST_SHARE) & (least < _RESOLVED)]
+    return _merged(found, np.zeros(size))
 
 
 def of_the_start(system: System, region: Region) -> Array:

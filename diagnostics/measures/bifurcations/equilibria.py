@@ -30,6 +30,7 @@ _BEYOND = (
     "an equilibrium lies beyond the reset at {}, which turns the orbit back. Say with `when` "
     "which ones count"
 )
+_OFF_ZERO = "Give a `box` that begins above zero, where the equations are singular"
 _EFFORT = "by Newton's method from ever more starts, until no new one appeared"
 # Coordinates that agree to this many places of their spread are tied, and the next one decides.
 _TIED = 9
@@ -112,7 +113,8 @@ class _Sweep:
     def _proved(
         self, level: LevelSet, region: roots.Region, guesses: Array, budget: int
     ) -> Findings | None:
-        guesses = np.vstack([guesses, _hinted(level, region, self.chosen)])
+        hinted = _hinted(level, region, self.chosen)
+        guesses = np.vstack([guesses, hinted, roots.minute(level.system, region)])
         found = find_equilibria(
             level.system,
             guesses,
@@ -137,7 +139,7 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
         of_delays(reduced, each, chosen.roots, twin) if chosen.roots else typed(reduced, each)
         for each in kept
     ]
-    search = _search(found)
+    search = _search(found, reduced)
     quantities = _counts(types, search) | {"points": _points(kept, system, chosen, search)}
     return Reading(quantities, draw=lambda: [_figure(system, points, types)])
 
@@ -175,11 +177,11 @@ def _in_order(found: list[Equilibrium]) -> list[Equilibrium]:
     return [found[i] for i in np.lexsort(((points - points[0]) / spread).round(_TIED).T[::-1])]
 
 
-def _search(found: Findings) -> Search | None:
+def _search(found: Findings, system: System) -> Search | None:
     if found.coverage == Coverage.COMPLETE:
         return None
     if found.coverage == Coverage.ALL_BUT_SPECKS:
-        return Search(SPECKS)
+        return Search(SPECKS, open_ended=roots.steep_at_zero(system.model), remedy=_OFF_ZERO)
     if found.coverage == Coverage.ALL_BUT_OVERFLOW:
         return OVERFLOW
     if found.coverage == Coverage.CROWDED or not all(each.regular for each in found.equilibria):

@@ -168,3 +168,17 @@ def test_a_kink_leaves_a_type_if_the_slopes_meet(drag, doubted):
     found = measure(flow((1, 0), x="v", v=f"1 - x - 0.1*v - {drag}"), "equilibria")
     (kind,) = found.quantities["types"].value
     assert (bool(kind.unsure), kind.value == "stable focus") == (doubted, not doubted)
+
+
+@pytest.mark.parametrize(
+    ("equation", "point"),
+    [("-0.01*x*log(x) - 0.5*x", math.exp(-50)), ("x*(1 - x^0.05) - 0.9*x", 1e-20)],
+)
+def test_a_minute_equilibrium_is_found(equation, point):
+    found = measure(flow((0.5,), ["x > 0"], x=equation), "equilibria")
+    assert found["points"] == [[pytest.approx(point, rel=1e-9, abs=0)]]
+
+
+def test_a_point_where_the_equations_are_singular_is_not_refuted():
+    switch = {"flow": {"x": "3/(1 + (1/x)^2) - x"}, "domain": ["x >= 0"], "start": {"x": 2}}
+    assert judged(switch, "equilibria", {"stable": 2}).verdict == "undecided"
