@@ -1,5 +1,8 @@
 """When two nearby starts part."""
 
+import math
+from dataclasses import replace
+
 from pydantic import field_validator
 
 from diagnostics._errors import InputError
@@ -8,11 +11,14 @@ from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.chaos import _parting
 from diagnostics.measures.orbits._course import Course
 from diagnostics.measures.reading import Reading
+from diagnostics.numerics.quantity import SIGMAS
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.system import System
 
 # An offset that rounding changes by more than this share is not the one asked for.
 _ROUNDED = 0.01
+# What the first steps add to the rounding of the start.
+_ROUNDINGS = 16
 
 
 class Settings(_parting.Settings):
@@ -30,13 +36,21 @@ class Settings(_parting.Settings):
 
 def divergence_time(system: System, solver: Solver, chosen: Settings) -> Reading:
     moved = system.moved(chosen.offset)
+    blur = math.inf
     for name, before, after in zip(system.variables, system.start, moved.start, strict=True):
-        asked = chosen.offset.get(name, 0.0)
+        if asked := chosen.offset.get(name, 0.0):
+            blur = min(blur, _ROUNDINGS * math.ulp(before) / abs(asked))
         if abs(after - before - asked) > _ROUNDED * abs(asked):
             return Reading({}, doubt=f"the offset of {name} is lost in rounding; give a larger one")
-    return _parting.parting(
-        Course("start", system, solver), Course("moved start", moved, solver), chosen
-    )
+    courses = Course("start", system, solver), Course("moved start", moved, solver)
+    found = _parting.parting(*courses, chosen)
+    time = found.quantities.get("time")
+    if time is None or not isinstance(time.value, float):
+        return found
+    # Rounding changes the offset by that share, and so the e-foldings that it has to grow by.
+    foldings = math.log(chosen.threshold / max(map(abs, chosen.offset.values())))
+    error = blur * time.value / max(foldings, 1.0) / SIGMAS
+    return replace(found, quantities={"time": replace(time, error=error, definite=True)})
 
 
 MEASURE = Measure(

@@ -43,6 +43,8 @@ _OF_DELAYS, _MOST_COUNT, _MOST_ENTRIES = 6, 100, 20_000
 # With more entries of vectors than this, the references keep to a tolerance that still leaves their
 # error far below an exponent's own.
 _MANY_ENTRIES, _AMPLE = 400, 1e-9
+# An iteration that shrinks a vector by more e-foldings than this leaves it few digits.
+_FLAT = -25.0
 _MORE = "it needs more of the exponents; raise `count`"
 _TIGHTER = "use a smaller `rtol` or a longer `transient`"
 
@@ -181,7 +183,7 @@ class _Carried:
 
     def _rates(self) -> tuple[list[Quantity], int]:
         """The exponents, and how many of them are known to be zero."""
-        rates = exponents.spectrum(self.found, self.solver)
+        rates = list(map(self._beyond_rounding, exponents.spectrum(self.found, self.solver)))
         zeros = [index for index, rate in enumerate(rates) if covers_zero(rate)]
         if self.speeds is None or not zeros:
             return rates, 0
@@ -198,7 +200,17 @@ class _Carried:
     def _total(self) -> Quantity:
         found, growth = self.found, self.found.vectors.sum(axis=1)
         total = exponents.estimate(found, growth, self.solver, vague=False)
-        return exponents.at_most(total) if found.collapsed else total
+        total = exponents.at_most(total) if found.collapsed else total
+        return self._beyond_rounding(total, found.vectors[:, -1].sum() / found.span)
+
+    def _beyond_rounding(self, rate: Quantity, least: float | None = None) -> Quantity:
+        """A map's slope that is all but zero may be the rounding of any smaller one.
+
+        For a sum, the `least` of its exponents decides.
+        """
+        if not (self.system.kind.discrete and (least or rate.value) < _FLAT):
+            return rate
+        return dataclasses.replace(rate, bounds=(-math.inf, max(_FLAT, exponents.ends(rate)[1])))
 
     def _scale(self, rates: list[Quantity]) -> float:
         """What a zero must be negligible beside: the other exponents and the orbit's own pace."""

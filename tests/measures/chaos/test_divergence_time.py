@@ -53,3 +53,10 @@ def test_orbits_that_cannot_be_compared_do_not_stay_together(settings, doubt):
 def test_angles_on_either_side_of_the_wrap_have_not_parted(side, of):
     found = measure(iterated((0.1234,), x=side), "divergence_time", of=of, offset={"x": 0.001})
     assert found["time"] is None
+
+
+@pytest.mark.parametrize(("offset", "width"), [(1e-12, 0.02), (1e-3, 1e-6)])
+def test_the_rounding_of_an_offset_is_in_the_interval(offset, width):
+    found = measure(flow((1,), x="x"), "divergence_time", offset={"x": offset}, time=40)
+    low, high = found.quantities["time"].interval
+    assert low <= math.log(0.1 / offset) <= high < low + width

@@ -179,3 +179,12 @@ def test_vectors_wait_until_the_orbit_has_left_a_start_with_no_derivative():
     assert found["spectrum"] == pytest.approx([-1, -2], abs=1e-3)
     (failure,) = measure(system, "lyapunov", transient=0, time=200).failures
     assert "equation of y has no finite derivative" in failure.detail
+
+
+@pytest.mark.parametrize(
+    ("equation", "true"), [("2*x*(1 - x)", -math.inf), ("tanh(30*x)", math.log(120) - 60)]
+)
+def test_a_slope_that_is_lost_in_rounding_is_bounded_only_from_above(equation, true):
+    found = measure(iterated((0.3,), x=equation), "lyapunov", time=2000).quantities
+    for low, high in (found["largest"].interval, found["sum"].interval):
+        assert low <= true <= high < -20
