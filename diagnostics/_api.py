@@ -173,14 +173,13 @@ def sweep(
     with threads.using(jobs or cores()):
         runs = [sweeping.swept(found, system, each, chosen, axes) for each in solvers]
     readings = map(_checked, zip(*runs, strict=True))
-    return _frame(
-        [
-            {"status": each.status.value, "doubt": each.doubt}
-            | {key: each[key] for key in each.quantities}
-            | point
-            for point, each in zip(axes.points(), readings, strict=True)
-        ]
-    ).set_index(list(axes.names))
+    rows = [
+        {"status": each.status.value, "doubt": each.doubt}
+        | {key: each[key] for key in each.quantities}
+        for each in readings
+    ]
+    # A swept start has the name of its variable, which may be a quantity too.
+    return _frame(rows).set_index(_frame(axes.points()).set_index(list(axes.names)).index)
 
 
 def orbit(

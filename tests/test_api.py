@@ -66,3 +66,9 @@ def test_a_series_with_vanishing_terms():
         cd.sweep(system, "state", {"k": [1] * 5}, time=3).x.iloc[0],
     ]
     assert found == pytest.approx([0.99994] * 3, abs=1e-5)
+
+
+def test_a_swept_start_leaves_its_variable_in_the_table():
+    table = cd.sweep(flow((1,), x="-x"), "state", {"x": [1, 2]}, time=1)
+    assert (table.index.name, list(table.index)) == ("x", [1, 2])
+    assert list(table["x"]) == pytest.approx([1 / np.e, 2 / np.e])
