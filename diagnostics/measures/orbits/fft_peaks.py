@@ -67,8 +67,11 @@ def _fading(values: Array) -> bool:
 def _samples(system: System, solver: Solver, chosen: Settings) -> int:
     if system.kind.discrete:
         return int(chosen.time) + 1
-    run = trace(system, solver, Watch(chosen.time, chosen.transient, budget=chosen.max_steps))
-    steps = run.steps * chosen.time / (chosen.time + chosen.transient)
+    # A formula may swing far faster than the state that it is made of.
+    turns = None if chosen.of in system.variables else chosen.of
+    watch = Watch(chosen.time, chosen.transient, turns=turns, budget=chosen.max_steps)
+    run = trace(system, solver, watch)
+    steps = max(run.steps * chosen.time / (chosen.time + chosen.transient), len(run.events) / 2)
     return max(_FEWEST_OF_TWIN if solver.twin else _FEWEST, int(_SAMPLES_PER_STEP * steps))
 
 

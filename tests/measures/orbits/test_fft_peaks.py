@@ -76,3 +76,8 @@ def test_a_ring_down_is_not_followed_until_its_line_is_gone():
     bell = {"flow": {"x": "v", "v": "-x - 0.002*v"}, "start": {"x": 1, "v": 0}}
     claim = judged(bell, "fft_peaks", {"frequencies": ["0.1592"]})
     assert (claim.verdict, claim.lengthened) == ("consistent", {})
+
+
+def test_a_formula_that_swings_faster_than_the_state_is_not_aliased():
+    found = measure(flow((0,), x="30"), "fft_peaks", of="sin(2*pi*x/10)", transient=0, time=2000)
+    assert (found["frequencies"], found.doubt) == (pytest.approx([3]), "")
