@@ -33,6 +33,8 @@ _SETTLING = (2, 8, 32)
 _MORE_MAXIMA = 4
 # Where no value differs, this many jumps of the diagram are halved this often.
 _MOST_JUMPS, _HALVINGS = 4, 8
+# The very middle may be a round value at which every state rests.
+_OFF_CENTRE = 0.4937
 
 
 class Settings(_diagram.Settings):
@@ -165,7 +167,7 @@ class _Pairs:
     def _inside(self, low: float, below: Reading, high: float, above: Reading) -> float | None:
         """Halve a jump, entering from both sides, until the two differ or the jump is gone."""
         for _ in range(_HALVINGS):
-            middle = (low + high) / 2
+            middle = low + _OFF_CENTRE * (high - low)
             up, down = (self._dots(self._from(each.end, middle)) for each in (below, above))
             self.steps += up.steps + down.steps
             if up.failures or down.failures:

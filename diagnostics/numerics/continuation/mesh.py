@@ -127,10 +127,12 @@ def sized(shooter: Shooter, loop: Loop, ends: Array, before: Array | None = None
     states, logged = np.vstack([loop.states, ends]), list(shooter.chart.logged)
     ranges = np.ptp(shooter.reduced(loop.system, states - states[0]), axis=0)
     pulls, pushes = _influences(shooter, loop, ends, ranges)
-    sizes = np.max([ranges, _OFFSET * np.abs(states).max(axis=0), _RESPONSE * pushes], axis=0)
+    # A map's fixed point has no range at all, and would creep along its branch.
+    share = 1.0 if loop.system.kind.discrete and loop.period == 1 else _RESPONSE
+    sizes = np.max([ranges, _OFFSET * np.abs(states).max(axis=0), share * pushes], axis=0)
     sizes[logged] = np.maximum(ranges[logged], _FOLDINGS)
     for _ in range(min(len(sizes), 4)):
-        responses = _RESPONSE * (pulls * sizes).max(axis=1)
+        responses = share * (pulls * sizes).max(axis=1)
         responses[logged] = 0.0
         sizes = np.maximum(sizes, responses)
     # A variable that rests at zero is sized by how much of it would move the others.

@@ -237,3 +237,9 @@ def test_the_buck_converter_doubles_its_period():
     )
     found = cycles(system, "period_doubling", [24, 25], transient=0.3, time=0.01)
     assert found["value"] == pytest.approx(24.5, abs=0.05)
+
+
+def test_a_maps_fixed_point_is_followed_as_a_cycle():
+    delayed = iterated((0.4, 0.3), x="r*x*(1 - y)", y="x", parameters={"r": 1.5})
+    asked = {"type": "neimark_sacker", "of": "cycle", "parameter": "r", "between": [1.5, 2.2]}
+    assert measure(delayed, "bifurcation", **asked)["values"] == pytest.approx([2])

@@ -101,3 +101,8 @@ def test_a_long_step_does_not_cut_the_loop_short():
 def test_an_unstable_fixed_point_is_no_second_attractor():
     ricker = iterated((0.3,), x="x*exp(r*(1 - x))", parameters={"r": 2})
     assert measure(ricker, "hysteresis", parameter="r", between=[1.5, 2.65])["count"] == 0
+
+
+def test_one_value_at_which_everything_rests_is_no_hysteresis():
+    system = flow((0.5,), x="r*x*(1 - x)", parameters={"r": 0})
+    assert measure(system, "hysteresis", parameter="r", between=[-1, 1], points=10)["count"] == 0
