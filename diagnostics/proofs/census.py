@@ -56,6 +56,8 @@ class Census:
         self.square, self.scale = square, scale
         self.members: list[Member] = []
         self.work = 0
+        # Whether exclusion left a speck at some unknown's zero, in which no root could be found.
+        self.blind_at_zero = False
 
     def add(self, guess: Array) -> Member | None:
         """The root near the guess, which is kept unless it is known."""
@@ -143,6 +145,7 @@ class Census:
 
     def _of_specks(self, specks: Array) -> Iterator[Coverage]:
         """Specks that lie together are taken as one box."""
+        least = _SAME * self.scale
         for _ in range(_MOST_TRIED):
             if not len(specks):
                 return
@@ -150,6 +153,7 @@ class Census:
             cluster, specks = specks[together], specks[~together]
             hull = np.column_stack([cluster[:, :, 0].min(axis=0), cluster[:, :, 1].max(axis=0)])
             member = self.add(_centre(cluster[len(cluster) // 2]))
+            self.blind_at_zero |= member is None and bool((np.abs(hull.T) <= least).any())
             if not (member and member.regular and self._close(member.root, _centre(hull), HOLE)):
                 yield Coverage.ALL_BUT_SPECKS
             elif not self.square.has_one_root_at_most(

@@ -50,6 +50,7 @@ class Findings:
     coverage: Coverage
     rejected: list[Array]
     work: int
+    blind_at_zero: bool
 
 
 def limits(system: System, box: Box) -> Array:
@@ -88,7 +89,7 @@ def find_equilibria(
     if not all(place.sure for place in places if place.inside or place.root.proved):
         coverage = min(coverage, Coverage.ALL_BUT_SPECKS)
     coverage = min(coverage, Coverage.UNFINISHED) if equations.partial else coverage
-    return Findings(found, coverage, rejected, census.work)
+    return Findings(found, coverage, rejected, census.work, census.blind_at_zero)
 
 
 def _described(equations: Equations, member: Member, root: Root, shown: list[int]) -> Equilibrium:

@@ -181,7 +181,8 @@ def _search(found: Findings, system: System) -> Search | None:
     if found.coverage == Coverage.COMPLETE:
         return None
     if found.coverage == Coverage.ALL_BUT_SPECKS:
-        return Search(SPECKS, open_ended=roots.steep_at_zero(system.model), remedy=_OFF_ZERO)
+        blind = found.blind_at_zero and roots.steep_at_zero(system.model)
+        return Search(SPECKS, open_ended=blind, remedy=_OFF_ZERO)
     if found.coverage == Coverage.ALL_BUT_OVERFLOW:
         return OVERFLOW
     if found.coverage == Coverage.CROWDED or not all(each.regular for each in found.equilibria):
