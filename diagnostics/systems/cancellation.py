@@ -10,18 +10,18 @@ from diagnostics.systems.native import Function
 @functools.lru_cache(maxsize=256)
 def cancellation(function: Function) -> Function:
     """A running error bound of each output, in units of one rounding."""
-    outputs = tuple(map(_bound, function.outputs))
+    outputs = tuple(map(bound, function.outputs))
     return Function(outputs, function.time, function.state, function.parameters)
 
 
 @functools.lru_cache(maxsize=4096)
-def _bound(value: Expr) -> Expr:
+def bound(value: Expr) -> Expr:
     if value.is_Atom:
         return _size(value)
     if value.is_Add:
-        return sympy.Add(*map(_bound, value.args))
+        return sympy.Add(*map(bound, value.args))
     carried = (
-        _size(_sensitivity(value, index)) * _bound(argument)
+        _size(_sensitivity(value, index)) * bound(argument)
         for index, argument in enumerate(value.args)
         if not argument.is_Number
     )

@@ -19,6 +19,7 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.proofs.formulas import Differences, settle
+from diagnostics.systems.cancellation import bound
 from diagnostics.systems.chart import chart, derivative
 from diagnostics.systems.functions import BUILTINS, Expr
 from diagnostics.systems.jit import Array
@@ -28,6 +29,8 @@ from diagnostics.systems.system import System
 # Relative to the size of the terms: far above rounding, and far below any slip in a formula.
 _EQUAL, _UNEQUAL = 1e-10, 1e-7
 _FEWEST = 8
+# The share of what cancels that counts as a term: its rounding then lies well below `_EQUAL`.
+_CANCELLED = 1e-4
 # Without a range, a value is tried within this share of itself.
 _AROUND = 0.2
 # What holds within this share holds up to a kink, and not by a coincidence of the values.
@@ -67,6 +70,8 @@ def compared(
 
     `exact` gives the same differences for a proof.
     """
+    # Where a side is zero by cancelling, rounding is all that its terms show.
+    sides = {name: [*terms, _CANCELLED * bound(terms[0])] for name, terms in sides.items()}
     test = _Test(system, chosen, sides, exact, precise)
     residuals = test.residuals(points := test.drawn(_AROUND))
     worst = np.max(list(residuals.values()), axis=0)

@@ -3,6 +3,7 @@
 Random points near the start say nothing of a lockdown at t = 30 or of a stop at x = 20.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -23,6 +24,7 @@ _SCANNED = 10 ** np.linspace(-12, 12, 97)
 _HALVINGS = 50
 # Points lie beside a switch by these shares of its place.
 _BESIDE = np.array([-1e-2, -1e-6, 1e-6, 1e-2])
+_NEAR_THE_ENDS = np.array([1e-6, 1e-3, 1 - 1e-3, 1 - 1e-6])
 # Lines along which to look, for each variable.
 _LINES = 2
 _NO_PARAMETERS = np.empty(0)
@@ -51,6 +53,8 @@ def outlying(
         for point in points[:_LINES]:
             roots = _roots(function, point, index) if own else np.empty(0)
             values = np.append(point[index] * _MULTIPLES, np.outer(roots, 1 + _BESIDE))
+            if math.isfinite(high - low):
+                values = np.append(values, low + (high - low) * _NEAR_THE_ENDS)
             if name == "t" and system.kind.discrete:
                 values = np.append(np.floor(values), np.ceil(values))
             found.append(_moved(point, index, values[(low <= values) & (values <= high)]))

@@ -35,3 +35,10 @@ def test_a_far_switch_that_is_dropped_needs_a_range(stop):
 def test_a_switch_outside_the_domain_does_not_count():
     system = flow((1,), ["x >= 0"], x="-abs(x)")
     assert measure(system, "change_of_variables", new={"u": "x"}, into={"u": "-u"})["holds"]
+
+
+@pytest.mark.parametrize(("twice", "holds"), [(2, True), (2.0001, False)])
+def test_a_conserved_quantity_has_a_rate_of_zero(twice, holds):
+    pendulum, new = flow((1, 1), x="y", y="-sin(x)"), {"E": f"y^2/2 + {twice}*sin(x/2)^2"}
+    found = measure(pendulum, "change_of_variables", new=new, into={"E": "0"})
+    assert (found["holds"], found.doubt) == (holds, "")

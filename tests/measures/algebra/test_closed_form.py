@@ -62,3 +62,8 @@ def test_a_formula_is_tried_beyond_its_own_switch_in_a_parameter(low, holds):
     sir = flow((1, 0), S="0.01 - b*S*I - 0.01*S", I="b*S*I - 0.11*I", parameters={"b": 0.3})
     point = {"S": "0.11/b", "I": "max(0, 0.01*(b/0.11 - 1)/b)"}
     assert measure(sir, "closed_form", point=point, over={"b": [low, 10]})["holds"] is holds
+
+
+def test_a_formula_is_tried_at_the_ends_of_a_range():
+    system, over = flow((1,), x="a - x", parameters={"a": 1}), {"a": [-0.01, 10]}
+    assert measure(system, "closed_form", point={"x": "sqrt(a^2)"}, over=over)["holds"] is False
