@@ -121,3 +121,8 @@ def test_a_turn_within_the_first_gap_is_found():
     system = {"flow": {"x": "k*(0.6 - k)"}, "parameters": {"k": 0}, "start": {"x": 0}}
     for written, falling in (("0.297 .. 1", False), ("0.3 .. 1", True)):
         assert judged(system, STATE, {"falling_x": falling}, sweep={"over": {"k": written}}).holds
+
+
+def test_the_systems_own_value_shows_where_to_look():
+    bell = DOSE | {"flow": {"E": "D/(0.001 + D)/(1 + D/0.1)"}, "parameters": {"D": 0.05}}
+    assert judged(bell, STATE, {"max_E": "0.826"}, sweep={"over": {"D": "0 .. 1e4"}}).holds
