@@ -29,6 +29,8 @@ _FAST = 0.01
 _DYING = 0.15
 # A transient that moves the plain average by this share of the range matters.
 _FELT = 0.01
+# An integral that halving still moves by this share of its parts' size may have no value.
+_UNSETTLED = 0.1
 _DRIFTS = "the average is still drifting at the end of the span; raise `transient` and `time`"
 
 
@@ -131,6 +133,8 @@ class Average:
     def plain(self, drift: float, scale: float) -> Quantity:
         """The plain average over just this span."""
         error, blocks = math.sqrt(self.unsettled) + drift / SIGMAS, self.blocks.means
+        if math.sqrt(self.unsettled) > _UNSETTLED * np.abs(self.bins.means).mean():
+            return unsure("the integral does not settle, as at a pole; end the span before that")
         scatter = block_error(blocks) if len(blocks) == BLOCKS else None
         return Quantity(self.running()[1][-1], error, scatter=scatter, scale=scale, definite=True)
 

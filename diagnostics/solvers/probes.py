@@ -7,11 +7,12 @@ import numpy as np
 
 from diagnostics.solvers import scan
 from diagnostics.solvers.base import Gate, Piece
-from diagnostics.solvers.dividing import divided, heralds
+from diagnostics.solvers.dividing import divided
 from diagnostics.solvers.interpolation import states_at
 from diagnostics.systems.cancellation import cancellation
 from diagnostics.systems.chart import Chart, chart
 from diagnostics.systems.functions import Expr, opened
+from diagnostics.systems.heralds import heralds
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
@@ -93,11 +94,10 @@ def meeting(
     return probe
 
 
-def alerted(probe: Probe, within: Chart, value: Expr, *, of_slope: bool = False) -> Probe:
-    """The probe of that value, made to look wherever the value may have a pulse."""
+def alerted(probe: Probe, within: Chart, value: Expr) -> Probe:
+    """The probe of that value, made to look wherever the value may do something brief."""
     if isinstance(probe, _FlowProbe) and not isinstance(probe, _VelocityProbe):
-        probe.heralds = [_FlowProbe(each, probe.parameters) for each in heralds(within, value)]
-        probe.flanked = of_slope
+        probe.heralds = heralds(within, value)
     return probe
 
 
@@ -111,8 +111,7 @@ class _FlowProbe:
         self.memory[scan.VARIABLE] = -1
         self.turning: Function | None = None
         self.started, self.approach = False, math.nan
-        self.heralds: list[_FlowProbe] = []
-        self.flanked = False
+        self.heralds: tuple[Function, ...] = ()
 
     @property
     def unresolved(self) -> bool:
@@ -185,11 +184,6 @@ class _FlowProbe:
         self.memory[[scan.SIGN, scan.VALUE]] = sign, value
         return np.array(rows).reshape(-1, 2 + len(after))
 
-    def roots(self, piece: Piece) -> Array:
-        """Their times, whatever a reset has done since the last piece."""
-        self.started = False
-        return self.find(piece)[:, 0]
-
     def find(self, piece: Piece) -> Array:
         if len(piece.series) and not self.started:
             variable = int(self.memory[scan.VARIABLE])
@@ -197,10 +191,8 @@ class _FlowProbe:
             self.starting(piece.series[0, variable, 1] if variable >= 0 else self._at(*first))
         if len(piece.times) > 1 and piece.after is not None:
             self.approach = self._approach(piece)
-        if self.heralds and len(piece.series):
-            places = [each.roots(piece) for each in self.heralds]
-            piece = divided(piece, places, flanked=self.flanked)
         self._allow_for_rounding(piece)
+        piece = divided(piece, self.heralds, self.parameters)
         while True:
             memory, found = self.memory.copy(), np.empty((self.capacity, 2 + piece.states.shape[1]))
             count = scan.scan(memory, self.parameters, scan.steps_of(piece), found, self.work)

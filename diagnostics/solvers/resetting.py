@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from diagnostics.solvers.base import NO_SERIES, Leg, Piece, Status
+from diagnostics.solvers.dividing import divided
 from diagnostics.solvers.stretches import STRETCH_STEPS, March, Pace, cut
 from diagnostics.solvers.triggers import AT_ONCE, Triggers
 from diagnostics.systems.functions import TINY
@@ -188,6 +189,7 @@ def _parallel(one: Array, other: Array) -> bool:
 def _ended(orbit: _Orbit, piece: Piece, pace: Pace, stepped: bool) -> tuple[Piece, bool]:
     """The piece up to its first reset or jump, if it has one, which the orbit then goes through."""
     own = Piece(piece.times, piece.states, np.ascontiguousarray(piece.series[:, : orbit.size]))
+    own = divided(own, orbit.system.heralds, orbit.parameters)
     (armed, fires), passes = orbit.roots(own), orbit.passes(own)
     root, passing = float(fires.min()), float(passes.min(initial=math.inf))
     if math.isinf(min(root, passing)):

@@ -66,12 +66,12 @@ class Tracer:
         self.delicate: list[Function] = []
         self.stops, self.past = self._stops(fences), past_of(system, watch.begin)
 
-    def _careful(self, probe: probes.Probe, value: Expr, *, of_slope: bool = False) -> probes.Probe:
+    def _careful(self, probe: probes.Probe, value: Expr) -> probes.Probe:
         """A solver on the grid meets a pulse or an underflow of the value as its users would."""
         if not self.solver.reference or probe.gate:
             return probe
         self.delicate += filter(None, [self.chart.delicate(value)])
-        return probes.alerted(probe, self.chart, value, of_slope=of_slope)
+        return probes.alerted(probe, self.chart, value)
 
     def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, Status]]:
         plain, until, stops = chart(self.system.model), self.watch.until, []
@@ -138,7 +138,7 @@ class Tracer:
         at = (self.parameters, self.time, self.first)
         if watch.turns:
             probe = probes.turning(self.chart, watch.turns, *at)
-            self.probe = self._careful(probe, model.expression(watch.turns), of_slope=True)
+            self.probe = self._careful(probe, model.expression(watch.turns))
         elif watch.surface:
             probe = probes.crossing(self.chart, watch.surface, *at)
             self.probe = self._careful(probe, model.surface(watch.surface))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call, name_of, opened
+from diagnostics.systems.heralds import along, inner_parts
 from diagnostics.systems.jumps import held_apart
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function, Layout, parts
@@ -23,7 +24,8 @@ class Resets:
     `guards` gives a row for each reset's margin, and then for each jump in those; a jump is `whole`
     if it is a floor. After the parameters it takes the jumps' modes, and what a closed condition is
     given. Each of `margins` takes a level in that last place, and gives how far its guard is above
-    it. Each of `images` gives a row for each variable that it has `changed`.
+    it. Each of `images` gives a row for each variable that it has `changed`. The `heralds` are
+    those of the margins.
     """
 
     layout: Layout
@@ -34,6 +36,7 @@ class Resets:
     changed: tuple[list[int], ...]
     whole: tuple[bool, ...]
     closed: tuple[bool, ...]
+    heralds: tuple[Function, ...]
 
 
 @functools.lru_cache(maxsize=256)
@@ -66,6 +69,7 @@ def resets(field: Function) -> Resets | None:
         changed=tuple(changed),
         whole=tuple(jump.whole for jump in jumps),
         closed=tuple(opened(each) != each for each in margins),
+        heralds=along(field, *inner_parts([m for m, _ in layout.resets], (*orbit, field.time))),
     )
 
 

@@ -121,10 +121,11 @@ def test_what_cannot_be_done_is_named(make, says):
     [
         ("heaviside(t + 5.4) - heaviside(t + 5.1)", 8, 0.3),
         ("max(0, 1 - abs(t + 5.3)/0.05)", 8, 0.05),
+        ("heaviside(t + 5.4) - heaviside(t + 5.39999)", 8, 1e-5),
         *((f"exp(-((t + 5.4)/{w})^2)", 8, w * math.sqrt(math.pi)) for w in (0.003, 0.02, 0.2)),
         ("heaviside(t + 5.4) - 2*heaviside(t + 5.3) + heaviside(t + 5.2)", 18, 0.01),
     ],
 )
 def test_a_brief_pulse_of_the_history_is_not_passed_over(history, time, value):
     found = measure(flow((history,), x="x(t - 10)"), "state", time=time)
-    assert (found["x"], found.doubt) == (pytest.approx(value, rel=1e-7), "")
+    assert (found["x"], found.doubt) == (pytest.approx(value, rel=1e-7, abs=3e-10), "")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import OSCILLATOR, flow
+from helpers import OSCILLATOR, flow, reset
 
 from diagnostics import measure
 
@@ -38,3 +38,43 @@ def test_a_dip_on_every_turn_of_a_circle():
 def test_a_window_of_time_in_a_condition():
     found = measure(flow((1,), x="0"), "escape_time", when="if(t > 333 and t < 333.1, x, 0) > 0.5")
     assert found["time"] == pytest.approx(333)
+
+
+@pytest.mark.parametrize(
+    ("when", "x"),
+    [("sqrt(x) < 0.1", 0.01), ("log(abs(x)) < -8", math.exp(-8)), ("1/x > 1000", 0.001)],
+)
+def test_a_condition_is_met_just_before_its_formula_fails(when, x):
+    found = measure(flow((1,), x="-1"), "escape_time", when=when, time=20)
+    assert found["time"] == pytest.approx(1 - x)
+
+
+@pytest.mark.parametrize("surface", ["x/y = 1000", "tan(t) = 10"])
+def test_a_root_beside_a_pole_counts_and_the_pole_does_not(surface):
+    found = measure(OSCILLATOR, "crossings", surface=surface, transient=0, time=62.83)
+    assert found["count"] == 20
+
+
+@pytest.mark.parametrize(
+    ("when", "count"), [("exp(-((t - 3)/0.001)^2) >= 0.5", 1), ("1/x >= 100", 5)]
+)
+def test_a_reset_fires_on_a_pulse_and_beside_a_pole(when, count):
+    system = reset({"x": "-1", "n": "0"}, {"x": 1, "n": 0}, (when, {"x": "1", "n": "n + 1"}))
+    assert measure(system, "state", time=5)["n"] == count
+
+
+@pytest.mark.parametrize(
+    ("of", "area"),
+    [
+        ("heaviside(t - 10.3) - heaviside(t - 10.301)", 0.001),
+        ("exp(-((x - 9000)/0.03)^2)", 0.001 * math.sqrt(math.pi)),
+    ],
+)
+def test_an_average_holds_a_brief_pulse(of, area):
+    found = measure(CAR, "average", of=of, transient=0, time=1000)
+    assert found["plain"] == pytest.approx(area / 1000, rel=1e-5)
+
+
+def test_an_integral_through_a_pole_is_in_doubt():
+    found = measure(CAR, "average", of="1/(x - 9)^2", transient=0, time=1)
+    assert "pole" in found.quantities["plain"].unsure

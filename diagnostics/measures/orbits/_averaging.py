@@ -14,9 +14,13 @@ from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.sliding import Observer, blended
 from diagnostics.solvers.base import Piece, Solver
+from diagnostics.solvers.dividing import flanks, places
 from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.functions import Expr
+from diagnostics.systems.heralds import heralds
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
+from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
 
 SHARPENED_BY = ("time", "transient")
@@ -24,6 +28,8 @@ SHARPENED_BY = ("time", "transient")
 _SAMPLES = 257
 # The first swings of a running average, over this share of the span, would flatten the rest.
 _UNSHOWN = 0.03
+# With more pulses than this in a piece, they are as frequent as steps and cannot be overlooked.
+_MOST_FLANKED = 1000
 _WHICH = (
     "the span holds a transient, so its own average is not the long-run one; expect `plain` for "
     "the first, or give a `transient` for the second"
@@ -47,13 +53,14 @@ def averaged(
     spread: str = "",
     uses: Sequence[int] | None = None,
     jumps: bool = False,
+    formula: Expr | None = None,
 ) -> Reading:
     """A reading whose quantity `name` is the time average of `observe(times, states)`.
 
     `undefined` is the doubt where that is not finite all along the orbit. With `spread`, the
     standard deviation is given too, under that name, and so is the `plain` average.
     Only the variables that it `uses` are given to `observe`, if they are named. If it `jumps`, it
-    may do so where the orbit slides.
+    may do so where the orbit slides. If it is a `formula`, its pulses are looked for.
     """
     watch = Watch(span.time, span.transient, samples=_SAMPLES, budget=span.max_steps)
     run = trace(system, solver, watch)
@@ -67,7 +74,8 @@ def averaged(
     with np.errstate(invalid="ignore", over="ignore"):
         centre = float(observe(run.samples[:, 0], run.samples[:, 1:]).mean())
         found = Average(span.transient, span.time, centre if spread else None)
-        finished = _gathered(course, span, observe, found, uses)
+        alerts = () if formula is None else _heralds(course, formula)
+        finished = _gathered(course, span, observe, found, uses, alerts)
     if not finished:
         doubt = "a second run over the span broke down; shorten `time`"
         return reading(system, run, {}, doubt=doubt)
@@ -85,6 +93,12 @@ def averaged(
         if not (span.transient or mean.unsure) and found.keeps_a_transient(mean):
             quantities |= {key: unsure(_WHICH, quantities[key].value) for key in (name, spread)}
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
+
+
+def _heralds(course: Course, formula: Expr) -> Sequence[Function]:
+    system, solver = course.system, course.solver
+    careful = solver.reference and not system.kind.discrete
+    return heralds(solver.chart(system), formula) if careful else ()
 
 
 def _may_slide(system: System, solver: Solver) -> bool:
@@ -105,13 +119,21 @@ def _deviation(squares: Quantity, mean: Quantity, centre: float) -> Quantity:
 
 
 def _gathered(
-    course: Course, span: Span, observe: Observer, into: Average, uses: Sequence[int] | None
+    course: Course,
+    span: Span,
+    observe: Observer,
+    into: Average,
+    uses: Sequence[int] | None,
+    alerts: Sequence[Function],
 ) -> bool:
     """Whether the orbit reaches the end."""
     reached, end = span.transient, span.transient + span.time
     edges = np.linspace(span.transient, end, BINS + 1)
     for piece in course.pieces(span.transient, end, span.max_steps):
-        _add(course, piece, edges, observe, into, uses)
+        brief = places(piece, alerts, course.system.vector)
+        if 0 < len(brief) <= _MOST_FLANKED:
+            brief = np.append(brief, flanks(piece, brief))
+        _add(course, piece, np.append(edges, brief), observe, into, uses)
         reached = piece.times[-1]
     return bool(reached >= end)
 

@@ -35,7 +35,8 @@ def average(system: System, solver: Solver, chosen: Settings) -> Reading:
     """The weighted Birkhoff average of Das, Saiki, Sander and Yorke."""
     if chosen.axes:
         return _over_the_box(system, solver, chosen)
-    used = system.model.expression(chosen.of).free_symbols
+    formula = system.model.expression(chosen.of)
+    used = formula.free_symbols
     return averaged(
         system.changed({name: low for name, (low, _) in chosen.box.items()})
         if chosen.box
@@ -48,7 +49,8 @@ def average(system: System, solver: Solver, chosen: Settings) -> Reading:
         undefined=UNDEFINED,
         spread="deviation",
         uses=[index for index, symbol in enumerate(system.model.state) if symbol in used],
-        jumps=has_jumps([system.model.expression(chosen.of)]),
+        jumps=has_jumps([formula]),
+        formula=formula,
     )
 
 
