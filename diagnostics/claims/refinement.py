@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,10 @@ _JUMP = 1.6
 _CLEAR = 1e3
 # A gap is also measured in logarithms, as a share of at least so many e-foldings.
 _E_FOLDINGS = 10.0
+# A gap of over so many decades gets more values: a decade has one for so many of the first ones.
+_WIDE, _VALUES_A_DECADE = 0.5, 12
+# A system's own value may lie right on a bifurcation. Decades count down to so far below it.
+_BESIDE, _BELOW = 1.0037, 10
 
 
 def refined(claim: Claim, readings: Sequence[Reading], *, sharpen: bool) -> Sweep | None:
@@ -51,8 +56,8 @@ def refined(claim: Claim, readings: Sequence[Reading], *, sharpen: bool) -> Swee
 
 
 def aimed(claim: Claim) -> Sweep | None:
-    """The sweep with values on both sides of where the claim says that the answer changes."""
-    sweep = claim.sweep
+    """The sweep with values in each decade, and about where the claim puts a change."""
+    sweep = claim.sweep and _with_decades(claim.sweep, claim.question.system)
     if sweep is None or sweep.names[0] not in sweep.whole:
         return sweep
     (name, values), *rest = sweep.axes
@@ -63,6 +68,28 @@ def aimed(claim: Claim) -> Sweep | None:
     more = {*values, *(value for value in tried if min(values) < value < max(values))}
     ordered = tuple(sorted(more, reverse=values[0] > values[-1]))
     return dataclasses.replace(sweep, axes=((name, ordered), *rest))
+
+
+def _with_decades(sweep: Sweep, system: Any) -> Sweep:
+    own = system.parameters | dict(zip(system.variables, system.start, strict=True))
+    axes = (
+        (name, _filled(values, own[name]) if name in sweep.whole else values)
+        for name, values in sweep.axes
+    )
+    return dataclasses.replace(sweep, axes=tuple(axes))
+
+
+def _filled(values: tuple[float, ...], own: float) -> tuple[float, ...]:
+    """With one beside the system's `own`, and more where even steps put decades into one gap."""
+    first, *inner, last = values
+    inside = bool(own) and min(first, last) < own * _BESIDE < max(first, last)
+    more = [own * _BESIDE] * inside
+    nearest = min(first, last, key=abs) or own / _BELOW * inside
+    decades = math.log10(min(map(abs, inner)) / abs(nearest)) if nearest else 0.0
+    if first * last >= 0 and decades > _WIDE:
+        count = min(math.ceil(decades * len(values) / _VALUES_A_DECADE), len(values) // 2)
+        more += [nearest * 10 ** (decades * k / (count + 1)) for k in range(1, count + 1)]
+    return tuple(sorted({*values, *more}, reverse=first > last))
 
 
 def _gaps(

@@ -23,10 +23,6 @@ _WHOLE = re.compile(r"(.{1,99}?) *(?:\.\.+|…) *(.{1,99}?)")
 _RANGE = re.compile(rf"{_WHOLE.pattern},? +(step|in) +(.{{1,99}})")
 # The values that a range with no step begins with, if it is alone and if there are two.
 _FIRST_VALUES = {1: 64, 2: 20}
-# A gap of over so many decades gets more values: a decade has one for so many of the first ones.
-_WIDE, _VALUES_A_DECADE = 0.5, 12
-# A system's own value may lie right on a bifurcation. Decades count down to so far below it.
-_BESIDE, _BELOW = 1.0037, 10
 COUNTING = {
     "count": Yields("count", "how many values meet `where`"),
     "share": Yields("share", "which share of them do"),
@@ -51,7 +47,6 @@ def read_sweep(entry: SweepEntry, system: System) -> Sweep:
     if not 1 <= len(entry.over) <= 2:
         raise PartError("a sweep goes over one or two parameters. Name them in `over`.", "over")
     axes, whole = [], [key for key, values in entry.over.items() if _is_whole(values)]
-    own = system.parameters | dict(zip(system.variables, system.start, strict=True))
     for written, values in entry.over.items():
         with under("over", written):
             if (name := spelled(written)) not in (valid := (*system.parameters, *system.variables)):
@@ -59,7 +54,7 @@ def read_sweep(entry: SweepEntry, system: System) -> Sweep:
             axes.append(
                 (
                     name,
-                    _spread(values, _FIRST_VALUES[len(whole)], own[name])
+                    _spread(values, _FIRST_VALUES[len(whole)])
                     if written in whole
                     else _values(values),
                 )
@@ -83,23 +78,13 @@ def _is_whole(written: Any) -> bool:
     )
 
 
-def _spread(written: str, count: int, own: float) -> tuple[float, ...]:
-    """The system's `own` value is tried too, and shows how far down the decades matter."""
+def _spread(written: str, count: int) -> tuple[float, ...]:
     first, last = map(number, re.split(r"\.\.+|…", written, maxsplit=1))
     if first == last:
         raise InputError(f"{quoted(written)} is an empty range. Give two different ends.")
     # Uneven, so that no value falls on a bifurcation at a round number.
     shares = (np.arange(1, count - 1) + 0.2 * np.sin(np.arange(1, count - 1))) / (count - 1)
-    inner = first + shares * (last - first)
-    inside = min(first, last) < (beside := own * _BESIDE) < max(first, last)
-    nearest = min(first, last, key=abs) or (own / _BELOW if inside else 0.0)
-    decades = math.log10(np.abs(inner).min() / abs(nearest)) if nearest else 0.0
-    if first * last >= 0 and decades > _WIDE:
-        # Even steps would put whole decades into one gap.
-        more = min(math.ceil(decades * count / _VALUES_A_DECADE), count // 2)
-        inner = np.append(inner, nearest * 10 ** (decades * np.arange(1, more + 1) / (more + 1)))
-    values = {*inner.tolist(), *[beside] * bool(inside and own)}
-    return (first, *sorted(values, reverse=first > last), last)
+    return (first, *(first + shares * (last - first)).tolist(), last)
 
 
 def _values(written: Any) -> tuple[float, ...]:
