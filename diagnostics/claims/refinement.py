@@ -137,6 +137,7 @@ def _edges(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
 def _nearly(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
     """The gaps beside a value at which a number comes nearest to its edge, and turns back."""
     found = np.zeros(len(readings) - 1, dtype=bool)
+    unchanged = len(set(claim.truths(readings))) == 1
     for name, want in claim.where.items():
         for edge in filter(math.isfinite, {want.low, want.high}):
             distance = np.abs(_numbers(readings, name) - edge)
@@ -144,7 +145,7 @@ def _nearly(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
             dips = (distance < np.minimum(before, after)) & (
                 distance < _CLOSE * (np.maximum(before, after) - distance)
             )
-            if len(set(claim.truths(readings))) == 1 and np.isfinite(distance).all():
+            if unchanged and np.isfinite(distance).all():
                 # With no change yet, the nearest miss is worth a look, however far it is.
                 dips[1:-1] |= (distance == distance.min())[1:-1] & (distance < before)[1:-1]
             found |= _beside(dips)
@@ -155,11 +156,12 @@ def _may_turn(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
     """The two end gaps, if a number is said never to turn: no neighbour shows a turn in them."""
     found = np.zeros(len(readings) - 1, dtype=bool)
     for how, _, name in (key.partition("_") for key in claim.expect):
+        if how not in ("rising", "falling"):
+            continue
         for end, pair in ((0, readings[:2]), (-1, readings[-2:])):
-            if how in ("rising", "falling"):
-                spans = sorted(quantity_at(each, name).interval or (0.0, math.inf) for each in pair)
-                widest = max(high - low for low, high in spans)
-                found[end] |= spans[1][0] - spans[0][1] > _CLEAR * widest
+            spans = sorted(quantity_at(each, name).interval or (0.0, math.inf) for each in pair)
+            widest = max(high - low for low, high in spans)
+            found[end] |= spans[1][0] - spans[0][1] > _CLEAR * widest
     return found
 
 

@@ -144,14 +144,11 @@ def criticality(
 
 
 def direction(system: System, point: Array, scale: Array) -> Quantity:
-    """Of a branch point at which variables rise from zero: backward if their growth feeds itself.
+    """Of a point that `criticality` calls transcritical: backward if growth from zero feeds itself.
 
     That is the sign of the coefficient a of Castillo-Chavez and Song (2004).
     """
-    value = complex(system.kind.rest)
-    if why := _obstacle(system, point, value, scale):
-        return unsure(f"{why}. {_ELSEWHERE}")
-    own = _Expansion(system, point, value)
+    own = _Expansion(system, point, complex(system.kind.rest))
     shares = own.q.real / scale
     moves = shares[np.abs(point) <= _ON_A_PLANE * scale] / np.abs(shares).max()
     ways = np.unique(np.sign(moves[np.abs(moves) > _ON_A_PLANE]))

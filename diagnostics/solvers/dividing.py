@@ -4,11 +4,13 @@ The steps suit the equations, and know nothing of the formula.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from diagnostics.solvers import scan
 from diagnostics.solvers.base import Piece
+from diagnostics.solvers.interpolation import shifted
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
@@ -50,12 +52,9 @@ def divided(piece: Piece, heralds: Sequence[Function], parameters: Array) -> Pie
         return piece
     cuts = flanks(piece, times)
     ends = piece.times.searchsorted(cuts)
-    series, offsets = piece.series[ends - 1], (cuts - piece.times[ends - 1])[:, None]
-    # Horner's rule, once for each term, moves a polynomial's origin.
-    for lowest in range(series.shape[2] - 1):
-        for power in range(series.shape[2] - 2, lowest - 1, -1):
-            series[:, :, power] += offsets * series[:, :, power + 1]
-    size = series.shape[1]
+    _, size, terms = piece.series.shape
+    offsets: Any = (cuts - piece.times[ends - 1]).repeat(size)
+    series = shifted(piece.series[ends - 1].reshape(-1, terms), offsets).reshape(-1, size, terms)
     return Piece(
         np.insert(piece.times, ends, cuts),
         np.insert(piece.states[:, :size], ends, series[:, :, 0], axis=0),

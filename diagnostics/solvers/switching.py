@@ -18,6 +18,7 @@ from diagnostics.solvers.stretches import STRETCH_STEPS, March, Pace, cut
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import Switched, sliding, switched
 from diagnostics.systems.native import Function
+from diagnostics.systems.underflow import LEAST
 
 # Guards are the same surface if their roots, as a share of the step, and their slopes agree so.
 _SAME = 1e-9
@@ -25,7 +26,6 @@ _SAME = 1e-9
 _AT_SURFACE = 1e-8
 # A slide ends along its surface, so an orbit that starts on one must pass it by more than this.
 _ROUNDING = 4e-15
-_LEAST = float(np.finfo(float).tiny)
 
 
 @dataclass(frozen=True)
@@ -191,7 +191,7 @@ class _Orbit:
         units = np.ones(size)
         if self.layout.volume:
             logged = list(self.layout.logged)
-            units[logged] = np.maximum(np.exp(self.state[logged]), _LEAST)
+            units[logged] = np.maximum(np.exp(self.state[logged]), LEAST)
             self.state[-1] += np.log(abs(1 + slopes[:-1] @ gap / rate))
         vectors = self.state[size : size * (count + 1)].reshape(count, size)
         leads = vectors @ (slopes[:-1] / units)
