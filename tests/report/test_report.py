@@ -100,6 +100,9 @@ def test_every_claim_has_its_evidence_and_a_link(record, opened):
 def test_a_link_to_a_claim_opens_with_its_figure(write, opened, name):
     page = opened(audit(write(DECAY.replace("decays", name))), link=f"#case/{name}")
     assert (shown(page), page.locator("article img").count()) == ([f"case/{name}"], 1)
+    assert page.evaluate("document.activeElement.id") == f"case/{name}"
+    # It would race with the claim for the focus, which one opening seldom shows.
+    assert page.locator("[autofocus]").count() == 0
 
 
 def test_a_single_case_opens_on_its_claims_and_works_by_keyboard(write, opened):
@@ -122,6 +125,7 @@ def test_a_single_case_opens_on_its_claims_and_works_by_keyboard(write, opened):
         page.locator(f"{part} img").first.bounding_box() for part in ("article", "dialog")
     )
     assert large["width"] > 1.5 * small["width"]
+    assert page.evaluate("document.activeElement.textContent") == "Close"
     page.keyboard.press("Escape")
     with page.expect_download() as saving:
         press_on("[data-save]")
