@@ -34,6 +34,14 @@ def extra_stages(formula: Tableau) -> Iterator[Stage]:
         yield stage, weights, run.TRIAL
 
 
+def parted(weights: Sequence[float], row: int) -> tuple[Sequence[float], float]:
+    """The weights that are summed first, and that of the newest slope if it is added after them.
+
+    A stage then waits for one operation only. The new state is rounded just once: its errors stay.
+    """
+    return (weights, 0.0) if row == run.NEW else (weights[:-1], float(weights[-1]))
+
+
 class Body:
     """A function of a run's context."""
 
@@ -101,11 +109,14 @@ class Rows:
 
     def advance(self, weights: Sequence[float], target: int) -> None:
         """The state of a stage."""
-        body = self.body
+        body, (earlier, last) = self.body, parted(weights, target)
         step = spread(body.builder, body.step, ir.VectorType(DOUBLE, self.width))
+        reach = body.builder.fmul(step, constant(step.type, last))
         with body.loop(self.length, self.width) as index:
             at = body.moved(self.first, index)
-            state = body.fused(step, self._weighed(at, weights), self._load(run.OLD, at))
+            state = body.fused(step, self._weighed(at, earlier), self._load(run.OLD, at))
+            if last:
+                state = body.fused(reach, self._load(run.SLOPES + len(earlier), at), state)
             body.store(state, self.row(target, at))
 
     def estimate(self, formula: Tableau) -> None:

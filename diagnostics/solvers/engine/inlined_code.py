@@ -10,7 +10,7 @@ from llvmlite import ir
 
 from diagnostics.solvers.engine import run
 from diagnostics.solvers.engine.arrangement import Arrangement, bundled, in_groups, plainly
-from diagnostics.solvers.engine.emitting import Body, extra_stages, stages
+from diagnostics.solvers.engine.emitting import Body, extra_stages, parted, stages
 from diagnostics.solvers.engine.tableaus import Tableau
 from diagnostics.systems import machine_code
 from diagnostics.systems.instructions import DOUBLE, LANE, Instructions, constant, spread
@@ -29,7 +29,7 @@ def compiled(formula: Tableau, field: Function, stride: int, dense: bool) -> tup
     module, held = ir.Module(), plainly(field) if dense else bundled(field)
     attempt = _Step(Body(module, "attempt", 1), field, stride, held)
     for stage, weights, row in stages(formula):
-        state = attempt.take(stage, weights)
+        state = attempt.take(stage, weights, row)
         if row == run.NEW:
             attempt.store(attempt.packed(state), row)
         if dense or row == run.NEW:
@@ -37,8 +37,8 @@ def compiled(formula: Tableau, field: Function, stride: int, dense: bool) -> tup
     for row, weights in zip((run.ASKED, run.ANSWER), formula.errors, strict=False):
         attempt.store(attempt.weighed(weights), row)
     extend = _Step(Body(module, "extend", 1), field, stride, held)
-    for stage, weights, _ in extra_stages(formula) if dense else ():
-        extend.take(stage, weights)
+    for stage, weights, row in extra_stages(formula) if dense else ():
+        extend.take(stage, weights, row)
         extend.store(extend.slopes[stage], run.SLOPES + stage)
     for each in (attempt, extend):
         each.body.builder.ret_void()
@@ -57,21 +57,23 @@ class _Step:
             for k, symbol in enumerate(field.parameters)
         }
         self.stored = in_groups(list(range(len(field.state))))
-        self.old = self._apart(self._load(run.OLD))
+        self.old = self._load(run.OLD)
         self.slopes: dict[int, Values] = {}
         self.newest: Values = []
 
-    def take(self, stage: int, weights: Sequence[float]) -> Values:
+    def take(self, stage: int, weights: Sequence[float], row: int) -> Values:
         """Find the slope of a stage, and return its state.
 
         Only the newest slope is waited for, so it alone is added entry by entry.
         """
         body, field, leading = self.body, self.field, self.held.leading
-        totals = self._apart(self.weighed(weights[: stage - bool(self.newest)]))
-        if self.newest and weights[stage - 1]:
-            last = DOUBLE(float(weights[stage - 1]))
-            totals = [self._fused(last, *pair) for pair in zip(self.newest, totals, strict=True)]
-        state = [self._fused(body.step, *pair) for pair in zip(totals, self.old, strict=True)]
+        earlier, last = parted(weights, row)
+        pairs = zip(self.weighed(earlier), self.old, strict=True)
+        state = self._apart([self._fused(body.step, *pair) for pair in pairs])
+        if last:
+            reach = self.builder.fmul(body.step, DOUBLE(last))
+            newest = self.newest or self._apart(self._slope(stage - 1))
+            state = [self._fused(reach, *pair) for pair in zip(newest, state, strict=True)]
         known = self.parameters | {field.state[k]: x for k, x in zip(leading, state, strict=True)}
         known[field.time] = body.moment(weights)
         found = (translate(field.outputs[k], known, DOUBLE, self._apply) for k in leading)
@@ -83,10 +85,8 @@ class _Step:
         totals = [constant(_PACK, 0.0)] * len(self.held.packs)
         for stage, weight in enumerate(weights):
             if weight:
-                if stage not in self.slopes:
-                    self.slopes[stage] = self._load(run.SLOPES + stage)
                 factor = constant(_PACK, float(weight))
-                pairs = zip(self.slopes[stage], totals, strict=True)
+                pairs = zip(self._slope(stage), totals, strict=True)
                 totals = [self.body.fused(factor, *pair) for pair in pairs]
         return totals
 
@@ -104,6 +104,11 @@ class _Step:
     @property
     def _firsts(self) -> range:
         return range(0, len(self.held.plain), run.GROUP)
+
+    def _slope(self, stage: int) -> Values:
+        if stage not in self.slopes:
+            self.slopes[stage] = self._load(run.SLOPES + stage)
+        return self.slopes[stage]
 
     def _apply(self, name: str, *values: Any) -> Any:
         widest = next((each for each in values if each.type == _PACK), values[0])
