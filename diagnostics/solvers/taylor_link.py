@@ -138,12 +138,11 @@ def integrator(field: Function, tolerance: float, lanes: int) -> Any:
     sides = [translate(side, done, heyoka.expression, apply) for side in field.outputs]
     system = list(zip(variables, sides, strict=True))
     compact = len(native.parts(field.outputs)) > _MOST_UNROLLED_PARTS
-    if lanes == 1:
-        return heyoka.taylor_adaptive(
-            system, np.ones(len(sides)), tol=tolerance, compact_mode=compact
-        )
-    start = np.ones((len(sides), lanes))
-    return heyoka.taylor_adaptive_batch(system, start, tol=tolerance, compact_mode=compact)
+    build = heyoka.taylor_adaptive if lanes == 1 else heyoka.taylor_adaptive_batch
+    start = np.ones(len(sides) if lanes == 1 else (len(sides), lanes))
+    # Sums in any order, and products for quotients, save over a third of a step. heyoka may then
+    # overlook a number that is not finite, but `taylor_step` checks each step in strict arithmetic.
+    return build(system, start, tol=tolerance, compact_mode=compact, fast_math=True)
 
 
 def _linked(objects: list[bytes]) -> Any:
