@@ -34,6 +34,11 @@ def test_a_changed_expectation_is_checked_graded_and_drawn_with_no_slow_library(
     assert (code, loaded, "refuted" in output) == (1, set(), True)
 
 
+def test_plain_equations_are_first_checked_with_no_slow_library(cli, tmp_path):
+    assert cli("new", tmp_path / "first.yaml")[0] == 0
+    assert command("check", "first.yaml", folder=tmp_path)[:2] == (0, set())
+
+
 @pytest.mark.parametrize(
     ("old", "new", "mistake"),
     [

@@ -266,7 +266,7 @@ def _check_start(system: System, chosen: Settings, sweep: Sweep | None, *, start
         raise PartError(
             "this measure follows an orbit, but there is no `start`. Add one.", "measure"
         )
-    if moved or hasattr(chosen, "parameter"):
+    if moved or hasattr(chosen, "parameter") or system.plainly_starts():
         return
     for condition in system.model.domain:
         if not system.starts_within(condition):

@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from diagnostics._errors import InputError, quoted, unknown
-from diagnostics.systems import symbolic
+from diagnostics.systems import screening, symbolic
 from diagnostics.systems.indices import spelled
 from diagnostics.systems.system import System
 
@@ -50,7 +50,8 @@ def _text(value: Any) -> Any:
 
 def _expression(text: str, info: ValidationInfo) -> str:
     system = system_of(info)
-    system.model.expression(text)
+    if not screening.is_sound(system.model, text):
+        system.model.expression(text)
     return spelled(text) if spelled(text) in system.variables else text
 
 

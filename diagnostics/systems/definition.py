@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from diagnostics._errors import InputError, PartError, quoted, under, unknown
 from diagnostics._facts import fact
-from diagnostics.systems import delays
+from diagnostics.systems import delays, screening
 from diagnostics.systems.functions import CONSTANTS, FUNCTIONS, time_symbol
 from diagnostics.systems.indices import Ends, Indices, element, spelled
 from diagnostics.systems.model import MOST_PLAIN, Model, Pairs, Reset
@@ -196,6 +196,8 @@ def _resets(
 @fact
 def _check(model: Model, derived: Mapping[str, str]) -> None:
     _require_few_terms(model)
+    if screening.passes(model) and all(_is_plainly_constant(model, name) for name in derived):
+        return
     try:
         model.sides  # noqa: B018
     except PartError as error:
@@ -235,8 +237,14 @@ def _require_few_terms(model: Model) -> None:
                     )
 
 
+def _is_plainly_constant(model: Model, text: str) -> bool:
+    return screening.is_sound(model, text, without={*model.variables, "t"})
+
+
 @fact
 def _require_constant(model: Model, text: str, *path: str, timed: bool = False) -> None:
+    if _is_plainly_constant(model, text):
+        return
     used = parts([model.expression(text)])
     if not used.isdisjoint((*model.state, *[time_symbol()] * (not timed))):
         what = "a variable" if timed else "time or on a variable"

@@ -10,7 +10,7 @@ from diagnostics._errors import InputError, PartError, quoted
 from diagnostics._facts import fact
 from diagnostics._late import sympy
 from diagnostics._store import digest
-from diagnostics.systems import symbolic
+from diagnostics.systems import screening, symbolic
 from diagnostics.systems.functions import Expr, call, name_of, time_symbol
 from diagnostics.systems.indices import Indices
 from diagnostics.systems.native import parts
@@ -228,4 +228,6 @@ def _present(model: Model) -> tuple[Expr, ...]:
 @fact
 @functools.lru_cache(maxsize=512)
 def _forced(model: Model) -> bool:
+    if all(screening.is_sound(model, text, without=["t"]) for _, text in model.equations):
+        return False
     return time_symbol() in parts(model.laws)

@@ -22,6 +22,7 @@ _MOST_EXPONENT = 1_000
 _SHORT_SUM = 8
 _EXACT_INTEGERS = 2**53
 _PLAIN = re.compile(r"-?(0|[1-9][0-9]{0,20})(\.[0-9]{1,30})?(e[+-]?[0-9]{1,2})?")
+_FRACTION = re.compile(r"(-?[1-9][0-9]{0,14}) */ *([1-9][0-9]{0,14})")
 _NEGATIONS = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 Names = Mapping[str, Expr]
@@ -39,6 +40,8 @@ def number(text: str, values: Mapping[str, float] | None = None) -> float:
         raise InputError(f"{quoted(text)} is not a finite number. Give one.")
     if _PLAIN.fullmatch(text):
         return float(text) + 0.0
+    if fraction := _FRACTION.fullmatch(text):
+        return int(fraction[1]) / int(fraction[2])
     return _worked_out(text, values)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics._facts import fact
+from diagnostics.systems import screening
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.jit import Array
@@ -97,6 +98,11 @@ class System:
         """The right-hand side at the start."""
         known = self._known()
         return [_value(side, known) for side in self.model.sides]
+
+    @fact
+    def plainly_starts(self) -> bool:
+        """If so, it is in its domain with a finite `first_change`. If not, it may yet be."""
+        return screening.can_start(self.model, self._known())
 
     def at_start(self, value: Expr) -> float:
         return _value(value, self._known())
