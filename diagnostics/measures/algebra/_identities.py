@@ -37,8 +37,6 @@ _AROUND = 0.2
 _CLOSE_BY = 0.005
 _ONLY_NEARBY = "it holds around the parameters given, but not at"
 _ONLY_AT_FIRST = "it holds around the start, but not at"
-# Far points that fail in doubles are tried again with more digits, up to this many.
-_MOST_RECHECKED = 200
 YIELDS = {
     "holds": Yields("flag", "whether the two sides agree at every point tried"),
     "residual": Yields("number", "their largest difference, as a share of the terms' size"),
@@ -174,7 +172,7 @@ class _Test:
         low, high = np.array(self._ranges(_AROUND))[count:-1].T
         unasked = ~np.isin(self.system.variables, list(over))
         strayed = ((far[:, count:-1] < low) | (far[:, count:-1] > high)) & unasked
-        for index in np.argsort(strayed.any(axis=1), kind="stable")[:_MOST_RECHECKED]:
+        for index in np.argsort(strayed.any(axis=1), kind="stable"):
             # Far out, doubles may cancel.
             if (residual := float(self.worst(far[[index]], precise=True)[0])) > _UNEQUAL:
                 place = count + int(strayed[index].argmax())
