@@ -10,6 +10,8 @@ from diagnostics.systems.functions import NEAR, TINY
 DOUBLE, WHOLE, LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 # Beyond these an exponential has underflowed or overflowed.
 _EXPONENTS = (-746.0, 710.0)
+# `expm1` needs 2^n itself, and so overflows a factor of 1.4 too soon.
+_EXPONENTS_LESS_ONE = (-746.0, 709.43)
 # Adding this rounds to a whole number, which the sum's last bits then hold.
 _ROUNDER = 1.5 * 2.0**52
 _LOG_2 = (math.log(2), 2.3190468138462996e-17)
@@ -131,7 +133,7 @@ class Instructions:
 
     def _exp(self, a: Any, less: float) -> Any:
         """2^n exp(r) - `less`, with r within log(2)/2 of zero."""
-        number, (least, most) = self.number, _EXPONENTS
+        number, (least, most) = self.number, _EXPONENTS_LESS_ONE if less else _EXPONENTS
         rounded = self._fused(a, number(1 / math.log(2)), number(_ROUNDER))
         n = self.builder.fsub(rounded, number(_ROUNDER))
         tail = (_LOG_2[0] - _LOG_2_HEAD) + _LOG_2[1]

@@ -208,6 +208,15 @@ def test_the_written_out_exponential_is_good_to_a_rounding(lanes):
         np.testing.assert_allclose(found, np.exp(given), rtol=2.3e-16, atol=5e-324)
 
 
+@pytest.mark.parametrize("x", [709.4, 709.45, 709.7, 800])
+def test_a_quotient_by_exp_less_one_fades_through_its_overflow(x):
+    address = chart(flow((1,), x="1/(exp(x) - 1)").model).field().in_lanes(1)
+    call = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)(address)
+    given, out = np.array([float(x)]), np.zeros(run.LANES)
+    call(out.ctypes.data, out.ctypes.data, given.ctypes.data, out.ctypes.data)
+    assert 0 <= out[0] < 1e-307
+
+
 @pytest.mark.parametrize("exponent", [0, 1, 2, 3, 0.5, -1, np.nan])
 def test_a_power_by_a_parameter_is_that_of_the_c_library(exponent):
     field = chart(
