@@ -27,11 +27,19 @@ def command(*arguments, folder):
 
 def test_a_changed_expectation_is_checked_graded_and_drawn_with_no_slow_library(write, tmp_path):
     run = ("run", write(DECAY), "--solver", "RK45", "--rtol", "1e-6")
-    assert "sympy" in command(*run, folder=tmp_path)[1]
+    assert "matplotlib" in command(*run, folder=tmp_path)[1]
     case = write(DECAY.replace("0.3679", "0.5000"))
     assert command("check", case, folder=tmp_path)[:2] == (0, set())
     code, loaded, output = command(*run, folder=tmp_path)
     assert (code, loaded, "refuted" in output) == (1, set(), True)
+
+
+def test_edited_equations_are_left_to_the_workers(write, tmp_path):
+    run = ("run", write(DECAY), "--profile", "quick")
+    assert command(*run, folder=tmp_path)[0] == 0
+    write(DECAY.replace("-k*x", "-x*k"))
+    code, loaded, _ = command(*run, folder=tmp_path)
+    assert (code, loaded & {"heyoka", "numba", "sympy"}) == (0, set())
 
 
 def test_plain_equations_are_first_checked_with_no_slow_library(cli, tmp_path):

@@ -18,8 +18,9 @@ from diagnostics.solvers.iterate import Iterate
 from diagnostics.solvers.odepack import Odepack
 from diagnostics.solvers.scipy_ivp import SciPy
 from diagnostics.solvers.taylor import Taylor
-from diagnostics.systems import delays
+from diagnostics.systems import delays, screening
 from diagnostics.systems.chart import chart
+from diagnostics.systems.functions import FUNCTIONS
 from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
 
@@ -141,7 +142,8 @@ def references(system: System | None, *, integrates: bool = True) -> tuple[Solve
 
 @fact
 def _is_smooth(model: Model) -> bool:
-    return chart(model).field().smooth and not model.lags
+    rough = [name for name, function in FUNCTIONS.items() if not function.smooth]
+    return screening.does_without(model, rough) or (chart(model).field().smooth and not model.lags)
 
 
 def serves(chosen: Solver, system: Any) -> bool:

@@ -228,6 +228,4 @@ def _present(model: Model) -> tuple[Expr, ...]:
 @fact
 @functools.lru_cache(maxsize=512)
 def _forced(model: Model) -> bool:
-    if all(screening.is_sound(model, text, without=["t"]) for _, text in model.equations):
-        return False
-    return time_symbol() in parts(model.laws)
+    return not screening.does_without(model, ["t"]) and time_symbol() in parts(model.laws)

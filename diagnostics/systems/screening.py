@@ -73,11 +73,12 @@ class _Point:
             weight *= max(1, abs(parts[1].value))
         if self.generic and (value or parts):
             weight = max(weight, abs(math.log2(abs(value))))
-        levels = len(parts) if tree.kind == "call" else 1
-        levels += max((part.levels for part in parts), default=0)
+        called = [tree.text] if tree.kind == "call" else []
+        levels = max((part.levels for part in parts), default=0) + (len(parts) if called else 1)
         if not math.isfinite(value) or weight > _MOST_WEIGHT or levels > _MOST_LEVELS:
             raise ValueError
-        return _Part(value, weight, levels, frozenset().union(*(part.names for part in parts)))
+        names = frozenset(called).union(*(part.names for part in parts))
+        return _Part(value, weight, levels, names)
 
     def _name(self, name: str) -> _Part:
         if name in CONSTANTS:
@@ -127,11 +128,16 @@ def passes(model: "Model") -> bool:
 
 
 def is_sound(model: "Model", text: str, *, without: Collection[str] = ()) -> bool:
-    """Whether the expression passes too, and none of the names `without` enters it."""
+    """Whether the expression passes too, and uses no name or function that is in `without`."""
     try:
         return passes(model) and _generic(model).value(text).names.isdisjoint(without)
     except _DOUBTS:
         return False
+
+
+def does_without(model: "Model", names: Collection[str]) -> bool:
+    """Whether the model passes, and no equation uses one of those names or functions."""
+    return all(is_sound(model, text, without=names) for _, text in model.equations)
 
 
 def can_start(model: "Model", known: Mapping[str, float]) -> bool:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from diagnostics import InputError
 from diagnostics.systems import screening
+from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import FUNCTIONS
 from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
@@ -101,4 +102,6 @@ def test_whatever_passes_is_sound_for_algebra_too(side, start):
         system = System(own, (2.0,), (start, 1.0))
         for symbol in own.sides[0].free_symbols:
             assert not screening.is_sound(own, side, without=[symbol.name])
+        rough = [name for name, function in FUNCTIONS.items() if not function.smooth]
+        assert not screening.does_without(own, rough) or chart(own).field().smooth
         assert not system.plainly_starts() or math.isfinite(system.first_change()[0])
