@@ -112,6 +112,10 @@ class _Parser:
             raise self.refuse("a number has a comma. Write 0.5 for a half, 1000 for a thousand.")
         elif found.kind == "number" and before[-1].isdigit():
             raise self.refuse(f"no sign between {before} and {found.text}. Add * or close the gap.")
+        elif found.text == "mod" and self.tokens[self.at + 1].text != "(":
+            raise self.refuse("mod is a function. Write mod(a, b) for a mod b.")
+        elif before in FUNCTIONS.keys() | ALIASES.keys() and found.kind in ("name", "number"):
+            raise self.refuse(f"a function needs brackets. Write {before}({found.text}).")
         elif found.kind in ("name", "number") or found.text in _CLOSERS:
             raise self.refuse(f"a product needs its sign. Write {before}*{found.text}")
         elif found.kind == "end":
@@ -158,7 +162,9 @@ class _Parser:
             found = self.indexed(token.text)
             return self.lag(found) if self.take("(") else found
         if token.text in FUNCTIONS and self.next.text == "^":
-            raise self.refuse(f"put the power after the brackets, as in {token.text}(x)^2.")
+            inverse = f"a{token.text}"
+            other = f" For the inverse write {inverse}(x)." * (inverse in FUNCTIONS)
+            raise self.refuse(f"put the power after the brackets, as in {token.text}(x)^2.{other}")
         return Node(token.kind, token.text)
 
     def listed(self, closer: str) -> list[Node]:

@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 from helpers import flow
@@ -116,3 +117,12 @@ def test_helpers_that_double_at_every_level_are_refused():
 def test_a_start_and_a_parameter_follow_the_parameters_that_they_use():
     system = define_system(flow={"x": "b"}, parameters={"a": 1, "b": "10*a"}, start={"x": "2*b"})
     assert system.changed({"a": 3}).start == (60,)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [("x mod 1", "mod(a, b)"), ("2*sin x", "sin(x)"), ("ln 2", "ln(2)"), ("tan^-1(x)", "atan(x)")],
+)
+def test_a_function_written_as_on_paper_gets_its_own_advice(text, advice):
+    with pytest.raises(InputError, match=re.escape(advice)):
+        POINT.evaluate(text)
