@@ -13,6 +13,7 @@ from diagnostics.systems.system import System
 # A variable has blown up if it is this much larger and faster than it began, and would double
 # within this share of the time gone. At a singular point that is finite, it would take 1e-8.
 _LARGER, _FASTER, _SUDDEN = 10.0, 1e8, 1e-10
+_A_MOMENT = 10 * _SUDDEN
 # Products of a few such numbers overflow, and then leave no speed to judge by.
 _OVERFLOWING = 1e50
 # Shares of the time gone by which to look past the place where a run stalled.
@@ -31,8 +32,17 @@ def breakdown(system: System, time: float, state: Array) -> Status:
     )
     with np.errstate(all="ignore"):
         sudden = (last > _FASTER * first) & (size < _SUDDEN * last * abs(time))
+        sudden &= system.is_map or ~_steady(system, time, state)
     grown = size > _LARGER * np.abs(system.start)
     return Status.BLEW_UP if (grown & (sudden | (size > _OVERFLOWING))).any() else Status.STALLED
+
+
+def _steady(system: System, time: float, state: Array) -> np.ndarray:
+    """Which variables moved as fast a moment ago. One that passes zero doubles at once too."""
+    field, moment = chart(system.model).field(), _A_MOMENT * time
+    now = field(time, state, system.vector)
+    before = field(time - moment, state - moment * now, system.vector)
+    return np.asarray(np.abs(before - now) < np.abs(now) / 2)
 
 
 def only_nears_zero(system: System, time: float, state: Array, index: int) -> bool:

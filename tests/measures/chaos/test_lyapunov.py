@@ -1,10 +1,13 @@
 import math
 
+import numpy as np
 import pytest
 from helpers import HENON, LOGISTIC, LORENZ, flow, iterated
 
 from diagnostics import measure
 from diagnostics.measures.chaos import lyapunov
+from diagnostics.solvers.base import Status
+from diagnostics.solvers.failures import breakdown
 
 
 def covers(quantity, value, slack=0.0):
@@ -188,3 +191,8 @@ def test_a_slope_that_is_lost_in_rounding_is_bounded_only_from_above(equation, t
     found = measure(iterated((0.3,), x=equation), "lyapunov", time=2000).quantities
     for low, high in (found["largest"].interval, found["sum"].interval):
         assert low <= true <= high < -20
+
+
+def test_a_variable_that_passes_zero_as_a_run_stalls_has_not_blown_up():
+    system = flow((0, 0, 0), x="y", y="z", z="-0.6*z - y + abs(x) - 1")
+    assert breakdown(system, 33228.0, np.array([5e-9, -1.03, -0.28])) == Status.STALLED
