@@ -30,7 +30,7 @@ def shown(value: Any, error: Any = None, digits: int = 6, interval: Any = None) 
     if value is None or isinstance(value, bool):
         return str(value).lower()
     if not isinstance(value, float):
-        return str(value)
+        return f"{value} or more" if interval == [value, None] else str(value)
     if not isinstance(error, float) or not error > abs(value) * 10.0**-digits:
         return f"{value:.{digits}g}"
     places = 1 - math.floor(math.log10(error))

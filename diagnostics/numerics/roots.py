@@ -32,6 +32,8 @@ _COVERED = 3
 _NEAR_DECADES, _WIDE_DECADES = 3, 14
 # A spread below these shares of the box, or of the points' own size, is rounding.
 _NO_SPREAD, _RESOLVED = 1e-12, 1e-6
+# Beyond this many times the scale, a point is held to its own terms, and not to the scale.
+_REMOTE = 1e9
 # A search in logarithms moves by about so many e-foldings, and down to this share of the scale.
 _E_FOLDINGS, _LEAST_SHARE = 100.0, 1e-200
 
@@ -100,7 +102,17 @@ def polished(system: System, starts: Array, scale: Array) -> Array:
     points = np.array(starts, dtype=float, order="C")
     address = chart(system.model).linearised(None).address
     converged = newton(address, system.vector, points, scale, system.kind.rest)
+    remote = converged & (np.abs(points) > _REMOTE * scale).any(axis=1)
+    converged[remote] = _balanced(system, points[remote])
     return np.compress(converged, points, axis=0)
+
+
+def _balanced(system: System, points: Array) -> np.ndarray:
+    """Whether each equation's terms cancel. Towards infinity they may merely all fade."""
+    count, size = points.shape
+    rows = chart(system.model).linearised(None).rows(0.0, points, system.vector)
+    terms = np.abs(rows[:, size:].reshape(count, size, size) * points[:, None]).sum(axis=2)
+    return np.asarray((np.abs(rows[:, :size] - system.kind.rest * points) <= SAME * terms).all(1))
 
 
 def distinct(system: System, starts: Array, region: Region) -> Array:

@@ -22,6 +22,8 @@ _MOST_PINNINGS = 16
 _SAME = 1e-6
 # A first look with this share of the budget finds the singular roots that would use up all of it.
 _FIRST_LOOK = 1 / 8
+# Beside a root, an equation is under this share of what it is that share of the scale away.
+_NEARLY, _A_WAY_OFF = 1e-3, 0.1
 
 
 class Coverage(IntEnum):
@@ -58,6 +60,8 @@ class Census:
         self.work = 0
         # Whether exclusion left a speck at some unknown's zero, in which no root could be found.
         self.blind_at_zero = False
+        # Whether it left one in which the equations all but balance, as they may beside a jump.
+        self.nearly_solved = False
 
     def add(self, guess: Array) -> Member | None:
         """The root near the guess, which is kept unless it is known."""
@@ -153,6 +157,8 @@ class Census:
             cluster, specks = specks[together], specks[~together]
             hull = np.column_stack([cluster[:, :, 0].min(axis=0), cluster[:, :, 1].max(axis=0)])
             member = self.add(_centre(cluster[len(cluster) // 2]))
+            if member is None and np.isfinite(hull).all():
+                member = self._on_an_edge(cluster, _plainest(hull))
             self.blind_at_zero |= member is None and bool((np.abs(hull.T) <= least).any())
             if not (member and member.regular and self._close(member.root, _centre(hull), HOLE)):
                 yield Coverage.ALL_BUT_SPECKS
@@ -162,6 +168,16 @@ class Census:
                 yield Coverage.CROWDED
         yield Coverage.UNFINISHED
 
+    def _on_an_edge(self, specks: Array, guess: Array) -> Member | None:
+        """Newton's method cannot settle where the equations jump or end, but a guess may hit."""
+        steps, sizes = _A_WAY_OFF * np.diag(self.scale), self.square.sizes
+        small = _NEARLY * np.nan_to_num(sizes(guess + np.vstack([steps, -steps]))).max(axis=0)
+        tried = np.vstack([guess, *self._samples(specks).transpose(2, 0, 1)])
+        near = (sizes(tried) <= small).all(axis=1)
+        member = self.add(guess) if near[0] else None
+        self.nearly_solved |= member is None and bool(near.any())
+        return member
+
     def _samples(self, boxes: Array) -> Array:
         bounded = boxes[np.isfinite(boxes).all(axis=(1, 2))]
         return bounded[:: -(-len(bounded) // _MOST_TRIED) or 1]
@@ -169,6 +185,16 @@ class Census:
 
 def _centre(box: Array) -> Array:
     return np.where((box[:, 0] <= 0) & (box[:, 1] >= 0), 0.0, box[:, 0] / 2 + box[:, 1] / 2)
+
+
+def _plainest(box: Array) -> Array:
+    """Its point of fewest digits. A root on a jump or at the end of `acos` is most often that."""
+
+    def shortest(low: float, high: float) -> float:
+        tried = (0.0, *(float(f"{(low + high) / 2:.{digits}g}") for digits in range(1, 18)))
+        return next((each for each in tried if low <= each <= high), low)
+
+    return np.array([shortest(*ends) for ends in box.tolist()])
 
 
 def pinnings(

@@ -51,6 +51,7 @@ class Findings:
     rejected: list[Array]
     work: int
     blind_at_zero: bool
+    nearly_solved: bool
 
 
 def limits(system: System, box: Box) -> Array:
@@ -89,7 +90,8 @@ def find_equilibria(
     if not all(place.sure for place in places if place.inside or place.root.proved):
         coverage = min(coverage, Coverage.ALL_BUT_SPECKS)
     coverage = min(coverage, Coverage.UNFINISHED) if equations.partial else coverage
-    return Findings(found, coverage, rejected, census.work, census.blind_at_zero)
+    doubts = census.blind_at_zero, census.nearly_solved
+    return Findings(found, coverage, rejected, census.work, *doubts)
 
 
 def _described(equations: Equations, member: Member, root: Root, shown: list[int]) -> Equilibrium:

@@ -62,6 +62,12 @@ class Square:
     def _jacobian(self, x: Sequence[Ball]) -> Ball:
         return flint.arb_mat(len(x), len(x), self._slopes(self._point(x)))
 
+    def sizes(self, points: Array) -> Array:
+        """A bound on each equation's absolute value at each point; NaN where it has none."""
+        rows = (self._values(self._point([*map(flint.arb, point)])) for point in points.tolist())
+        bounds = np.array([[float(each.abs_upper()) for each in row] for row in rows])
+        return np.where(np.isfinite(bounds), bounds, np.nan)
+
     def root(self, guess: Iterable[float], scale: Iterable[float]) -> Root | None:
         """The root that Newton's method reaches from the guess, if it reaches one."""
         if not (refined := self._refined([flint.arb(float(each)) for each in guess], list(scale))):

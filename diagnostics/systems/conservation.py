@@ -93,12 +93,37 @@ def on_level_set(system: System, moving: str | None = None, box: Box | None = No
     return LevelSet(system, reduced)
 
 
+def conserves_amounts(system: System) -> bool:
+    """Whether its totals add up what cannot turn negative, so that a paper takes them as given.
+
+    Other sums, such as a memristor's, are seldom noticed, and a paper counts the whole family.
+    """
+    from scipy.optimize import linprog
+
+    start, weights = np.array(system.start), _rows(system)
+    summed = np.flatnonzero(weights.any(axis=0))
+    if (weights < 0).any():
+        mixes = linprog(np.ones(len(weights)), -weights.T, 0 * start, bounds=(1, None))
+        if not mixes.success:
+            return False
+    usual = np.where(start != 0, start, np.abs(start[summed]).max(initial=0.0) or 1.0)
+    emptied = np.where(np.eye(len(start))[summed], 0.0, usual)
+    sides = chart(system.model).field().rows(0.0, emptied, system.vector)
+    return not (sides[np.arange(len(summed)), summed] < 0).any()
+
+
+def _rows(system: System) -> Array:
+    """The weights of each total."""
+    size = len(system.start)
+    totals = {} if system.model.resets else _totals(_coefficients(system), range(size))
+    rows = [[row.get(i, float(i == own)) for i in range(size)] for own, row in totals.items()]
+    return np.array(rows).reshape(-1, size)
+
+
 def handed_over(system: System, index: int) -> Array | None:
     """The start without that variable. The others make up each total in proportion, if they can."""
     start, size = np.array(system.start), len(system.start)
-    totals = {} if system.model.resets else _totals(_coefficients(system), range(size))
-    rows = [[row.get(i, float(i == own)) for i in range(size)] for own, row in totals.items()]
-    weights = np.array([*rows, *_simplices(system, index)]).reshape(-1, size)
+    weights = np.array([*_rows(system), *_simplices(system, index)]).reshape(-1, size)
     left, owed = np.where(np.arange(size) == index, 0.0, start), weights[:, index] * start[index]
     if not owed.any():
         return left

@@ -21,8 +21,9 @@ from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.equilibria import Equilibrium, Findings, find_equilibria
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
-from diagnostics.systems.conservation import LevelSet, on_level_set
+from diagnostics.systems.conservation import LevelSet, conserves_amounts, on_level_set
 from diagnostics.systems.jit import Array
+from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _ENDLESS = "new equilibria kept appearing: they may form a curve or repeat. Narrow the `box`"
@@ -31,10 +32,18 @@ _BEYOND = (
     "which ones count"
 )
 _OFF_ZERO = "Give a `box` that begins above zero, where the equations are singular"
+_OFF_THE_EDGE = "The equations nearly balance at a jump or an end: leave that out of the `box`"
+_ON_A_LEVEL = Search(
+    "where the system's conserved sums have their starting values",
+    open_ended=True,
+    remedy="Other values of those sums have equilibria too: test the family with `closed_form`",
+)
 _EFFORT = "by Newton's method from ever more starts, until no new one appeared"
 # Coordinates that agree to this many places of their spread are tied, and the next one decides.
 _TIED = 9
 _ROOTS = 6
+# Of endlessly many, so many are checked.
+_SAMPLED = 12
 
 
 class Settings(settings.Settings):
@@ -92,6 +101,7 @@ class _Sweep:
     last: Array | None = None
 
     def measured(self, system: System, budget: int) -> Reading:
+        system = dataclasses.replace(system, model=seamless(system.model))
         level = on_level_set(system, box=self.chosen.box)
         region = roots.Region.of(level.system, level.box(self.chosen.box))
         found, last, self.last = None, self.last, None
@@ -102,7 +112,7 @@ class _Sweep:
         if not (found and found.coverage == Coverage.COMPLETE):
             guesses, dry = roots.equilibria(level.system, region, int(self.solver.twin))
             if not dry:
-                return Reading({}, doubt=_ENDLESS)
+                return _endless(self._proved(level, region, guesses[:_SAMPLED], 0))
             found = self._proved(level, region, guesses, budget)
         if found is None:
             return Reading({}, doubt=TOO_LARGE)
@@ -129,6 +139,15 @@ class _Sweep:
         return found
 
 
+def _endless(found: Findings | None) -> Reading:
+    """Those that were checked bound the count from below."""
+    if not (found and found.equilibria):
+        return Reading({}, doubt=_ENDLESS)
+    count, search = len(found.equilibria), Search(_EFFORT, open_ended=True)
+    untold = dict.fromkeys(MEASURE.yields, Quantity(None, unsure=_ENDLESS, search=search))
+    return Reading(untold | {"count": Quantity(count, bounds=(count, np.inf), search=search)})
+
+
 def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> Reading:
     system, reduced = level.original, level.system
     kept = _in_order(found.equilibria)
@@ -140,6 +159,8 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
         for each in kept
     ]
     search = _search(found, reduced)
+    if level.eliminated and not (search and search.loss) and not conserves_amounts(system):
+        search = _ON_A_LEVEL
     quantities = _counts(types, search) | {"points": _points(kept, system, chosen, search)}
     return Reading(quantities, draw=lambda: [_figure(system, points, types)])
 
@@ -182,7 +203,8 @@ def _search(found: Findings, system: System) -> Search | None:
         return None
     if found.coverage == Coverage.ALL_BUT_SPECKS:
         blind = found.blind_at_zero and roots.steep_at_zero(system.model)
-        return Search(SPECKS, open_ended=blind, remedy=_OFF_ZERO)
+        remedy = _OFF_ZERO if blind else _OFF_THE_EDGE
+        return Search(SPECKS, open_ended=blind or found.nearly_solved, remedy=remedy)
     if found.coverage == Coverage.ALL_BUT_OVERFLOW:
         return OVERFLOW
     if found.coverage == Coverage.CROWDED or not all(each.regular for each in found.equilibria):

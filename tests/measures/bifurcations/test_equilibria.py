@@ -182,3 +182,41 @@ def test_a_minute_equilibrium_is_found(equation, point):
 def test_a_point_where_the_equations_are_singular_is_not_refuted():
     switch = {"flow": {"x": "3/(1 + (1/x)^2) - x"}, "domain": ["x >= 0"], "start": {"x": 2}}
     assert judged(switch, "equilibria", {"stable": 2}).verdict == "undecided"
+
+
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_chebyshevs_maps_have_fixed_points_at_the_ends_of_acos(order):
+    system = define_system(map={"x": f"cos({order}*acos(x))"}, start={"x": 0.3})
+    assert measure(system, "equilibria")["count"] == order
+
+
+def test_one_more_is_not_refuted_where_the_equations_all_but_balance_at_an_end():
+    system = {"flow": {"x": "sqrt(2 - x^2)"}, "start": {"x": 0}}
+    assert judged(system, "equilibria", {"count": 2}).verdict in ("consistent", "undecided")
+
+
+def test_terms_that_only_fade_far_out_make_no_equilibrium():
+    found = measure(flow((0, 3, -0.1), x="y", y="z", z="-y - x*z - y*z - 0.75"), "equilibria")
+    assert (found["count"], found.quantities["count"].proved) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("count", "verdict"), [(0, "refuted"), ("at least 3", "confirmed"), (500, "undecided")]
+)
+def test_a_line_of_equilibria_bounds_their_count_from_below(count, verdict):
+    sides = {"x": "y", "y": "-x + y*z", "z": "-x - 15*x*y - x*z"}
+    system = {"flow": sides, "start": {"x": 0, "y": 0.5, "z": 0.5}}
+    assert judged(system, "equilibria", {"count": count}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("sides", "verdict"),
+    [
+        ({"x": "y", "y": "-x - y*(w^2 - 1)", "w": "y"}, "undecided"),
+        ({"x": "y", "y": "-x - y*(w^2 - 1)", "w": "-y"}, "undecided"),
+        ({"x": "w - x*y", "y": "w - x*y", "w": "x*y - w"}, "refuted"),
+    ],
+)
+def test_only_a_total_of_amounts_is_taken_as_given(sides, verdict):
+    system = {"flow": sides, "start": {"x": 0.1, "y": 0.2, "w": 0}}
+    assert judged(system, "equilibria", {"count": "at least 3"}).verdict == verdict
