@@ -12,9 +12,11 @@ import numpy as np
 
 from diagnostics.numerics.clouds import Cloud, at_rest, cloud
 from diagnostics.numerics.regimes import Regime, classify
+from diagnostics.numerics.rest import slowest_rate
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
+from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import uneven
@@ -80,11 +82,20 @@ class Atlas:
             regime = classify(system, self.solver, watch)
             if self._counted(regime.run).met or regime.word in (None, "escaped"):
                 return self._ended(regime.run) if regime.word is None else ESCAPES
+            if self._stranded(regime):
+                return UNKNOWN
             if regime.word != "undecided" and (found := self._placed(regime)) is not None:
                 return found
             system = regime.run.resumed(self.system)
             watch = dataclasses.replace(watch, begin=regime.run.time, time=2 * watch.time)
         return UNKNOWN
+
+    def _stranded(self, regime: Regime) -> bool:
+        """Only an underflow brings a smooth map's typical orbit to rest on an unstable point."""
+        system, point = self.system, regime.rest
+        if point is None or not (system.kind.discrete and chart(system.model).field().smooth):
+            return False
+        return slowest_rate(system, regime.run.time, point, np.ones(len(point), bool)) > 0
 
     def _counted(self, run: Trace) -> Trace:
         self.steps += run.steps

@@ -24,6 +24,8 @@ from diagnostics.systems.uneven import ODD
 REPEATS = 1e-6
 # A variable has arrived when this share of its travel is left.
 _RESTS = 1e-9
+# A swing that does not shrink counts as at least this many times what is left on arrival.
+_LASTING = 10.0
 # A variable that still shrinks this fast with so little of its travel left is dying out.
 _FADED, _SHRINKS = 1e-6, 0.75
 # A solver's errors add up to about this many times that of one step.
@@ -36,6 +38,8 @@ _RESOLVED = 1e3
 _SHORT_LAG = 32
 # Repeats take the same time to this share. Those of a heteroclinic cycle take ever longer.
 _PUNCTUAL = 1e-3
+# Below this a variable shows as constant, though it may be on its way back.
+_UNDERFLOWED = 1e-290
 _MOST_POINTS = 4096
 _FEWEST_TURNS = 6
 _SAMPLES = 257
@@ -111,12 +115,15 @@ class Look:
     def moving(self) -> np.ndarray:
         """The variables that are neither constant nor dying out."""
         shrinking = self.ranges(0.75, 1) <= _SHRINKS * self.ranges(0.25, 0.5)
-        fading = shrinking & (self.extents <= _FADED * self._travel)
+        travel = np.minimum(self.travel, angles.reach(self.shifts))
+        fading = shrinking & (self.extents <= _FADED * travel)
         return np.asarray((self.extents > self.noise) & ~fading)
 
     @property
     def _travel(self) -> Array:
-        return np.asarray(np.minimum(self.travel, angles.reach(self.shifts)))
+        """A swing that lasts is no rest, however far the orbit has come."""
+        most = np.where(self.moving, self.extents / (_LASTING * _RESTS), np.inf)
+        return np.asarray(np.minimum(self.travel, np.minimum(most, angles.reach(self.shifts))))
 
     @property
     def turning(self) -> bool:
@@ -161,7 +168,8 @@ class Look:
             return False
         if point is None or (self.distances(point, 0.5) > self.arrival).any():
             return self._held()
-        if self.system.kind.discrete and not moved.any():
+        unseen = (self.run.state != 0) & (np.abs(self.run.state) <= _UNDERFLOWED)
+        if self.system.kind.discrete and not (moved.any() or unseen.any()):
             return True
         # An orbit can linger beside a saddle for longer than any look.
         return not self.travel.any() or self.slowest_rate(point) <= 0

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.numerics import settling, tori, units
+from diagnostics.numerics import diagonals, settling, tori, units
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import Look, first_watch, look
 from diagnostics.numerics.tangents import Stretching, stretch
@@ -70,10 +70,10 @@ def classify(system: System, solver: Solver, watch: Watch) -> Regime:
     found = orbit.escape()
     if not found:
         early = orbit.first_look()
-        scaled = units.in_own_units(written, solver, watch, early.run)
-        if scaled is not written:
-            written, orbit = scaled, _Orbit(scaled.system, solver, watch, orbit.steps)
-            early = orbit.first_look()
+        for restate in (diagonals.confined, units.in_own_units):
+            if (other := restate(written, solver, watch, early.run)) is not written:
+                written, orbit = other, _Orbit(other.system, solver, watch, orbit.steps)
+                early = orbit.first_look()
         found = orbit.regime(early)
     if found.word == "equilibrium" and _drifting(written, watch):
         found = _undecided(found.run, "one variable drifts on while the others rest")
@@ -255,6 +255,8 @@ class _Orbit:
         return self._neutral(late, found, circle=circle and settling.steady(early, late))
 
     def _stretching(self, late: Look, found: Stretching, signs: list[_Sign]) -> Regime:
+        if not late.moving.any():
+            return _undecided(late.run, "the orbit stays too close to an unstable point to tell")
         recent = found.vectors[-len(found.vectors) // 4 :, 0].sum()
         if not late.turning or recent < CHAOTIC_FOLDINGS / 4:
             return _undecided(late.run, "the orbit stretched at first but may be settling")

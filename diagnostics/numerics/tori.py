@@ -29,6 +29,8 @@ _FEWEST_ROTATIONS, _LONGEST_LAG, _TRIED_POINTS = 48, 600, 97
 _CLOSER = 0.9
 # A torus may stretch a gap by this factor as it goes round; chaos closes and opens it far more.
 _EVEN = 8.0
+# On a strange nonchaotic attractor some closest returns miss by over this share of the range.
+_TORN = 0.4
 # An orbit that is slowly closing in on a cycle misses its returns by far less than this.
 _CREEP = 1e-4
 # On a torus the mean gap of a return is the same early and late, to this share.
@@ -139,5 +141,7 @@ def rotating(seen: Look, lags: np.ndarray, gaps: Array, *, evenly: bool) -> bool
     creeping = lags[-1] > 2 * lags[-2] and gaps[-1] > _CREEP
     if not ((lags[1:] % lags[:-1]).any() or (creeping and not evenly)):
         return False
-    low, high = np.quantile(seen.mismatch(lags[-1]), [0.05, 0.8])
+    low, high, worst = np.quantile(seen.mismatch(lags[-1]), [0.05, 0.8, 1])
+    if seen.system.kind.discrete and worst > _TORN:
+        return False
     return bool(high < _EVEN * low or not evenly)

@@ -49,7 +49,7 @@ def in_own_units(written: Restated, solver: Solver, watch: Watch, glimpse: Trace
 def restored(written: Restated, run: Trace, transient: float) -> Trace:
     """A run of the restated system, with its ends and extent in the original variables."""
     extent = np.abs(written.speeds) * run.time
-    extent[written.kept] = run.extent * written.sizes
+    extent[written.kept] = (run.extent * written.sizes)[written.sources]
     return dataclasses.replace(
         run,
         state=written.state(run.time, run.state),

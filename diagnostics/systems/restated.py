@@ -1,4 +1,4 @@
-"""The same system written otherwise: with `t` for its clock variables, or in other units."""
+"""The same system written otherwise: with `t` for its clocks, on a diagonal, or in other units."""
 
 import dataclasses
 import functools
@@ -18,7 +18,8 @@ class Restated:
     """`system` has the `kept` variables of `original`, in units of `sizes`.
 
     The rest are clocks, which advance at `speeds` from their start at `begin`. Expressions of the
-    original variables keep their meaning in `system`.
+    original variables keep their meaning in `system`. On a diagonal it has fewer still, and each
+    kept variable is the one at its place in `sources`, with its sign.
     """
 
     original: System
@@ -27,6 +28,8 @@ class Restated:
     sizes: Array
     speeds: Array
     begin: float
+    sources: np.ndarray
+    signs: Array
 
     @property
     def clocks(self) -> int:
@@ -35,8 +38,20 @@ class Restated:
     def state(self, time: float | Array, state: Array) -> Array:
         """The original variables at a state of `system`, or at a row of them for each time."""
         whole = np.array(self.original.start) + np.multiply.outer(time - self.begin, self.speeds)
-        whole[..., self.kept] = state * self.sizes
+        whole[..., self.kept] = (state * self.sizes)[..., self.sources] * self.signs
         return np.asarray(whole)
+
+    def tied(self, leaders: list[int], signs: Array) -> "Restated":
+        """With each variable of `system` equal to its leader, or opposite."""
+        system, (own, sources) = self.system, np.unique(leaders, return_inverse=True)
+        model = _tied(system.model, tuple(leaders), tuple(signs.tolist()))
+        return dataclasses.replace(
+            self,
+            system=System(model, system.values, tuple(system.start[index] for index in own)),
+            sizes=self.sizes[own],
+            sources=sources[self.sources],
+            signs=signs[self.sources] * self.signs,
+        )
 
     def rescaled(self, sizes: Array) -> "Restated":
         """With each variable in units of about that size. Powers of two round nothing."""
@@ -58,7 +73,8 @@ def unclocked(system: System, begin: float = 0.0) -> Restated:
         model = _timed(system.model, tuple(np.flatnonzero(~kept).tolist()))
         clocks = np.column_stack([start - speeds * begin, speeds])[~kept].ravel().tolist()
         restated = System(model, (*system.values, *clocks), tuple(start[kept].tolist()))
-    return Restated(system, restated, kept, np.ones(kept.sum()), speeds, begin)
+    ones = np.ones(kept.sum())
+    return Restated(system, restated, kept, ones, speeds, begin, np.arange(len(ones)), ones)
 
 
 @functools.lru_cache(maxsize=256)
@@ -94,6 +110,17 @@ def _timed(model: Model, clocks: tuple[int, ...]) -> Model:
     return dataclasses.replace(
         model, equations=equations, helpers=tuple(helpers), parameters=tuple(parameters)
     )
+
+
+@functools.lru_cache(maxsize=64)
+def _tied(model: Model, leaders: tuple[int, ...], signs: tuple[float, ...]) -> Model:
+    equations, helpers = [], list(model.helpers)
+    for (name, side), leader, sign in zip(model.equations, leaders, signs, strict=True):
+        if name == model.variables[leader]:
+            equations.append((name, side))
+        else:
+            helpers.append((name, "-" * (sign < 0) + model.variables[leader]))
+    return dataclasses.replace(model, equations=tuple(equations), helpers=tuple(helpers))
 
 
 @functools.lru_cache(maxsize=64)

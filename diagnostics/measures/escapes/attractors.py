@@ -39,7 +39,7 @@ _UNSETTLED = "some orbits had not settled; lengthen `transient` and `time`"
 
 class Settings(starts.Starts, settings.Running):
     samples: Annotated[int, *settings.whole(1, 100_000)] = settings.setting(
-        100, "how many starts, beside the system's own and the equilibria in the box", for_maps=200
+        100, "how many starts, beside the equilibria and the system's own in the box", for_maps=200
     )
     transient: settings.Wait = settings.transient()
     time: settings.Span = settings.time(2000, 5000)
@@ -78,7 +78,7 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     effort = f"from {len(sampled)} {chosen.described}"
     remedy = (
         "A sample cannot show that an attractor is not there. To find one that is, raise "
-        "`samples` or put `start` on it"
+        "`samples`, or put `start` on it and in the `box`"
     )
     loss = _UNSETTLED * (UNKNOWN in fates) or "two attractors may be one; lengthen `time`" * bool(
         atlas.unclear
@@ -120,6 +120,11 @@ def _in_a_family(atlas: Atlas, fates: list[int]) -> bool:
     )
 
 
+def _in_box(state: Array, system: System, chosen: Settings) -> bool:
+    ranges = (chosen.box.get(name, (-np.inf, np.inf)) for name in system.variables)
+    return all(min(ends) <= x <= max(ends) for x, ends in zip(state, ranges, strict=True))
+
+
 def _within(state: Sequence[float], system: System, chosen: Settings) -> bool:
     """A variable that the box leaves out has its starting value."""
     triples = zip(system.variables, state, system.start, strict=True)
@@ -136,7 +141,8 @@ def _at_equilibria(atlas: Atlas, chosen: Settings) -> Iterator[Array]:
     points, dry = _equilibria(atlas)
     for point in points if dry else ():
         if _within(point.tolist(), atlas.system, chosen):
-            yield from _around(atlas, point)[:2] or [point]
+            beside = (each for each in _around(atlas, point) if _in_box(each, atlas.system, chosen))
+            yield from [*beside][:2] or [point]
 
 
 def _rank(atlas: Atlas, index: int) -> tuple[float, ...]:

@@ -272,3 +272,24 @@ def test_a_cycle_of_fifty_turns_is_no_torus():
 def test_a_forced_angle_is_periodic_only_in_step_with_its_forcing(pace, locked):
     found = measure(flow((0,), x=f"{pace} + sin(t - x)/10"), "regime", time=40_000)
     assert (found["regime"] == "periodic") is locked
+
+
+def test_a_population_that_is_too_rare_to_show_is_not_at_rest():
+    assert measure(iterated((0.5,), x="x*exp(12*(1 - x))"), "regime")["regime"] == "undecided"
+
+
+def test_a_cycle_is_no_rest_however_far_the_orbit_has_come():
+    system = iterated((1e40, 0.3), x="x/2 + y", y="3.2*y*(1 - y)")
+    assert measure(system, "regime")["period"] == 2
+
+
+@pytest.mark.parametrize(
+    ("side", "regime"),
+    [
+        ("3*tanh(x)*cos(2*pi*q)", "undecided"),
+        ("2.8*x*(1 - x) + 0.1*sin(2*pi*q)", "quasiperiodic"),
+    ],
+)
+def test_a_strange_nonchaotic_attractor_is_no_torus(side, regime):
+    system = iterated((0.3, 0.1), x=side, q="mod(q + (sqrt(5) - 1)/2, 1)")
+    assert measure(system, "regime", time=400_000)["regime"] == regime

@@ -97,3 +97,10 @@ def test_both_ends_of_an_angle_wrapped_by_floor_are_one_point():
     lift = "(x - sin(2*pi*x)/(4*pi))"
     system = iterated((0.13,), x=f"{lift} - floor{lift}")
     assert measure(system, "attractors", box={"x": [0, 1]}, samples=20)["count"] == 1
+
+
+def test_an_unstable_point_that_an_orbit_underflows_onto_is_no_attractor():
+    system = iterated((0.3, 0.4), x="x*exp(2.3 - x - 1.1*y)", y="y*exp(2.3 - y - 1.1*x)")
+    for low in (0, -0.01):
+        found = measure(system, "attractors", box={"x": [0, 2], "y": [low, 2]}, samples=16)
+        assert found["regimes"] == ["periodic", "periodic"]
