@@ -20,6 +20,8 @@ from diagnostics.systems.native import Function
 _LINKS = 4
 # A size is raised only if it is this far below what feeds it, lest a loop raise itself.
 _NEGLIGIBLE = 0.01
+# If one does, the step is shortened by this factor, and at most from any span to any period.
+_SHORTER, _MOST_SHORTENINGS = 10.0, 20
 # A sentinel need only be felt.
 _SENTINEL_ATOL = 1e-9
 # A run is made again if a size turns out this much smaller than was assumed, and only so often.
@@ -101,17 +103,30 @@ def tightened(context: Any, time: float, state: Any, pace: float, peaks: Any, at
 def _estimate(context: Any, time: float, state: Any, step: float) -> None:
     """Fill `sizes`, for steps of that length. A size of zero says that nothing is known."""
     own = opened(context)
+    sizes, bounds, logged = pointer(own.sizes), pointer(own.bounds), pointer(own.logged)
+    call_void(own.bound, (bounds, time, state, own.parameters))
+    if not own.jacobian:
+        for v in range(own.size):
+            sizes[v] = max(1.0 if logged[v] else abs(state[v]), _finite(bounds[v]) * step)
+        return
+    call_void(own.jacobian, (pointer(own.slopes), time, state, own.parameters))
+    # A step that spans many swings would let them raise each other until no error counts.
+    for _ in range(_MOST_SHORTENINGS):
+        if not _swells(context, state, step):
+            return
+        step /= _SHORTER
+
+
+@kernel_in_place
+def _swells(context: Any, state: Any, step: float) -> bool:
+    """Fill `sizes` link by link, and say whether a loop still raises one at the last."""
+    own, again = opened(context), False
     sizes, bounds, slopes = pointer(own.sizes), pointer(own.bounds), pointer(own.slopes)
     logged, count = pointer(own.logged), own.size
-    call_void(own.bound, (bounds, time, state, own.parameters))
     for v in range(count):
         sizes[v] = 1.0 if logged[v] else abs(state[v])
-    if not own.jacobian:
-        for v in range(count):
-            sizes[v] = max(sizes[v], _finite(bounds[v]) * step)
-        return
-    call_void(own.jacobian, (slopes, time, state, own.parameters))
     for _ in range(_LINKS):
+        again = False
         for v in range(count):
             fed = _finite(bounds[v])
             for other in range(count):
@@ -119,7 +134,9 @@ def _estimate(context: Any, time: float, state: Any, step: float) -> None:
             # A variable that relaxes within the step gathers only for that long.
             fed /= max(1 / step, _finite(slopes[v * count + v]))
             if sizes[v] < _NEGLIGIBLE * fed and not logged[v]:
+                again |= sizes[v] > abs(state[v])
                 sizes[v] = fed
+    return again
 
 
 @kernel_in_place

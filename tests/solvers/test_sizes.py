@@ -87,3 +87,12 @@ def test_forcing_that_drifts_has_no_period(a, b, c):
 def test_a_references_noise_is_relative():
     for solver in catalogue.flow_references():
         assert solver.noise(1e-9) == pytest.approx(1e-9 * solver.noise(1), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("span", [1.1e4, 1e7])
+@pytest.mark.parametrize("drag", ["", " - c*v*abs(v)"], ids=["smooth", "kinked"])
+def test_a_long_span_does_not_loosen_a_pendulum_until_it_flies_over_the_top(span, drag):
+    system = flow((1, 0), p="v", v="-9.81*sin(p)" + drag, parameters={"c": 0})
+    for solver in catalogue.references(system):
+        run = trace(system, solver, Watch(span, budget=3000))
+        assert run.extent[0] == pytest.approx(2, abs=1e-3)
