@@ -233,12 +233,16 @@ class Look:
         if self.peaking or system.kind.discrete or not system.model.forced:
             return True
         times, states = self.run.samples[::-_STRIDE, 0], self.run.samples[::-_STRIDE, 1:]
+        # On the orbit itself, a phase that is about to slip feels the forcing's least of all.
+        times = times - period * (ODD * np.arange(len(times)) % 1)
         now, before, other = (
             chart(system.model).field().rows(times - share * period, states, system.vector)
             for share in (0, 1, ODD)
         )
         missed, varies = (np.median(np.abs(now - each), axis=0) for each in (before, other))
-        return bool((missed <= (_PUNCTUAL + _RESOLVED * tolerance) * varies).all())
+        # The forcing's phase must repeat as any variable does: it slips slowly beside a locking.
+        allowed = _NOISE * (max(tolerance, REPEATS) + _RESOLVED * self.solver.rtol)
+        return bool((missed <= allowed * varies).all())
 
     def _returning(self, back: int) -> bool:
         """A rare species that is coming back has not settled, however far below the noise it is."""

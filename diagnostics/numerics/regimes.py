@@ -270,7 +270,9 @@ class _Orbit:
         system = self.system
         if system.model.forced and (system.kind.discrete or math.isnan(forcing_period(system))):
             return self._neutral(late, found, circle=False)
-        if (system.slides and first != _Sign.ZERO) or not settling.steady(early, late):
+        across = found.vectors[:, int(system.slides)]
+        closing = settling.steady(early, late) and settling.converges(across)
+        if (system.slides and first != _Sign.ZERO) or not closing:
             return _undecided(late.run, "the orbit contracts but has not settled")
         return _closing(late)
 

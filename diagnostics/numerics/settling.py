@@ -32,6 +32,8 @@ _TIMING = 1e-8
 _SLOWEST = 100.0
 # E-foldings in one turn of a cycle that the rounding of a double multiplier cannot explain.
 _UNSTABLE = 1e-5
+# A ghost that has drawn an orbit for half a span gives 2 log 2 e-foldings in the last quarter.
+_BEYOND_A_GHOST = 2.0
 
 
 def steady(early: Look, late: Look) -> bool:
@@ -103,6 +105,16 @@ def repelled(seen: Look, lag: int, start: tuple[float, ...]) -> bool:
             return False
         product, growth = product / norm, growth + math.log(norm)
     return bool(np.abs(np.linalg.eigvals(product)).max() > math.exp(min(_UNSTABLE - growth, 700)))
+
+
+def converges(growth: Array) -> bool:
+    """Whether a contraction, given for equal parts of a span, is more than a slow passage.
+
+    On the way into the ghost of a cycle, as just outside a range of locking, its rate falls by
+    half an e-folding or more for each one that the orbit contracts.
+    """
+    before, last = (-part.sum() for part in np.array_split(growth, 4)[2:])
+    return bool(last > _BEYOND_A_GHOST or 0 < before < last * math.exp(last / 4))
 
 
 def growing(early: Look, late: Look) -> bool:

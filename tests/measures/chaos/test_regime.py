@@ -293,3 +293,12 @@ def test_a_cycle_is_no_rest_however_far_the_orbit_has_come():
 def test_a_strange_nonchaotic_attractor_is_no_torus(side, regime):
     system = iterated((0.3, 0.1), x=side, q="mod(q + (sqrt(5) - 1)/2, 1)")
     assert measure(system, "regime", time=400_000)["regime"] == regime
+
+
+@pytest.mark.parametrize(
+    ("share", "locked"), [(0.75, False), (0.92, False), (0.99, False), (0.9995, False), (1.1, True)]
+)
+def test_a_phase_that_slips_slowly_is_not_locked(share, locked):
+    coupling = share * 2 * math.pi * (1 / 24 - 1 / 24.2)
+    system = flow((0,), p="2*pi/24.2 + K*sin(2*pi*t/24 - p)", parameters={"K": coupling})
+    assert (measure(system, "regime")["regime"] == "periodic") == locked
