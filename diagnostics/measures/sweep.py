@@ -101,14 +101,18 @@ def batch(
     chosen: Any,
     points: Sequence[dict[str, float]],
     follow: str,
+    after: tuple[float, ...] = (),
 ) -> list[Reading]:
-    """The readings at some points of a sweep, without their figures."""
+    """The readings at some points of a sweep, without their figures.
+
+    One that follows an attractor may take it up `after` another's end.
+    """
     systems = [system.changed(point) for point in points]
     if follow != "fresh":
         order = sorted(
             range(len(points)), key=lambda i: [*points[i].values()][-1], reverse=follow == "down"
         )
-        found = _followed(measure, systems, order, solver, chosen)
+        found = _followed(measure, systems, order, solver, chosen, after)
     elif measure.many and not system.model.lags:
         pairs = zip(systems, measure.many(systems, solver, chosen), strict=True)
         found = [_coped(measure, each, solver, chosen, first)[0] for each, first in pairs]
@@ -118,10 +122,14 @@ def batch(
 
 
 def _followed(
-    measure: Measure[Any], systems: list[System], order: list[int], solver: Solver, chosen: Any
+    measure: Measure[Any],
+    systems: list[System],
+    order: list[int],
+    solver: Solver,
+    chosen: Any,
+    end: tuple[float, ...],
 ) -> list[Reading]:
     found: dict[int, Reading] = {}
-    end: tuple[float, ...] = ()
     for index in order:
         system = systems[index]
         if end:

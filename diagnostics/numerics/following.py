@@ -11,6 +11,7 @@ import numpy as np
 
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.conservation import levelled
 from diagnostics.systems.forcing import back_in_phase
 from diagnostics.systems.restated import unclocked
 from diagnostics.systems.system import System
@@ -27,7 +28,11 @@ _NUDGE = 1e-6
 
 
 def nudged(followed: System, fresh: System) -> System:
-    pairs = zip(followed.start, fresh.start, strict=True)
+    """A conserved total that the start takes from a parameter moves with that parameter."""
+    state = followed.start
+    if fresh.rules and not fresh.model.lags:
+        state = levelled(fresh, np.array(state)).tolist()
+    pairs = zip(state, fresh.start, strict=True)
     return followed.starting([last + _NUDGE * (own - last) for last, own in pairs], followed.past)
 
 

@@ -26,6 +26,8 @@ from diagnostics.systems.values import value_of
 
 # A sum this small beside its own terms is rounding. No solver could see so slow a leak either.
 _CANCELLED = 1e-13
+# Totals within this share of each other differ only by a solver's error.
+_SAME_TOTAL = 1e-9
 # A product is multiplied out only while that gives fewer terms than this.
 _MOST_TERMS = 200
 # Unrelated factors by which a moving parameter is changed, to see how a total depends on it.
@@ -125,6 +127,20 @@ def handed_over(system: System, index: int) -> Array | None:
     start, size = np.array(system.start), len(system.start)
     weights = np.array([*_rows(system), *_simplices(system, index)]).reshape(-1, size)
     left, owed = np.where(np.arange(size) == index, 0.0, start), weights[:, index] * start[index]
+    return _made_up(left, weights, owed)
+
+
+def levelled(system: System, state: Array) -> Array:
+    """The state with the totals of the start, in its own proportions if it can keep them."""
+    start, weights = np.array(system.start), _rows(system)
+    owed = weights @ (start - state)
+    owed[np.abs(owed) <= _SAME_TOTAL * (np.abs(weights) @ np.abs(start))] = 0.0
+    found = _made_up(state, weights, owed)
+    return state + np.linalg.lstsq(weights, owed)[0] if found is None else found
+
+
+def _made_up(left: Array, weights: Array, owed: Array) -> Array | None:
+    """With what is `owed` to each total shared out in proportion, unless that changes a sign."""
     if not owed.any():
         return left
     factors = np.linalg.lstsq(weights * np.abs(left) @ weights.T, owed)[0]

@@ -4,6 +4,7 @@ import functools
 import graphlib
 from collections.abc import Mapping
 
+import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from diagnostics._errors import InputError
@@ -14,11 +15,17 @@ from diagnostics.measures.reading import Reading
 from diagnostics.proofs import formulas as proofs
 from diagnostics.solvers.base import Solver
 from diagnostics.systems import angles
+from diagnostics.systems.conservation import conserves_amounts, levelled, on_level_set
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.model import Model
 from diagnostics.systems.symbolic import bounded
 from diagnostics.systems.system import System
 from diagnostics.systems.wrapping import modulus
+
+_OTHER_TOTAL = (
+    "the formula is an equilibrium, but its conserved total is not that of `start`. Check it, or "
+    "give the start that total"
+)
 
 
 class Settings(_identities.Settings):
@@ -62,7 +69,17 @@ def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
             change -= turn * call("floor", change / turn + 0.5)
         sides[x.name] = [term.xreplace(point) for term in (change, *sizes)]
     exact = functools.partial(proofs.at_point, chosen.point)
-    return _identities.compared(system, chosen, sides, exact, precise=solver.twin)
+    found = _identities.compared(system, chosen, sides, exact, precise=solver.twin)
+    holds = found.quantities and found["holds"]
+    return Reading({}, doubt=_OTHER_TOTAL) if holds and _off_level(system, point) else found
+
+
+def _off_level(system: System, point: Mapping[Expr, Expr]) -> bool:
+    """A slip in a formula may only change a conserved total, and so still balance."""
+    state = np.array([system.at_start(point[x]) for x in system.model.state])
+    if not (on_level_set(system).eliminated and np.isfinite(state).all()):
+        return False
+    return conserves_amounts(system) and bool((levelled(system, state) != state).any())
 
 
 MEASURE = Measure(

@@ -14,7 +14,7 @@ from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading
-from diagnostics.measures.sweep import Sweep, handing_on, swept
+from diagnostics.measures.sweep import Sweep, batch, handing_on
 from diagnostics.numerics.following import OUT_OF_PHASE, eased, nudged
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime, classify
@@ -50,9 +50,9 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
     """Follow the attractor both ways, and where the two differ let both settle."""
     values = np.linspace(min(chosen.between), max(chosen.between), chosen.points)
     axes = ((chosen.parameter, tuple(values.tolist())),)
-    up = swept(_diagram.DOTS, system, solver, chosen, Sweep(axes, "up"))
-    top = system if up[-1].failures else nudged(system.starting(up[-1].end), system)
-    down = swept(_diagram.DOTS, top, solver, chosen, Sweep(axes, "down"))
+    along = functools.partial(batch, _diagram.DOTS, system, solver, chosen, Sweep(axes).points())
+    up = along("up")
+    down = along("down", () if up[-1].failures else up[-1].end)
     steps = sum(each.steps for each in up + down)
     if failures := tuple(failure for each in up + down for failure in each.failures):
         return Reading({}, steps, failures)
