@@ -5,15 +5,14 @@ Growth off the diagonal says nothing of such an orbit, which may well be at rest
 
 import numpy as np
 
+from diagnostics.numerics.subspaces import keeps_ties
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
-from diagnostics.systems.chart import chart
+from diagnostics.systems import angles
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import Restated
 from diagnostics.systems.system import System
 
-# Like equations may add their terms in another order, which costs a few roundings.
-_ALIKE = 1e-12
 _POINTS = 8
 
 
@@ -30,7 +29,10 @@ def confined(written: Restated, solver: Solver, watch: Watch, glimpse: Trace) ->
         end = trace(system, solver, whole).state
         if (end != signs * end[leaders]).any():
             return written
-    return written.tied(leaders, signs)
+    tied = written.tied(leaders, signs)
+    # Like phases that drive each other only by their difference would become a clock.
+    lost = (angles.turns(system)[np.unique(leaders)] > 0) & (angles.turns(tied.system) == 0)
+    return written if lost.any() else tied
 
 
 def _ties(system: System, run: Trace) -> tuple[list[int], Array]:
@@ -49,7 +51,4 @@ def _is_invariant(system: System, run: Trace, leaders: list[int], signs: Array) 
     """Two variables may also have come from one value to one value by different ways."""
     shares = np.random.default_rng(0).uniform(-1, 1, (_POINTS, len(leaders)))
     points = np.vstack([system.start, run.state + shares * run.extent])[:, leaders] * signs
-    sides = chart(system.model).field().rows(np.full(len(points), run.time), points, system.vector)
-    sides = sides[np.isfinite(sides).all(axis=1)]
-    missed = np.abs(sides - signs * sides[:, leaders])
-    return bool(len(sides) and (missed <= _ALIKE * np.abs(sides).max(axis=0)).all())
+    return keeps_ties(system, np.full(len(points), run.time), points, np.array(leaders), signs)

@@ -10,6 +10,7 @@ import numpy as np
 
 from diagnostics.numerics import rest
 from diagnostics.numerics.recurrence import look
+from diagnostics.numerics.subspaces import rounded_off
 from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
@@ -50,6 +51,8 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
         return ""
     if end and _pushed_off(system, np.array(end)):
         return _PUSHED_OFF
+    if end and (doubt := rounded_off(system, solver, watch, np.array(end))):
+        return doubt
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT
     for index, level in _reached(system, solver, watch):

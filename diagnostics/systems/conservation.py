@@ -19,7 +19,7 @@ from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import Model
+from diagnostics.systems.model import MOST_PLAIN, Model
 from diagnostics.systems.symbolic import ARITHMETIC
 from diagnostics.systems.system import System
 from diagnostics.systems.values import value_of
@@ -125,7 +125,8 @@ def _rows(system: System) -> Array:
 def handed_over(system: System, index: int) -> Array | None:
     """The start without that variable. The others make up each total in proportion, if they can."""
     start, size = np.array(system.start), len(system.start)
-    weights = np.array([*_rows(system), *_simplices(system, index)]).reshape(-1, size)
+    shares = [own for own in simplices(system) if own[index]]
+    weights = np.array([*_rows(system), *shares]).reshape(-1, size)
     left, owed = np.where(np.arange(size) == index, 0.0, start), weights[:, index] * start[index]
     return _made_up(left, weights, owed)
 
@@ -149,18 +150,27 @@ def _made_up(left: Array, weights: Array, owed: Array) -> Array | None:
     return found if kept and (found * left >= 0).all() else None
 
 
-def _simplices(system: System, index: int) -> Iterator[Array]:
+def simplices(system: System) -> Iterator[np.ndarray]:
     """Frequencies that add up to 1 and go on doing so, though no other sum of them is kept."""
     start, places = np.array(system.start), np.arange(len(system.start))
-    shares = np.random.default_rng(0).uniform(0.1, 1.0, (len(_TRIALS), len(start)))
-    for first, last in itertools.product(range(index + 1), range(index, len(start))):
-        if last > first and math.isclose(start[first : last + 1].sum(), 1, rel_tol=_CANCELLED):
-            own = (first <= places) & (places <= last)
-            states = np.where(own, shares / (shares @ own)[:, None], shares)
-            sides = chart(system.model).field().rows(1.0, states, system.vector)
-            changes = (sides - system.kind.rest * states)[:, own]
-            if (np.abs(changes.sum(axis=1)) <= 1e-9 * np.abs(changes).sum(axis=1)).all():
-                yield own.astype(float)
+    for first, last in _adding_to_one(start):
+        own = (first <= places) & (places <= last)
+        shares = np.random.default_rng(0).uniform(0.1, 1.0, (len(_TRIALS), len(start)))
+        states = np.where(own, shares / (shares @ own)[:, None], shares)
+        sides = chart(system.model).field().rows(1.0, states, system.vector)
+        changes = (sides - system.kind.rest * states)[:, own]
+        if (np.abs(changes.sum(axis=1)) <= 1e-9 * np.abs(changes).sum(axis=1)).all():
+            yield own
+
+
+def _adding_to_one(start: Array) -> Iterator[tuple[int, int]]:
+    """The first and last of each such run of variables. In a large system that is all of them."""
+    if len(start) > MOST_PLAIN:
+        yield from [(0, len(start) - 1)] * math.isclose(start.sum(), 1, rel_tol=_CANCELLED)
+        return
+    for first in range(len(start) - 1):
+        found = np.flatnonzero(np.abs(start[first:].cumsum()[1:] - 1) <= _CANCELLED)
+        yield from ((first, first + 1 + more) for more in found.tolist())
 
 
 def _weights(system: System, moving: str | None) -> dict[int, dict[int, str]]:

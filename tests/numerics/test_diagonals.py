@@ -1,5 +1,7 @@
 """An orbit that a symmetry keeps on a diagonal is judged within it."""
 
+import math
+
 import pytest
 from helpers import flow, iterated
 
@@ -44,3 +46,9 @@ def test_variables_that_only_share_their_ends_are_not_tied():
     # Since y leads x on the way, z is pushed off its unstable point, which is 0.
     system = iterated((0, 0, 0), x="(1 + x)/2", y="(3 + y)/4", z="tanh(2*z) + (y - x)")
     assert measure(system, "regime").end[2] == pytest.approx(0.9575, abs=1e-4)
+
+
+@pytest.mark.parametrize("pull", [1, -1])
+def test_like_phases_from_one_start_go_round_together(pull):
+    found = measure(flow((0, 0), a=f"1 + {pull}*sin(b - a)", b=f"1 + {pull}*sin(a - b)"), "regime")
+    assert (found["regime"], found["period"]) == ("periodic", pytest.approx(2 * math.pi))
