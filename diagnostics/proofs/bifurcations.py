@@ -28,7 +28,7 @@ from diagnostics.systems.system import System
 _LARGEST_BLOCK = 7
 # Unproved points within this share of the scale are one.
 _SAME = 1e-6
-_PAIRS, _AT_REST = ("hopf", "neimark_sacker"), ("fold", "branch")
+PAIRS, _AT_REST = ("hopf", "neimark_sacker"), ("fold", "branch")
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class Prover:
 
     def _classified(self, member: Member, square: Square, block: Matrix) -> Coverage:
         """Keep a root of the determinant if it is a bifurcation, and say how sure that is."""
-        if self.kind in _PAIRS and self._has_no_critical_pair(member, block):
+        if self.kind in PAIRS and self._has_no_critical_pair(member, block):
             return Coverage.COMPLETE
         place = member.root.middle(self.checker.unknowns)
         found = self.checker.check(self.kind, place)
@@ -163,7 +163,7 @@ class Prover:
         # With no pair to check, two real eigenvalues meet on the edge: that is no such point.
         return (
             Coverage.ALL_BUT_SPECKS
-            if self.kind in _PAIRS and not (found or member.regular)
+            if self.kind in PAIRS and not (found or member.regular)
             else Coverage.CROWDED
         )
 
@@ -190,7 +190,7 @@ class Prover:
 def _test(graph: Graph, block: Matrix, kind: str, rest: int) -> int:
     """A node that is zero wherever the block has the critical eigenvalues of that kind."""
     size = len(block)
-    if kind not in _PAIRS:
+    if kind not in PAIRS:
         edge = graph.exact(-1 if kind == "period_doubling" else rest)
         shifted = [
             [graph.sub(x, edge) if i == j else x for j, x in enumerate(row)]

@@ -10,7 +10,7 @@ from diagnostics.numerics.continuation.events import Event, Point
 from diagnostics.numerics.continuation.steady import FAR, Branches, Equilibria
 from diagnostics.numerics.quantity import Search
 from diagnostics.numerics.roots import SAME, Region
-from diagnostics.proofs.bifurcations import Bifurcation, Candidate, Prover
+from diagnostics.proofs.bifurcations import PAIRS, Bifurcation, Candidate, Prover
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.proofs.graph import OverBudgetError
@@ -29,6 +29,10 @@ CROWDED = (
     "`box`, or move a parameter a little"
 )
 TOO_LARGE = "the equations are too large to be checked. Write repeated parts once, in `where`"
+_COLLIDED = (
+    "neutral pairs of eigenvalues meet and turn unstable at {} = {}, as in undamped "
+    "flutter, where none crosses. Sweep `equilibria`, and expect `unstable`"
+)
 
 
 @dataclass(frozen=True)
@@ -123,4 +127,10 @@ def _completed(
         for each in rejected
         if coverage == Coverage.UNFINISHED and low <= each.place[-1] <= high
     ]
-    return prover.found(), coverage, followed.loss or next(iter(doubts), "")
+    if asked.kind in PAIRS:
+        for step in curve.collisions(followed.branches):
+            where = " to ".join(dict.fromkeys(f"{end:.4g}" for end in step))
+            doubts.append(_COLLIDED.format(asked.parameter, where))
+    # On a line of equilibria some point is singular at every value of the parameter.
+    found = [each for each in prover.found() if each.proved or followed.isolated]
+    return found, coverage, followed.loss or next(iter(doubts), "")

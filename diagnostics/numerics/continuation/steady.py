@@ -1,6 +1,6 @@
 """Branches of equilibria along a parameter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,7 +23,10 @@ _FINEST_SCALE = 1e-3
 _BLURRED = 1e-5
 # A range that is looked at closely is widened to these shares of itself, with seeds between them.
 _NEAR_SEEDS = (-1.0, 0.07, 0.46, 0.93, 2.0)
-_ENDLESS = "new equilibria kept appearing, so they may not be isolated. Narrow the `box`"
+_ENDLESS = (
+    "new equilibria kept appearing, so they may not be isolated. Narrow the `box`; for the "
+    "threshold of an epidemic without births, sweep `invasion`"
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,10 @@ class Branches:
     @property
     def events(self) -> list[Event]:
         return [event for branch in self.branches for event in branch.events]
+
+    @property
+    def isolated(self) -> bool:
+        return self.loss != _ENDLESS
 
 
 class Equilibria(Curve):
@@ -157,6 +164,19 @@ class Equilibria(Curve):
                 "Put in the resting values of the fastest variables, with `where`"
             )
         return ""
+
+    def collisions(self, branches: Sequence[Branch]) -> Iterator[list[float]]:
+        """Steps where two neutral pairs meet, and part into one that grows and one that fades."""
+        for a, b in (step for branch in branches for step in pairwise(branch.points)):
+            neutral, growing = np.subtract(self._pairs(a), self._pairs(b))
+            if growing and neutral == -2 * growing:
+                yield sorted((a.parameter, b.parameter))
+
+    def _pairs(self, point: Point) -> tuple[int, int]:
+        """How many complex pairs are neutral, and how many grow."""
+        noise = self.noise(point)
+        growth, own = point.growth, point.values.imag > noise
+        return int((own & (np.abs(growth) <= noise)).sum()), int((own & (growth > noise)).sum())
 
     def _is_blurred(self, point: Point) -> bool:
         noise = self.noise(point)

@@ -184,3 +184,27 @@ def test_a_word_that_does_not_apply_refutes_nothing(equation, kind, expect):
     asked = {"bifurcation": {"type": kind, "parameter": "p", "between": [-1, 1]}}
     claim = judged(system, asked, expect)
     assert (claim.verdict, "does not apply" in claim.reason) == ("undecided", True)
+
+
+def fluttering(kind):
+    """Undamped, with squared frequencies 2.5 +- sqrt(2.25 - p^2), which meet at p = 1.5."""
+    pulls = {"u": "-(x + p*y)", "v": "-(4*y - p*x)"}
+    if kind == "hopf":
+        return flow((0,) * 4, parameters={"p": 0}, x="u", y="v", **pulls)
+    u, v = (f"{name} + {pull}/10" for name, pull in pulls.items())
+    return iterated((0,) * 4, parameters={"p": 0}, x=f"x + {u}", y=f"y + {v}", u=u, v=v)
+
+
+@pytest.mark.parametrize("kind", ["hopf", "neimark_sacker"])
+def test_neutral_pairs_that_meet_and_turn_unstable_are_not_passed_over(kind):
+    asked = {"type": kind, "parameter": "p"}
+    found = measure(fluttering(kind), "bifurcation", between=[0.5, 2], **asked)
+    assert "turn unstable at p = 1.5," in found.doubt
+    before = measure(fluttering(kind), "bifurcation", between=[0.5, 1.4], **asked)
+    assert (before["count"], before.doubt) == (0, "")
+
+
+def test_the_singular_points_of_a_line_of_equilibria_are_no_bifurcations():
+    epidemic = flow((0.99, 0.01), parameters={"p": 0.02}, S="-p*S*I", I="p*S*I - I/10")
+    found = measure(epidemic, "bifurcation", type="branch", parameter="p", between=[0.01, 0.05])
+    assert (found["count"], "may not be isolated" in found.doubt) == (0, True)
