@@ -81,7 +81,8 @@ def _margin(tree: Node, names: Names, text: str, negated: bool) -> Expr:
         signs = [_NEGATIONS[sign] if negated else sign for sign in tree.signs]
         margins = [_compared(*pair, sign) for pair, sign in zip(sides, signs, strict=True)]
     else:
-        raise InputError(f"{quoted(text)} is not a condition. Write one such as z < 1e-6.")
+        band = "abs(t - 7) < 0.5" if tree.kind == "compare" else "z < 1e-6"
+        raise InputError(f"{quoted(written(tree))} is not a condition. Write one such as {band}.")
     return bounded(fold("max" if (tree.kind == "or") != negated else "min", margins), text)
 
 

@@ -126,3 +126,8 @@ def test_a_start_and_a_parameter_follow_the_parameters_that_they_use():
 def test_a_function_written_as_on_paper_gets_its_own_advice(text, advice):
     with pytest.raises(InputError, match=re.escape(advice)):
         POINT.evaluate(text)
+
+
+def test_an_equality_in_a_switch_is_quoted_alone_and_a_band_is_advised():
+    with pytest.raises(InputError, match=r"'t = 3' is not a condition.*abs\("):
+        POINT.evaluate("2*x + if(t == 3, 1, 0)")
