@@ -30,3 +30,9 @@ def test_a_followed_onset_meets_what_a_greater_total_brings():
 def test_a_formula_must_have_the_total_of_the_start(half, verdict):
     claimed = {"closed_form": {"point": {"A": half, "B": half}}}
     assert judged(FORMS, claimed, {"holds": True}).verdict == verdict
+
+
+def test_a_formula_that_names_no_total_may_have_any():
+    system = {"flow": {"A": "k*B - A", "B": "A - k*B"}, "parameters": {"k": 3}}
+    claimed = {"closed_form": {"point": {"A": "7*k", "B": 7}}}
+    assert judged(system, claimed, {"holds": True}).verdict == "confirmed"

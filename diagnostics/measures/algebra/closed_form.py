@@ -71,7 +71,19 @@ def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
     exact = functools.partial(proofs.at_point, chosen.point)
     found = _identities.compared(system, chosen, sides, exact, precise=solver.twin)
     holds = found.quantities and found["holds"]
-    return Reading({}, doubt=_OTHER_TOTAL) if holds and _off_level(system, point) else found
+    slipped = holds and _names_a_total(system, point) and _off_level(system, point)
+    return Reading({}, doubt=_OTHER_TOTAL) if slipped else found
+
+
+def _names_a_total(system: System, point: Mapping[Expr, Expr]) -> bool:
+    """Whether it uses a parameter that sets the start, or one that the equations do not have."""
+    model = system.model
+    starts = [model.expression(text) for _, text in system.rules]
+    return any(
+        any(start.has(name) for start in starts) or not any(side.has(name) for side in model.sides)
+        for formula in point.values()
+        for name in formula.free_symbols
+    )
 
 
 def _off_level(system: System, point: Mapping[Expr, Expr]) -> bool:
