@@ -208,3 +208,9 @@ def test_the_singular_points_of_a_line_of_equilibria_are_no_bifurcations():
     epidemic = flow((0.99, 0.01), parameters={"p": 0.02}, S="-p*S*I", I="p*S*I - I/10")
     found = measure(epidemic, "bifurcation", type="branch", parameter="p", between=[0.01, 0.05])
     assert (found["count"], "may not be isolated" in found.doubt) == (0, True)
+
+
+def test_a_fixed_point_that_doubles_on_the_jump_of_a_mod():
+    circle = iterated((0.2,), parameters={"p": 1.5}, x="mod(x - p/(2*pi)*sin(2*pi*x), 1)")
+    found = measure(circle, "bifurcation", type="period_doubling", parameter="p", between=[1.5, 3])
+    assert (found["values"], found.doubt) == (pytest.approx([2]), "")
