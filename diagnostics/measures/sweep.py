@@ -14,11 +14,15 @@ from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
 from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
 from diagnostics.numerics.stranding import stranding
+from diagnostics.solvers import grazing
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_span, successor
 from diagnostics.solvers.failures import cause_of_stall
-from diagnostics.solvers.watch import Watch
+from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.system import System
+
+# A variable that had not moved by the first stall has no size yet, and its edge is moved later.
+_MOST_LOOSENINGS = 3
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,10 @@ def _span(chosen: Any) -> float:
 def _coped(
     measure: Measure[Any], system: Any, solver: Solver, chosen: Any, found: Reading
 ) -> tuple[Reading, Solver]:
+    for _ in range(_MOST_LOOSENINGS):
+        if (roomy := _with_room(system, solver, found)) is None:
+            break
+        system, found = roomy, measure.run(roomy, solver, chosen)
     following, budget = successor(solver, found.status, system), getattr(chosen, "max_steps", None)
     if following is None or budget:
         ended = found.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
@@ -81,6 +89,19 @@ def _coped(
             found = dataclasses.replace(found, doubt=doubt)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)
+
+
+def _with_room(system: Any, solver: Solver, found: Reading) -> System | None:
+    """The system with a looser domain, if a reference has stalled on the edge of its own."""
+    stalls = (each for each in found.failures if each.status == Status.STALLED and each.place)
+    if not (solver.reference and (stall := next(stalls, None)) and stall.time is not None):
+        return None
+    if not (fences := solver.chart(system).bounds()[1]):
+        return None
+    row = np.array([stall.time, *(value for _, value in stall.place)])
+    extent = trace(system, solver, Watch(stall.time, confined=False)).extent
+    near = grazing.on_edge(system, fences, row[None], extent)
+    return grazing.loosened(system, fences, row, extent) if near else None
 
 
 def _explained(system: Any, found: Reading) -> Reading:

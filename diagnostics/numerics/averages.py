@@ -31,6 +31,8 @@ _DYING = 0.15
 _FELT = 0.01
 # An integral that halving still moves by this share of its parts' size may have no value.
 _UNSETTLED = 0.1
+# A dying population is held at the least number there is, which would pass for a steady one.
+_UNDERFLOWED = 1e-280
 _DRIFTS = "the average is still drifting at the end of the span; raise `transient` and `time`"
 
 
@@ -150,6 +152,8 @@ class Average:
         mean = origin + float(self.whole.means[0])
         if len(blocks) < BLOCKS:
             return unsure(f"the span has fewer than {BLOCKS} iterations; raise `time`", mean)
+        if 0 < abs(mean) < _UNDERFLOWED:
+            return Quantity(0.0, bounds=(-_UNDERFLOWED, _UNDERFLOWED), scale=scale)
         quadrature = math.sqrt(self.unsettled)
         disagreement = float(np.ptp(self.quarters.means))
         if disagreement <= _FAST * blocks.std():

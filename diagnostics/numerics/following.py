@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.grazing import signs_kept
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.conservation import levelled
 from diagnostics.systems.forcing import back_in_phase
@@ -33,7 +34,11 @@ def nudged(followed: System, fresh: System) -> System:
     if fresh.rules and not fresh.model.lags:
         state = levelled(fresh, np.array(state)).tolist()
     pairs = zip(state, fresh.start, strict=True)
-    return followed.starting([last + _NUDGE * (own - last) for last, own in pairs], followed.past)
+    start = [last + _NUDGE * (own - last) for last, own in pairs]
+    # One that has died out may lie past its edge by a solver's error.
+    for index, side in signs_kept(fresh):
+        start[index] = start[index] if side * start[index] > 0 else fresh.start[index] * _NUDGE
+    return followed.starting(start, followed.past)
 
 
 def in_phase(system: System, ended: System, time: float, solver: Solver) -> System | None:

@@ -45,13 +45,16 @@ def _steady(system: System, time: float, state: Array) -> np.ndarray:
     return np.asarray(np.abs(before - now) < np.abs(now) / 2)
 
 
-def only_nears_zero(system: System, time: float, state: Array, index: int) -> bool:
-    """Whether the equation of that variable vanishes with it, so that no true orbit gets there."""
-    if system.is_map or system.model.lags or not system.start[index]:
+def only_nears_zero(
+    system: System, time: float, state: Array, index: int, side: float = 0.0
+) -> bool:
+    """Whether no true orbit takes that variable to zero, from that `side` or from its start's."""
+    side = side or np.sign(system.start[index]) * (not system.is_map)
+    if system.model.lags or not side:
         return False
     beside = np.array(state)
-    beside[index] = np.copysign(_BESIDE_ZERO, system.start[index])
-    return bool(abs(chart(system.model).field()(time, beside, system.vector)[index]) < _CRAWL)
+    beside[index] = side * _BESIDE_ZERO
+    return bool(side * chart(system.model).field()(time, beside, system.vector)[index] > -_CRAWL)
 
 
 def cause_of_stall(system: System, time: float, state: Array) -> str:

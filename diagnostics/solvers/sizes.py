@@ -27,7 +27,7 @@ _SENTINEL_ATOL = 1e-9
 # A run is made again if a size turns out this much smaller than was assumed, and only so often.
 _TOO_LOOSE, MOST_REPEATS = 1e3, 4
 # A variable that dies away is followed to this share of its peak in the run.
-_DEEPEST = 1e-9
+DEEPEST = 1e-9
 # The size to begin with where the start tells none; the run then shows the true one.
 _GUESS = 1.0
 # Below this a number has begun to lose its digits.
@@ -93,7 +93,7 @@ def tightened(context: Any, time: float, state: Any, pace: float, peaks: Any, at
     own, lowered = opened(context), False
     _estimate(context, time, state, pace)
     for v in range(own.size):
-        size = 0.0 if pointer(own.logged)[v] else max(pointer(own.sizes)[v], _DEEPEST * peaks[v])
+        size = 0.0 if pointer(own.logged)[v] else max(pointer(own.sizes)[v], DEEPEST * peaks[v])
         if size and _TOO_LOOSE * own.share * max(size, _LEAST) < atols[v]:
             atols[v], lowered = own.share * max(size, _LEAST), True
     return lowered

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from diagnostics.solvers import probes
+from diagnostics.solvers import grazing, probes
 from diagnostics.solvers.base import Gate, Leg, Piece, Sink, Solver, Status
 from diagnostics.solvers.budgets import Allowance
 from diagnostics.solvers.failures import breakdown, only_nears_zero
@@ -73,8 +73,10 @@ class Tracer:
         self.delicate += filter(None, [self.chart.delicate(value)])
         return probes.alerted(probe, self.chart, value)
 
-    def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, Status]]:
-        plain, until, stops = chart(self.system.model), self.watch.until, []
+    def _stops(self, fences: tuple[str, ...]) -> list[tuple[probes.Probe, tuple[str, ...]]]:
+        """Each probe, with the fences that it watches; that of `until` has none."""
+        plain, until = chart(self.system.model), self.watch.until
+        stops: list[tuple[probes.Probe, tuple[str, ...]]] = []
         at = (self.parameters, self.time, self.first)
         if not np.isfinite(self.first).all():
             self.status = Status.BLEW_UP
@@ -82,15 +84,17 @@ class Tracer:
             self.met = True
         elif self.watch.confined and self._starts_outside():
             self.status = Status.LEFT_DOMAIN
+            start = np.array([[self.time, *self.first]])
+            self._doubt_edge(start, self.system.model.domain, 0 * self.first)
         if until:
             margins = (self.chart.condition(until), plain.condition(until))
             by_touch = holds_on_arrival(self.system.model, until)
             probe = probes.meeting(self.chart, margins, *at, by_touch=by_touch)
-            stops.append((self._careful(probe, plain.model.margin(until)), Status.OK))
+            stops.append((self._careful(probe, plain.model.margin(until)), ()))
         for group in [fences] if self.system.is_map and fences else [(text,) for text in fences]:
             margins = self.chart.outside(group), plain.outside(group)
             probe = probes.meeting(self.chart, margins, *at)
-            stops.append((self._careful(probe, margins[1].outputs[0]), Status.LEFT_DOMAIN))
+            stops.append((self._careful(probe, margins[1].outputs[0]), group))
         return stops
 
     def _starts_outside(self) -> bool:
@@ -178,7 +182,7 @@ class Tracer:
             self.status = piece.why or breakdown(
                 self.system, self.time, self.chart.leave(self.held)
             )
-        self._stop(whole)
+        self._stop(whole, reached)
         if self.status == Status.STALLED and self._has_all_but_met():
             self.status, self.met = Status.OK, True
         self._mind_underflow(whole)
@@ -198,9 +202,9 @@ class Tracer:
     def _leap(self, after: Array) -> None:
         before, self.held = self.held, after
         _first_unsound(after[None], self.lowest, self.highest, self.reach)
-        for probe, status in self.stops:
+        for probe, fences in self.stops:
             if self.running and len(probe.leap(self.time, before, after)):
-                self.status, self.met = status, status == Status.OK
+                self._stopped(fences)
         if self.probe:
             found = self.probe.leap(self.time, before, after)
             found[:, 2:] = self.chart.leave(found[:, 2:])
@@ -225,16 +229,24 @@ class Tracer:
             self.status, self.held = Status.LEFT_DOMAIN, state.copy()
             self._doubt_zero(int(below.argmax()))
 
-    def _stop(self, piece: Piece) -> None:
-        for probe, status in self.stops:
+    def _stop(self, piece: Piece, reached: Array) -> None:
+        for probe, fences in self.stops:
             found = probe.find(piece)
             if len(found) and (
                 found[0, 0] < self.time or (found[0, 0] == self.time and not self.met)
             ):
                 self.time, self.held = float(found[0, 0]), found[0, 2:]
-                self.status, self.met = status, status == Status.OK
+                self._stopped(fences)
                 if (gate := probe.gate) and abs(gate.level) <= math.ulp(0):
                     self._doubt_zero(gate.variable)
+                if self.status == Status.LEFT_DOMAIN:
+                    last = max(int(piece.times.searchsorted(self.time)), 1)
+                    states = self.chart.leave(np.vstack([reached, piece.states[: last + 1]]))
+                    step = np.column_stack([piece.times[last - 1 : last + 1], states[-2:]])
+                    self._doubt_edge(step, fences, np.ptp(states[:-1], axis=0))
+
+    def _stopped(self, fences: tuple[str, ...]) -> None:
+        self.status, self.met = Status.LEFT_DOMAIN if fences else Status.OK, not fences
 
     def _has_all_but_met(self) -> bool:
         """A tank that drains as sqrt(h) stalls a solver just as `h <= 0` comes true."""
@@ -259,6 +271,15 @@ class Tracer:
             return
         if only_nears_zero(self.system, self.time, self.chart.leave(self.held), index):
             self.status, self.met, self.held[index] = Status.STALLED, False, 0.0
+
+    def _doubt_edge(self, step: Array, fences: tuple[str, ...], extent: Array) -> None:
+        """Nor has one whose whole step out of the domain lay within its error of the edge."""
+        if not self.solver.reference:
+            return
+        fences = grazing.broken(self.system, fences, step[-1]) if len(fences) > 1 else fences
+        at = step[0] if self.system.is_map else np.append(self.time, self.chart.leave(self.held))
+        if grazing.only_strayed(self.system, fences, step, at, extent):
+            self.status = Status.STALLED
 
     def _record(self, piece: Piece) -> None:
         if self.watch.last_steps:

@@ -1,0 +1,104 @@
+"""Tell an orbit that leaves the domain from one that only keeps to its edge, or dies out on it.
+
+A reference that crosses such an edge by its own error has stalled. It is then run again with the
+edges moved out a little, so that a true crossing would still be seen.
+"""
+
+import dataclasses
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from diagnostics.solvers.failures import only_nears_zero
+from diagnostics.solvers.sizes import DEEPEST
+from diagnostics.systems.chart import chart
+from diagnostics.systems.jit import Array
+from diagnostics.systems.syntax import Node, parse, written
+from diagnostics.systems.system import System
+
+# Shares of a condition's size: what a reference's error may come to, and how far an edge is moved.
+_ERROR, _SLACK = 1e-9, 1e-8
+
+
+def on_edge(system: System, fences: tuple[str, ...], rows: Array, extent: Array) -> list[str]:
+    """The conditions whose edge all rows of (time, state) are within an error of."""
+    return [
+        text
+        for text in fences
+        if all(
+            abs(_beyond(system, text, row)) <= _ERROR * _size(system, text, row, extent)
+            for row in rows
+        )
+    ]
+
+
+def only_strayed(
+    system: System, fences: tuple[str, ...], step: Array, at: Array, extent: Array
+) -> bool:
+    """Whether a `step` across those fences shows nothing. It left them `at` a (time, state)."""
+    if not (fences and np.isfinite(step).all()):
+        return False
+    near = on_edge(system, fences, step, extent)
+    return len(near) == len(fences) and not any(_pushed_out(system, text, at) for text in near)
+
+
+def broken(system: System, fences: tuple[str, ...], row: Array) -> tuple[str, ...]:
+    return tuple(text for text in fences if _beyond(system, text, row) > 0)
+
+
+def _pushed_out(system: System, text: str, at: Array) -> bool:
+    """Beside zero a variable keeps all its digits, so its equation can tell, however slowly."""
+    sign = _sign_kept(system, text)
+    return bool(sign and not only_nears_zero(system, at[0], at[1:], *sign))
+
+
+def signs_kept(system: System) -> list[tuple[int, float]]:
+    found = (_sign_kept(system, text) for text in chart(system.model).bounds()[1])
+    return [each for each in found if each]
+
+
+def _sign_kept(system: System, text: str) -> tuple[int, float] | None:
+    """For a condition such as x >= 0, the variable's index and its side of zero."""
+    plain = chart(system.model)
+    plane = plain.plane(plain.outside((text,)))
+    if plane is None or system.model.lags:
+        return None
+    offset, slope = plane[1](0.0, np.zeros(len(system.start)), system.vector)
+    return None if offset else (plane[0], float(-np.sign(slope)))
+
+
+def loosened(system: System, fences: tuple[str, ...], row: Array, extent: Array) -> System:
+    """With those conditions of the domain eased by a share of their size at that (time, state)."""
+
+    def eased(text: str) -> str:
+        size = _size(system, text, row, extent) if text in fences else 0.0
+        if not 0 < size < math.inf:
+            return text
+        # A round number, so that the values of a sweep share their compiled equations.
+        return _eased(parse(text), f"1e{math.ceil(math.log10(_SLACK * size))}")
+
+    domain = tuple(map(eased, system.model.domain))
+    return dataclasses.replace(system, model=dataclasses.replace(system.model, domain=domain))
+
+
+def _beyond(system: System, text: str, row: Array) -> float:
+    return float(chart(system.model).outside((text,))(row[0], row[1:], system.vector)[0])
+
+
+def _size(system: System, text: str, row: Array, extent: Array) -> float:
+    """How much the condition's margin changes as each variable moves by its own size.
+
+    A floor of one cell is sharp, though a tumour began with 1e12. Zero has no size of its own.
+    """
+    came = np.maximum(extent, np.abs(system.start)) * (1 if _sign_kept(system, text) else DEEPEST)
+    moved = row[1:] + np.diag(np.maximum(np.abs(row[1:]), came))
+    margins = chart(system.model).outside((text,)).rows(row[0], moved, system.vector)[:, 0]
+    return float(np.nansum(np.abs(margins - _beyond(system, text, row))))
+
+
+def _eased(tree: Node, slack: str) -> str:
+    if tree.kind != "compare":
+        return f" {tree.kind} ".join(f"({_eased(part, slack)})" for part in tree.parts)
+    pairs = zip(pairwise(map(written, tree.parts)), tree.signs, strict=True)
+    return " and ".join(f"{a} {sign} {b} {'+-'['>' in sign]} {slack}" for (a, b), sign in pairs)
