@@ -13,6 +13,7 @@ import numpy as np
 from diagnostics.numerics import rest
 from diagnostics.numerics.swings import swings
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.sizes import DEEPEST
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
@@ -103,6 +104,8 @@ class Look:
         if not solver.reference:
             sizes = np.minimum(sizes, angles.reach(self.shifts))
         noise = np.array([solver.noise(size) for size in sizes])
+        if solver.reference and not self.system.kind.discrete:
+            noise += solver.atol * DEEPEST * self.travel
         logged = list(solver.chart(self.system).logged)
         noise[logged] = (solver.atol + solver.rtol) * sizes[logged]
         return np.asarray(_NOISE * noise + self._pushed + np.finfo(float).tiny)
@@ -121,8 +124,12 @@ class Look:
 
     @property
     def _travel(self) -> Array:
-        """A swing that lasts is no rest, however far the orbit has come."""
-        most = np.where(self.moving, self.extents / (_LASTING * _RESTS), np.inf)
+        """A swing that lasts is no rest, however far the orbit has come.
+
+        But beside a weak sink, rounding alone keeps up a swing in a variable's last digits.
+        """
+        lasting = np.maximum(self.extents / (_LASTING * _RESTS), np.abs(self.run.state))
+        most = np.where(self.moving, lasting, np.inf)
         return np.asarray(np.minimum(self.travel, np.minimum(most, angles.reach(self.shifts))))
 
     @property

@@ -235,9 +235,22 @@ def test_a_swing_right_beside_a_neutral_point_is_not_taken_for_a_cycle():
 
 
 def test_a_reference_that_sinks_through_zero_has_not_escaped():
-    found = measure(flow((0.1,), ["x >= 0"], x="-min(x, 1)"), "regime")
+    found = measure(flow((0.1,), x="-min(x, 1)"), "regime", when="x <= 0")
     assert not found.quantities
     assert "x nears zero" in found.failures[0].detail
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        flow((1e6, 0), x="y/2 - 3*x", y="x - y/2"),
+        flow((0.1,), x="-min(x, 1)"),
+        iterated((0.2,), x="2.999*x*(1 - x)"),
+    ],
+)
+def test_the_jitter_of_a_solver_or_of_rounding_about_a_sink_is_no_cycle(system):
+    found = measure(system, "regime", transient=16_000, time=160_000)
+    assert (found["regime"], found.doubt) == ("equilibrium", "")
 
 
 @pytest.mark.parametrize("slope", [1.0005, 1.005, 1.012, 1.02])
