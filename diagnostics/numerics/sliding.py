@@ -20,6 +20,7 @@ from diagnostics.systems.system import System
 Observer = Callable[[Array, Array], Array]
 # A reference slides within this share of the variables' sizes of its surface.
 _ON = 1e-10
+_TRIED, _NEWTON_STEPS = 64, 12
 
 
 def blended(system: System, observe: Observer, sizes: Array) -> Observer:
@@ -40,6 +41,30 @@ def blended(system: System, observe: Observer, sizes: Array) -> Observer:
         return values
 
     return blend
+
+
+def may_slide(system: System) -> bool:
+    """Whether it is a flow with a jump that pushes back, at any of some points of its surface."""
+    if system.is_map or chart(system.model).field().smooth:
+        return False
+    sizes, times = np.abs(system.start) + (np.array(system.start) == 0), np.ones(_TRIED)
+    for surface in _surfaces(system.model):
+        states = sizes * np.random.default_rng(0).uniform(-1, 3, (_TRIED, len(sizes)))
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                rows = surface.rows(times, states, system.vector)
+                normals = rows[:, 2:] * sizes**2
+                states -= normals * rows[:, :1] / (normals * rows[:, 2:]).sum(1, keepdims=True)
+            across = _ON * np.sign(normals) * (np.abs(states) + sizes)
+            # Across a mere kink the difference grows with the distance.
+            near, far = (
+                _rates(system, times, states - way, rows)
+                - _rates(system, times, states + way, rows)
+                for way in (across, 100 * across)
+            )
+        if (near > np.abs(far) / 2).any():
+            return True
+    return False
 
 
 def _rates(system: System, times: Array, states: Array, rows: Array) -> Array:

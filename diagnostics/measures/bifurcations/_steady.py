@@ -9,7 +9,7 @@ from diagnostics.numerics.continuation.curve import Branch
 from diagnostics.numerics.continuation.events import Event, Point
 from diagnostics.numerics.continuation.steady import FAR, Branches, Equilibria
 from diagnostics.numerics.quantity import Search
-from diagnostics.numerics.roots import SAME, Region
+from diagnostics.numerics.roots import SAME, Region, equilibria
 from diagnostics.proofs.bifurcations import PAIRS, Bifurcation, Candidate, Prover
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.exclusion import BUDGET
@@ -29,6 +29,7 @@ CROWDED = (
     "`box`, or move a parameter a little"
 )
 TOO_LARGE = "the equations are too large to be checked. Write repeated parts once, in `where`"
+_FLAT = "the equilibria at {} = {:g} are not isolated. Let `between` go past that, or stop short"
 _COLLIDED = (
     "neutral pairs of eigenvalues meet and turn unstable at {} = {}, as in undamped "
     "flutter, where none crosses. Sweep `equilibria`, and expect `unstable`"
@@ -93,6 +94,9 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
     except OverBudgetError:
         return Steady(curve, followed, [], Search(effort, loss=TOO_LARGE))
     points.sort(key=lambda each: abs(each.place[-1] - asked.between[0]))
+    points, flat = _off_flat_ends(curve, points, asked, twin)
+    if flat:
+        return Steady(curve, followed, points, Search(effort, loss=flat))
     searches = {
         Coverage.COMPLETE: None if all(each.proved for each in points) else Search(SPECKS),
         Coverage.ALL_BUT_SPECKS: Search(SPECKS),
@@ -101,6 +105,24 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
         Coverage.CROWDED: Search(effort, loss=CROWDED),
     }
     return Steady(curve, followed, points, searches[coverage])
+
+
+def _off_flat_ends(
+    curve: Equilibria, points: list[Bifurcation], asked: Asked, twin: bool
+) -> tuple[list[Bifurcation], str]:
+    """Without those at an end of the range where equilibria form lines, as they do at a rate of 0.
+
+    With them comes a doubt, if the claim is about that very end.
+    """
+    doubt = ""
+    for end in asked.between:
+        near = SAME * curve.scale[-1]
+        kept = [each for each in points if abs(each.place[-1] - end) > near]
+        if len(kept) < len(points) and not equilibria(curve.at(end), curve.region, int(twin))[1]:
+            points = kept
+            if any(low - near <= end <= high + near for low, high in asked.near):
+                doubt = _FLAT.format(asked.parameter, end)
+    return points, doubt
 
 
 def _completed(

@@ -17,6 +17,7 @@ from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import roots, stability
 from diagnostics.numerics.quantity import Quantity, Search
+from diagnostics.numerics.sliding import may_slide
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.equilibria import Equilibrium, Findings, find_equilibria
 from diagnostics.proofs.exclusion import BUDGET
@@ -37,6 +38,11 @@ _ON_A_LEVEL = Search(
     "where the system's conserved sums have their starting values",
     open_ended=True,
     remedy="Other values of those sums have equilibria too: test the family with `closed_form`",
+)
+_OFF_THE_JUMPS = Search(
+    "where the equations are zero as written, and not where a jump holds the orbit from both sides",
+    open_ended=True,
+    remedy="Ask `regime` and `state` about rest on a jump, or smooth it with `tanh`",
 )
 _EFFORT = "by Newton's method from ever more starts, until no new one appeared"
 # Coordinates that agree to this many places of their spread are tied, and the next one decides.
@@ -161,6 +167,8 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
     search = _search(found, reduced)
     if level.eliminated and not (search and search.loss) and not conserves_amounts(system):
         search = _ON_A_LEVEL
+    if not (search and search.loss) and may_slide(system):
+        search = _OFF_THE_JUMPS
     quantities = _counts(types, search) | {"points": _points(kept, system, chosen, search)}
     return Reading(quantities, draw=lambda: [_figure(system, points, types)])
 

@@ -214,3 +214,11 @@ def test_a_fixed_point_that_doubles_on_the_jump_of_a_mod():
     circle = iterated((0.2,), parameters={"p": 1.5}, x="mod(x - p/(2*pi)*sin(2*pi*x), 1)")
     found = measure(circle, "bifurcation", type="period_doubling", parameter="p", between=[1.5, 3])
     assert (found["values"], found.doubt) == (pytest.approx([2]), "")
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(0.5714, "confirmed"), (0, "undecided")])
+def test_lines_of_equilibria_at_a_rate_of_zero_hide_no_washout(value, verdict):
+    sides = {"S": "p*(10 - S) - 1.5*S/(0.5 + S)*X", "X": "(0.6*S/(0.5 + S) - p)*X"}
+    system = {"flow": sides, "parameters": {"p": 0.3}, "domain": ["S >= 0", "X >= 0"]}
+    asked = {"bifurcation": {"type": "branch", "parameter": "p", "between": [0, 1]}}
+    assert judged(system, asked, {"value": value}).verdict == verdict

@@ -220,3 +220,13 @@ def test_a_line_of_equilibria_bounds_their_count_from_below(count, verdict):
 def test_only_a_total_of_amounts_is_taken_as_given(sides, verdict):
     system = {"flow": sides, "start": {"x": 0.1, "y": 0.2, "w": 0}}
     assert judged(system, "equilibria", {"count": "at least 3"}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("harvest", "verdict"),
+    [("0.8*x*heaviside(x - 0.5)", "undecided"), ("if(x > 0.5, x - 0.5, 0)", "refuted")],
+)
+def test_rest_on_a_jump_is_not_refuted_for_want_of_a_root(harvest, verdict):
+    system = {"flow": {"x": f"x*(1 - x) - {harvest}"}, "domain": ["x >= 0"]}
+    count = 2 if verdict == "undecided" else 3
+    assert judged(system, "equilibria", {"count": count}).verdict == verdict
