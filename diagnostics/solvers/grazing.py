@@ -19,6 +19,8 @@ from diagnostics.systems.system import System
 
 # Shares of a condition's size: what a reference's error may come to, and how far an edge is moved.
 _ERROR, _SLACK = 1e-9, 1e-8
+# An edge that lies past zero by under this share of its variable's range stands for zero.
+_MOVED = 1e-6
 
 
 def on_edge(system: System, fences: tuple[str, ...], rows: Array, extent: Array) -> list[str]:
@@ -58,14 +60,31 @@ def signs_kept(system: System) -> list[tuple[int, float]]:
     return [each for each in found if each]
 
 
+def sank(system: System, text: str, at: Array, extent: Array) -> int | None:
+    """The variable that has passed a moved edge only because an error below zero has grown."""
+    state, came, found = at[1:].copy(), np.maximum(extent, np.abs(system.start)), None
+    for each in chart(system.model).bounds()[1]:
+        index, side, level = _floor(system, each) or (0, 0.0, 0.0)
+        if 0 < -side * level <= _MOVED * came[index]:
+            state[index] *= side * state[index] > 0
+            found = (index, side) if each == text else found
+    return found[0] if found and only_nears_zero(system, at[0], state, *found) else None
+
+
 def _sign_kept(system: System, text: str) -> tuple[int, float] | None:
     """For a condition such as x >= 0, the variable's index and its side of zero."""
+    floor = _floor(system, text)
+    return floor[:2] if floor and not floor[2] else None
+
+
+def _floor(system: System, text: str) -> tuple[int, float, float] | None:
+    """For a condition on one variable: its index, the side that it must keep, and the level."""
     plain = chart(system.model)
     plane = plain.plane(plain.outside((text,)))
     if plane is None or system.model.lags:
         return None
     offset, slope = plane[1](0.0, np.zeros(len(system.start)), system.vector)
-    return None if offset else (plane[0], float(-np.sign(slope)))
+    return (plane[0], float(-np.sign(slope)), float(-offset / slope)) if slope else None
 
 
 def loosened(system: System, fences: tuple[str, ...], row: Array, extent: Array) -> System:

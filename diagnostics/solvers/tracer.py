@@ -280,6 +280,10 @@ class Tracer:
         at = step[0] if self.system.is_map else np.append(self.time, self.chart.leave(self.held))
         if grazing.only_strayed(self.system, fences, step, at, extent):
             self.status = Status.STALLED
+        elif fences and not self.system.is_map:
+            index = grazing.sank(self.system, fences[0], at, extent)
+            if index is not None:
+                self.status, self.held[index] = Status.STALLED, 0.0
 
     def _record(self, piece: Piece) -> None:
         if self.watch.last_steps:

@@ -68,3 +68,9 @@ def test_a_true_crossing_is_seen_however_faint_or_late(system, time):
 def test_a_population_that_has_underflowed_does_not_persist(mean, verdict):
     system = {"flow": {"x": "-x*(1 + x)"}, "start": {"x": 0.1}}
     assert judged(system, "average", {"mean": mean}).verdict == verdict
+
+
+def test_an_error_below_zero_that_grows_is_no_escape():
+    sides = {"N": "3 - N - (N - 1)*S", "S": "1000*(N - 2)*S + beta*N"}
+    found = measure(flow((0, 1e-6), ["N >= 0", "S >= 0"], {"beta": 0}, **sides), "escape_time")
+    assert "S nears zero" in found.doubt
