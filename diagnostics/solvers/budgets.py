@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from diagnostics.solvers.base import Piece, Solver
+from diagnostics.solvers.switching import chatters
 from diagnostics.systems.chart import Chart
 from diagnostics.systems.derivatives import jacobian
 from diagnostics.systems.jit import Array
@@ -16,6 +17,8 @@ STEP_BUDGET = 10_000_000
 MOST_STEPS = 200_000_000
 # A run gives up once this many steps show that it would need many times its budget.
 PACE_STEPS, HOPELESS = 200_000, 20
+# A run that hops across a jump at every few steps shows nothing new after this many.
+_CHATTERING = 2_000_000
 # Ample for a reference on a system whose time scale is about 1.
 _STEPS_PER_TIME = 25
 # A flow is stiff if its fastest mode is this much faster than the orbit moves.
@@ -59,6 +62,10 @@ class Allowance:
         time = float(piece.times[-1])
         pace = (time - self.marked_time) / (steps - self.marked_steps)
         self.marked_steps, self.marked_time = steps, time
+        long = self.end - time > pace * (_CHATTERING - steps)
+        written = not (self.solver.reference or self.system.model.lags)
+        if long and written and chatters(within.field(), self.system.vector, piece, extent):
+            return True
         if self.end - time <= pace * (self.usual - steps):
             return False
         if steps >= self.usual and self.end - time > pace * (self.most - steps):

@@ -26,6 +26,8 @@ _SAME = 1e-9
 _AT_SURFACE = 1e-8
 # A slide ends along its surface, so an orbit that starts on one must pass it by more than this.
 _ROUNDING = 4e-15
+# A solver that chatters keeps within this share of the orbit's range of a surface.
+_BESIDE = 0.02
 
 
 @dataclass(frozen=True)
@@ -246,6 +248,19 @@ def pieces(march: March, system: Switched, leg: Leg) -> Iterator[Piece]:
         yield Piece(piece.times, piece.states, piece.series if leg.dense else NO_SERIES, stuck)
         if stuck:
             return
+
+
+def chatters(field: Function, parameters: Array, piece: Piece, extent: Array) -> bool:
+    """Whether a solver that meets the jumps as written hops to and fro, close beside one."""
+    system = switched(field)
+    if system is None or not system.moves_vectors:
+        return False
+    orbit = _Orbit(system, parameters, piece.times[-1], piece.states[-1])
+    rows = system.guards.rows(piece.times, piece.states, np.append(parameters, orbit.modes))
+    rows = rows.reshape(len(rows), len(orbit.modes), -1)
+    gaps = rows[:, :, 0] - np.where(orbit.whole, np.round(rows[-1, :, 0]), 0.0)
+    close = np.abs(gaps).max(axis=0) < _BESIDE * np.abs(rows[-1, :, 2:-1]) @ extent
+    return bool((close & (np.diff(gaps > 0, axis=0).sum(axis=0) > 2)).any())
 
 
 def on_surface(field: Function, parameters: Array, time: float, state: Array) -> bool:

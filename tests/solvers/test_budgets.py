@@ -43,3 +43,12 @@ def test_robertsons_kinetics_runs_to_its_usual_end(write):
 def test_a_map_is_not_iterated_for_days():
     with pytest.raises(InputError, match="at most"):
         measure(LOGISTIC, "state", time=1e11)
+
+
+@pytest.mark.usefixtures("small_budgets")
+def test_a_grid_run_that_chatters_gives_up_and_one_that_only_switches_does_not(monkeypatch):
+    monkeypatch.setattr(budgets, "_CHATTERING", 5000)
+    solver = catalogue.solver("DOP853", 1e-3)
+    held = trace(flow((0.1,), x="x*(1 - x) - 0.8*x*heaviside(x - 0.5)"), solver, Watch(150))
+    relay = trace(flow((1, 0), x="y", y="-sign(x) + (1 - y^2)*y"), solver, Watch(3000))
+    assert (held.status, relay.status, relay.steps > 5000) == (Status.OUT_OF_STEPS, Status.OK, True)
