@@ -118,7 +118,9 @@ def _rotation(seen):
     true, false = (
         {"number": _near(seen.rate(k / (2 * math.pi)), seen.rate(1e-4))} for k in (3**0.5, 2)
     )
-    return {"rotation": {"of": "x_", **_spans(seen, 10, 1000)}}, true, false
+    # The equation of a follower does not repeat, so it hides the angle's turn.
+    turn = {"turn": 2 * math.pi} if seen.follower else {}
+    return {"rotation": {"of": "x_", **turn, **_spans(seen, 10, 1000)}}, true, false
 
 
 def _dimension(seen):
