@@ -51,11 +51,12 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
         return ""
     if end and _pushed_off(system, np.array(end)):
         return _PUSHED_OFF
-    if end and (doubt := rounded_off(system, solver, watch, np.array(end))):
+    sampled = dataclasses.replace(watch, samples=_LOOKS)
+    if end and (doubt := rounded_off(system, solver, sampled, np.array(end))):
         return doubt
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT
-    for index, level in _reached(system, solver, watch):
+    for index, level in _reached(system, solver, sampled):
         if _on_a_level(system, solver, watch, index, level):
             return _ON_A_LEVEL.format(system.variables[index], level)
     return ""
@@ -91,7 +92,7 @@ def _reached(system: System, solver: Solver, watch: Watch) -> list[tuple[int, fl
     # Alone and unforced, a variable that nears a level goes on nearing it.
     if not (levels and (system.model.forced or len(system.start) > 1)):
         return []
-    states = trace(system, solver, dataclasses.replace(watch, samples=_LOOKS)).samples[:, 1:]
+    states = trace(system, solver, watch).samples[:, 1:]
     return [(index, level) for index, level in levels if _stuck(states[:, index], level).any()]
 
 

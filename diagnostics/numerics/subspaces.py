@@ -3,8 +3,6 @@
 Where such a subspace repels, both references leave it, and may agree on what comes after.
 """
 
-import dataclasses
-
 import numpy as np
 
 from diagnostics.solvers.base import Solver
@@ -27,22 +25,23 @@ _OFF_A_SIMPLEX = (
 _ALIKE = 1e-12
 # An orbit has left once it is off by this share of its size.
 _LEFT = 1e-6
-# States at which an orbit is looked at. It may leave in bursts, and end where it belongs.
-_LOOKS = 1025
 
 
 def rounded_off(system: System, solver: Solver, watch: Watch, end: Array) -> str:
-    """Which subspace the orbit to `end` has left for no other reason, if any."""
+    """Which subspace the orbit to `end` has left for no other reason, if any.
+
+    It is judged at the samples of `watch`, since it may leave in bursts and end where it belongs.
+    """
     model = system.model
-    if model.lags or model.resets:
+    # A pulse may truly part two units, between any two samples.
+    if model.lags or model.resets or (model.forced and not only_waves(model)):
         return ""
     leaders, signs = _ties(system)
     tied = (leaders != np.arange(len(leaders))).any()
     sums = [own for own in simplices(system) if abs(end[own].sum() - 1) > _LEFT]
-    # A pulse may truly part two units, between any two looks.
-    if not (tied or sums) or (model.forced and not only_waves(model)):
+    if not (tied or sums):
         return ""
-    run = trace(system, solver, dataclasses.replace(watch, samples=_LOOKS))
+    run = trace(system, solver, watch)
     rows = np.vstack([(0.0, *system.start), run.samples[np.isfinite(run.samples).all(axis=1)]])
     times, states, names = rows[:, 0], rows[:, 1:], np.array(system.variables)
     for own in sums:

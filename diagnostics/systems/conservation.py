@@ -100,11 +100,11 @@ def conserves_amounts(system: System) -> bool:
 
     Other sums, such as a memristor's, are seldom noticed, and a paper counts the whole family.
     """
-    from scipy.optimize import linprog
-
     start, weights = np.array(system.start), _rows(system)
     summed = np.flatnonzero(weights.any(axis=0))
     if (weights < 0).any():
+        from scipy.optimize import linprog
+
         mixes = linprog(np.ones(len(weights)), -weights.T, 0 * start, bounds=(1, None))
         if not mixes.success:
             return False
