@@ -11,6 +11,7 @@ import numpy as np
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.statistics import BLOCKS, block_error
 from diagnostics.systems.jit import Array
+from diagnostics.systems.underflow import UNDERFLOW
 
 # The span is cut into this many bins, so that no interval is long beside the weight's own change.
 BINS = 1024
@@ -31,8 +32,6 @@ _DYING = 0.15
 _FELT = 0.01
 # An integral that halving still moves by this share of its parts' size may have no value.
 _UNSETTLED = 0.1
-# A dying population is held at the least number there is, which would pass for a steady one.
-_UNDERFLOWED = 1e-280
 _DRIFTS = "the average is still drifting at the end of the span; raise `transient` and `time`"
 
 
@@ -152,8 +151,9 @@ class Average:
         mean = origin + float(self.whole.means[0])
         if len(blocks) < BLOCKS:
             return unsure(f"the span has fewer than {BLOCKS} iterations; raise `time`", mean)
-        if 0 < abs(mean) < _UNDERFLOWED:
-            return Quantity(0.0, bounds=(-_UNDERFLOWED, _UNDERFLOWED), scale=scale)
+        # A dying population is held at the least number there is, and would pass for a steady one.
+        if 0 < abs(mean) < UNDERFLOW:
+            return Quantity(0.0, bounds=(-UNDERFLOW, UNDERFLOW), scale=scale)
         quadrature = math.sqrt(self.unsettled)
         disagreement = float(np.ptp(self.quarters.means))
         if disagreement <= _FAST * blocks.std():

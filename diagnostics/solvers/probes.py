@@ -15,11 +15,12 @@ from diagnostics.systems.functions import Expr, opened
 from diagnostics.systems.heralds import heralds
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
+from diagnostics.systems.underflow import UNDERFLOW
 
 # The scan ignores 500 roundings of the largest value; of what cancels, it ignores ten.
 _CANCELLED = 0.02
-# States of a piece that show how much cancels, and the size below which numbers lose their digits.
-_LOOKS, _UNDERFLOW = 16, 1e-280
+# States of a piece that show how much cancels.
+_LOOKS = 16
 # A reset within this share of a function's largest value of its zero is on its surface.
 _ON_THE_SURFACE = 1e-9
 # The share of the last step over which the orbit is seen to arrive there.
@@ -143,7 +144,7 @@ class _FlowProbe:
 
     def _allow_for_rounding(self, piece: Piece) -> None:
         """A function that cancels to nothing is all rounding, whose roots are not worth parting."""
-        floor = _UNDERFLOW
+        floor = UNDERFLOW
         if self.memory[scan.VARIABLE] < 0 and not self.memory[scan.IS_CONDITION]:
             some = slice(None, None, len(piece.times) // _LOOKS + 1)
             bound = cancellation(self.function)

@@ -14,6 +14,8 @@ from diagnostics.systems.native import Function, parts
 from diagnostics.systems.uneven import uneven
 
 LEAST = float(np.finfo(float).tiny)
+# Smaller numbers have lost digits.
+UNDERFLOW = 1e-280
 # With the natural logarithm of each one's base.
 LOGARITHMS = {"log": 1, "log10": math.log(10), "log2": math.log(2)}
 # A root of so small a number changes by less than this, and a logarithm or a ratio by far more.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from diagnostics.measures import settings
-from diagnostics.measures.orbits._sizes import UNDERFLOW, variable_noise
+from diagnostics.measures.orbits._sizes import variable_noise
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.failures import singular
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -11,6 +11,7 @@ from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
+from diagnostics.systems.underflow import UNDERFLOW
 
 ON_THE_EDGE = (
     "the orbit comes to rest on the edge, and only the solver's noise takes it over; "

@@ -13,6 +13,7 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
+from diagnostics.systems.underflow import UNDERFLOW
 
 # A reference's orbit strays by up to this many times its error in one step.
 _STRAY = 100
@@ -23,8 +24,6 @@ _TREMBLE = 1e5
 _ROUNDING = 1e-12
 # Enough states for a typical size.
 _LOOKS = 64
-# Smaller numbers have lost digits.
-UNDERFLOW = 1e-280
 UNDEFINED = (
     "`of` is undefined on part of the orbit, or hinges on a variable below 1e-308; choose one that "
     "is finite wherever the orbit goes, or end the span sooner"
