@@ -18,6 +18,8 @@ _FINITE_RUN = 0.05
 _FAIR = 0.1
 # A plain 0 stands for anything below this share of the scale of what is measured.
 _NEGLIGIBLE = 1e-3
+# Below this share of the scale, it may be the references' own error.
+_UNRESOLVED = 1e-9
 # An enclosure within these shares of its value and its scale is that value, rounded outwards.
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
 
@@ -188,9 +190,12 @@ class Expectation:
             why = f"{name} has no scale beside which to be 0. Write a tolerance, as in 0 ± 0.001"
             return Judgement(Standing.UNKNOWN, why)
         inside = _within(span, self._band(found))
-        if inside:
+        if inside and not self._is_small_but_there(found, span):
             return Judgement(Standing.ESTABLISHED)
         lies = f"{name} lies in {shown(list(span), None, digits(self.text))}"
+        if inside:
+            why = f"{lies}, which is small beside its scale but does not round to 0"
+            return Judgement(Standing.UNKNOWN, f"{why}. Write a tolerance, as in 0 ± 100")
         if inside is False:
             return self._of_miss(found, span, lies)
         if self.strict and self.share and found.search and self.low == found.value == self.high:
@@ -212,6 +217,13 @@ class Expectation:
             and self.printed.is_zero
             and not isinstance(found.value, int)
         )
+
+    def _is_small_but_there(self, found: Quantity, span: Span) -> bool:
+        """Ten animals are not none, though there were a million."""
+        if not self._is_bare_zero(found):
+            return False
+        reach = max(0.5, _UNRESOLVED * (found.scale or 0.0))
+        return _within(span, (-reach, reach)) is False
 
     def _band(self, found: Quantity) -> Span:
         printed = self.printed
