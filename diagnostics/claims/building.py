@@ -21,6 +21,7 @@ from diagnostics.measures import registry
 from diagnostics.measures.base import TRAITS, Measure, Yields, traits
 from diagnostics.measures.settings import Settings
 from diagnostics.measures.sweep import Sweep
+from diagnostics.solvers.grazing import rounded_out
 from diagnostics.systems import delays
 from diagnostics.systems.data.time_series import TimeSeries
 from diagnostics.systems.indices import spelled
@@ -269,7 +270,7 @@ def _check_start(system: System, chosen: Settings, sweep: Sweep | None, *, start
     if moved or hasattr(chosen, "parameter") or system.plainly_starts():
         return
     for condition in system.model.domain:
-        if not system.starts_within(condition):
+        if not (system.starts_within(condition) or rounded_out(system, condition)):
             raise PartError(
                 f"the start is outside the domain: {quoted(condition)} fails. Move it.", "start"
             )

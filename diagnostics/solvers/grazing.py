@@ -35,6 +35,13 @@ def on_edge(system: System, fences: tuple[str, ...], rows: Array, extent: Array)
     ]
 
 
+def rounded_out(system: System, text: str) -> bool:
+    """Whether the start misses a condition only as 0.9 + 0.05 + 0.05 misses 1."""
+    row = np.array([0.0, *system.start])
+    missed = system.at_start(system.model.margin(text)) < 0
+    return missed and bool(on_edge(system, (text,), row[None], 0 * row[1:]))
+
+
 def only_strayed(
     system: System, fences: tuple[str, ...], step: Array, at: Array, extent: Array
 ) -> bool:

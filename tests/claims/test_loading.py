@@ -31,6 +31,8 @@ EXPECT = "    expect: {x: 0.3679}"
         ("{k: 1}", "{k: 1, t: 2}", 4, "built in"),
         ("{x: 1}", "{X: 1}", 5, "Did you mean 'x'"),
         ("{x: 1}", "{x: -1}\n  domain: [x >= 0]", 8, "outside the domain"),
+        ("{x: 1}", "{x: -1e-20}\n  domain: [x >= 0]", 8, "outside the domain"),
+        ("{x: 1}", "{x: 1}\n  domain: [x > 1]", 8, "outside the domain"),
         ("  start: {x: 1}\n", "", 8, "no `start`"),
         ("  start", "\tstart", 5, "tab"),
         ("id: decays", "id: ../../up", 7, "cannot be an id"),

@@ -46,6 +46,12 @@ def test_an_orbit_on_the_edge_rests_and_never_escapes(name):
     )
 
 
+def test_a_case_may_start_a_rounding_outside():
+    start = {"S": 0.33, "I": 0.56, "R": 0.11}
+    system = {"flow": SIR, "parameters": RATES, "start": start, "domain": FEASIBLE}
+    assert judged(system, "regime", {"regime": "equilibrium"}).verdict == "confirmed"
+
+
 def test_an_orbit_that_has_died_out_can_be_followed():
     frame = sweep(STAYING["keeps its total"], "regime", {"b": [0.02, 0.05, 0.5]}, follow="up")
     assert (set(frame["regime"]), set(frame["doubt"])) == ({"equilibrium"}, {""})
