@@ -15,7 +15,7 @@ import numpy as np
 from diagnostics.numerics import delayed_tangents
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.numerics.statistics import BLOCKS, block_error
-from diagnostics.solvers import packs
+from diagnostics.solvers import grazing, packs
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.budgets import HOPELESS, PACE_STEPS, budget
 from diagnostics.solvers.failures import breakdown, singular
@@ -194,6 +194,8 @@ def _basis(count: int, among: np.ndarray) -> Array:
 
 
 def _outcome(system: System, solver: Solver, run: Trace, code: int, end: float) -> Trace:
+    if code == _LEFT and solver.reference and _only_grazed(system, solver, run):
+        return dataclasses.replace(run, status=Status.STALLED)
     if code != _STUCK:
         named = {_DONE: Status.OK, _LEFT: Status.LEFT_DOMAIN, _SPENT: Status.OUT_OF_STEPS}
         return dataclasses.replace(run, status=named[code])
@@ -202,6 +204,12 @@ def _outcome(system: System, solver: Solver, run: Trace, code: int, end: float) 
     if alone.ok:
         return dataclasses.replace(run, status=breakdown(system, run.time, run.state))
     return dataclasses.replace(run, status=alone.status, time=alone.time, state=alone.state)
+
+
+def _only_grazed(system: System, solver: Solver, run: Trace) -> bool:
+    row = np.append(run.time, run.state)
+    fences = grazing.broken(system, solver.chart(system).bounds()[1], row)
+    return grazing.only_strayed(system, fences, row[None], row, run.extent)
 
 
 @kernel_in_place

@@ -6,6 +6,9 @@ import pytest
 from helpers import flow, iterated, judged
 
 from diagnostics import define_system, measure, sweep
+from diagnostics.numerics.tangents import stretch
+from diagnostics.solvers.catalogue import references
+from diagnostics.solvers.trace import Watch
 
 RATES = {"b": 0.05, "g": 0.1, "m": 0.01}
 SIR = {"S": "m - b*S*I - m*S", "I": "b*S*I - (g + m)*I", "R": "g*I - m*R"}
@@ -44,6 +47,19 @@ def test_an_orbit_on_the_edge_rests_and_never_escapes(name):
         "",
         "",
     )
+
+
+@pytest.mark.parametrize(
+    ("system", "ends"),
+    [
+        (STAYING["keeps its total"], {"ok", "stalled"}),
+        (STAYING["a map"], {"ok", "stalled"}),
+        (flow((1, 0), ["x + y <= 1"], x="0.01 - x", y="x"), {"left_domain"}),
+    ],
+)
+def test_a_run_with_tangent_vectors_leaves_only_by_more_than_its_error(system, ends):
+    for solver in references(system):
+        assert stretch(system, solver, 1, Watch(500.0)).run.status in ends
 
 
 def test_a_case_may_start_a_rounding_outside():
