@@ -40,7 +40,9 @@ _ALL_ROUND = (
 
 
 class Settings(Span):
-    of: settings.Expression = settings.of("an angle: a variable, or one such as atan2(y, x)")
+    of: settings.Expression = settings.of(
+        "an angle: a variable, or one such as b - a or atan2(y, x)"
+    )
     turn: settings.Positive | None = settings.setting(
         None, "one turn of it; by default the shift after which the equations repeat"
     )
@@ -58,9 +60,11 @@ class Settings(Span):
 def _turn(system: System, chosen: Settings) -> float:
     if chosen.turn or name_of(system.model.expression(chosen.of)) == "atan2":
         return chosen.turn or 2 * math.pi
-    if chosen.of not in system.variables:
-        return 0.0
-    return float(angles.turns(system)[system.variables.index(chosen.of)])
+    terms = system.model.expression(chosen.of).as_coefficients_dict()
+    turns = dict(zip(system.model.state, angles.turns(system).tolist(), strict=True))
+    own = [turns.get(part, 0.0) * (float(times) % 1 == 0) for part, times in terms.items()]
+    # Whole multiples of like angles, as in a phase difference, add up to such an angle.
+    return own[0] if np.allclose(own, own[0], rtol=_SAME, atol=0) else 0.0
 
 
 @functools.lru_cache(maxsize=64)

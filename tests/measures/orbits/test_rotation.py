@@ -27,6 +27,7 @@ APART = {"of": "x - y", "turn": 1}
         (iterated((0.1, 0.3), x=f"x + 0.3 - {PULL}", y=f"y + 0.31 + {PULL}"), APART, 0),
         (iterated((0.1, 0.3), x="x + 0.3", y="y + 0.31"), APART, 0.99),
         (flow((0,), x="2 - sin(x)"), {}, math.sqrt(3) / (2 * math.pi)),
+        (flow((0, 0), a="sin(b - a)", b="3 + sin(a - b)"), {"of": "b - a"}, 5**0.5 / (2 * math.pi)),
         (flow((0,), x="3"), {"turn": 2}, 1.5),
         (OSCILLATOR, {"of": "atan2(y, x)"}, -1 / (2 * math.pi)),
         (flow((0,), x="3.1 + sin(3*t - x)"), {}, 1),
@@ -43,9 +44,10 @@ def test_known_rotations(system, settings, number):
     assert (found["number"], found.doubt) == (pytest.approx(number, abs=1e-8), "")
 
 
-def test_what_is_no_angle_is_refused():
+@pytest.mark.parametrize("of", ["y", "x - y", "x/2", "x^2"])
+def test_what_is_no_angle_is_refused(of):
     with pytest.raises(InputError, match="atan2"):
-        measure(OSCILLATOR, "rotation")
+        measure(flow((0, 1), x="y", y="-sin(x)"), "rotation", of=of)
 
 
 def test_steps_of_every_size_leave_the_whole_turns_open():
