@@ -13,7 +13,7 @@ from diagnostics._late import sympy
 from diagnostics.systems import symbolic
 from diagnostics.systems.derivatives import along
 from diagnostics.systems.derivatives import derivative as derivative
-from diagnostics.systems.factors import exponential, rates, rates_at_zero
+from diagnostics.systems.factors import exponential, rates, rates_at_zero, unfed
 from diagnostics.systems.functions import Expr, call, name_of, opened, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
@@ -302,6 +302,8 @@ def logarithmic(model: Model, start: tuple[float, ...], parameters: Array) -> Ch
     """The chart that holds as logarithms the variables which start positive and must stay so."""
     if model.kind == "map" or model.large:
         return chart(model)
+    if not (parameters.all() or model.lags):
+        model = unfed(model, tuple(itertools.compress(model.parameters, parameters == 0)))
     factors = [i for i, rate in enumerate(rates(model)) if rate is not None and start[i] > 0]
     own = chart(model).own_rates() if factors else None
     logged = []

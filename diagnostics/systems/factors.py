@@ -1,7 +1,9 @@
 """Find the variables that are a factor of their own equation, and so can never change sign."""
 
+import dataclasses
 import functools
 
+from diagnostics._errors import InputError
 from diagnostics._late import sympy
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call, name_of
@@ -25,6 +27,23 @@ def rates(model: Model) -> tuple[Expr | None, ...]:
     divided, reset = _quotient if model.large else _rate, _in_resets(model)
     pairs = zip(model.sides, model.state, strict=True)
     return tuple(None if side == 0 or x in reset else divided(side, x) for side, x in pairs)
+
+
+@functools.lru_cache(maxsize=512)
+def unfed(model: Model, zeros: tuple[str, ...]) -> Model:
+    """With 0 written for those of the `zeros` that hide a factor, as no immigration does."""
+    nothing, hiding = {sympy.Symbol(name): sympy.S.Zero for name in zeros}, set()
+    for side, variable, rate in zip(model.sides, model.state, rates(model), strict=True):
+        own = side.free_symbols & nothing.keys()
+        if rate is None and own and _rate(side.xreplace(nothing), variable) is not None:
+            hiding |= {symbol.name for symbol in own}
+    helpers = (*model.helpers, *((name, "0") for name in sorted(hiding)))
+    plainer = dataclasses.replace(model, helpers=helpers)
+    try:
+        return plainer if rates(plainer) != rates(model) else model
+    except InputError:
+        # It divides by one of them.
+        return model
 
 
 def _in_resets(model: Model) -> set[Expr]:

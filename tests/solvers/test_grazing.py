@@ -27,7 +27,7 @@ STAYING = {
     "starts a rounding outside": flow((0.33, 0.56, 0.11), FEASIBLE, RATES | {"b": 0.5}, **SIR),
     "a map": iterated((0.9, 0.1, 0), FEASIBLE, RATES, **{x: f"{x} + {SIR[x]}" for x in SIR}),
     "fills up": flow((1, 0, 0), ["0 <= C <= 1"], A="-A", B="A - B/2", C="B/2"),
-    "a source of zero": flow((0.1,), ["x > 0"], {"e": 0}, x="-x*(1 + x)/10 + e"),
+    "a source of zero": flow((0.1,), ["x > 0"], {"c": 1}, x="-x*(1 + x)/10 + (1 - c)"),
     "a delay": flow((1,), ["x >= 0"], x="0.05*x(t - 2)*exp(-x(t - 2)) - 0.3*x"),
     "a sum": define_system(
         flow={"x[i]": "x[i-1] - x[i]"},
@@ -93,6 +93,6 @@ def test_a_population_that_has_underflowed_does_not_persist(mean, verdict):
 
 
 def test_an_error_below_zero_that_grows_is_no_escape():
-    sides = {"N": "3 - N - (N - 1)*S", "S": "1000*(N - 2)*S + beta*N"}
-    found = measure(flow((0, 1e-6), ["N >= 0", "S >= 0"], {"beta": 0}, **sides), "escape_time")
+    sides = {"N": "3 - N - (N - 1)*S", "S": "1000*(N - 2)*S + (1 - c)*N"}
+    found = measure(flow((0, 1e-6), ["N >= 0", "S >= 0"], {"c": 1}, **sides), "escape_time")
     assert "S nears zero" in found.doubt

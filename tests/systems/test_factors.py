@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from helpers import flow, iterated
 
-from diagnostics import measure
+from diagnostics import measure, sweep
 from diagnostics.systems.chart import logarithmic
 
 N = 1.5
@@ -54,6 +54,23 @@ def test_a_hidden_factor_gives_the_rate_to_all_digits_however_rare(equation):
 )
 def test_a_variable_that_can_reach_zero_is_held_as_it_is(equation):
     assert held(equation, n=0.9).logged == ()
+
+
+@pytest.mark.parametrize("source", ["e", "e*y", "e*(y - x)", "e*sin(t)/(1 + k)"])
+def test_a_source_of_zero_hides_no_factor(source):
+    """x falls to exp(-200), and is back at 1 by t = 40."""
+    system = flow((1, 0), parameters={"e": 0, "k": 0}, x=f"x*(y - 20) + {source}", y="1")
+    found = measure(system, "state", time=40)
+    assert (found["x"], found.doubt) == (pytest.approx(1, rel=1e-8), "")
+
+
+def test_a_source_that_is_swept_from_zero_counts_at_the_other_values():
+    frame = sweep(flow((1,), parameters={"e": 0}, x="e - x"), "state", {"e": [0, 2]}, time=50)
+    assert list(frame["x"]) == pytest.approx([np.exp(-50), 2], rel=1e-9, abs=0)
+
+
+def test_a_zero_that_is_also_divided_by_stays_a_parameter():
+    assert held("n - x*exp(-1/n)", n=0).logged == ()
 
 
 def test_prey_that_is_eaten_by_ivlevs_law_comes_back():

@@ -77,8 +77,15 @@ class Task:
         solver = self.solver
         if not system.kind.discrete and _fastest_decay(system) * period > _STIFF:
             solver = self._implicit(system)
-        shooter = Shooter(solver, solver.chart(system), self.parameter, self.width, self.work)
+        within = solver.chart(self._off_zero(system))
+        shooter = Shooter(solver, within, self.parameter, self.width, self.work)
         return shooter.tuned(system, period)
+
+    def _off_zero(self, system: System) -> System:
+        """A chart may drop a parameter that is zero, but the shooter will vary it."""
+        if self.parameter is None or system.parameters[self.parameter]:
+            return system
+        return system.changed({self.parameter: math.ulp(0.0)}).starting(system.start)
 
     def _implicit(self, system: System) -> Solver:
         following = successor(self.solver, Status.OUT_OF_STEPS, system)

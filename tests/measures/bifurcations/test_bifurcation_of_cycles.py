@@ -42,6 +42,12 @@ def test_folds_of_cycles():
     )
 
 
+def test_a_cycle_is_followed_from_where_its_parameter_is_a_source_of_zero():
+    rate = "(0.2 - z + x^2 + y^2 - (x^2 + y^2)^2)"
+    system = flow((1.2, 0, 0), parameters={"p": 0}, x=f"{rate}*x - y", y=f"x + {rate}*y", z="p - z")
+    assert cycles(system, "fold", [0, 1])["values"] == pytest.approx([0.45], abs=1e-8)
+
+
 def test_a_flows_doubling_on_a_twisted_band():
     # The plane (u, v) makes half a turn a lap, and stretches at p - 0.2 along the band.
     twisted = flow(
