@@ -8,7 +8,7 @@ from enum import IntEnum
 from typing import Any, Literal
 
 from diagnostics._wording import digits, shown
-from diagnostics.numerics.quantity import Quantity, Search
+from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity, Search
 
 # A printed number that is right to this share is imprecise, not wrong.
 _IMPRECISE = 1e-4
@@ -16,9 +16,7 @@ _IMPRECISE = 1e-4
 _FINITE_RUN = 0.05
 # An interval that stays within this share of a printed number has put it to a fair test.
 _FAIR = 0.1
-# A plain 0 stands for anything below this share of the scale of what is measured.
-_NEGLIGIBLE = 1e-3
-# Below this share of the scale, it may be the references' own error.
+# Below this share of its scale, a value may be the references' own error.
 _UNRESOLVED = 1e-9
 # An enclosure within these shares of its value and its scale is that value, rounded outwards.
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
@@ -231,7 +229,7 @@ class Expectation:
         if printed and printed.unit and isinstance(found.value, int) and printed.value.is_integer():
             return printed.value, printed.value
         if self._is_bare_zero(found):
-            return -_NEGLIGIBLE * (found.scale or 0.0), _NEGLIGIBLE * (found.scale or 0.0)
+            return -NEGLIGIBLE * (found.scale or 0.0), NEGLIGIBLE * (found.scale or 0.0)
         return self.low, self.high
 
     def _is_fair_test(self, found: Quantity, span: Span) -> bool:

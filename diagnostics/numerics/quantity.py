@@ -11,6 +11,8 @@ import numpy as np
 SIGMAS = 3.0
 # The chance that a normal variable lies beyond that on one side.
 TAIL = 0.00135
+# A plain 0 stands for anything below this share of the scale of what is measured.
+NEGLIGIBLE = 1e-3
 _NUMPY, _SEQUENCES = (np.ndarray, np.generic), (list, tuple)
 
 

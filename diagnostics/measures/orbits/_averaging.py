@@ -9,6 +9,7 @@ import numpy as np
 from diagnostics.measures import settings
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits._course import Course
+from diagnostics.measures.orbits._lasting import rescaled
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
@@ -53,14 +54,14 @@ def averaged(
     spread: str = "",
     uses: Sequence[int] | None = None,
     jumps: bool = False,
-    formula: Expr | None = None,
+    of: str = "",
 ) -> Reading:
     """A reading whose quantity `name` is the time average of `observe(times, states)`.
 
     `undefined` is the doubt where that is not finite all along the orbit. With `spread`, the
     standard deviation is given too, under that name, and so is the `plain` average.
     Only the variables that it `uses` are given to `observe`, if they are named. If it `jumps`, it
-    may do so where the orbit slides. If it is a `formula`, its pulses are looked for.
+    may do so where the orbit slides. If it is the value `of` a formula, its pulses are looked for.
     """
     watch = Watch(span.time, span.transient, samples=_SAMPLES, budget=span.max_steps)
     run = trace(system, solver, watch)
@@ -74,7 +75,7 @@ def averaged(
     with np.errstate(invalid="ignore", over="ignore"):
         centre = float(observe(run.samples[:, 0], run.samples[:, 1:]).mean())
         found = Average(span.transient, span.time, centre if spread else None)
-        alerts = () if formula is None else _heralds(course, formula)
+        alerts = _heralds(course, system.model.expression(of)) if of else ()
         finished = _gathered(course, span, observe, found, uses, alerts)
     if not finished:
         doubt = "a second run over the span broke down; shorten `time`"
@@ -92,6 +93,9 @@ def averaged(
         quantities["plain"] = found.plain(drift, size)
         if not (span.transient or mean.unsure) and found.keeps_a_transient(mean):
             quantities |= {key: unsure(_WHICH, quantities[key].value) for key in (name, spread)}
+    if of and not jumps:
+        means = {key: (of, quantities[key]) for key in (name, "plain")}
+        quantities |= zip(means, rescaled(system, solver, run, [*means.values()]), strict=True)
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
 
 

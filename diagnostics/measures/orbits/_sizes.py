@@ -22,6 +22,8 @@ _STRAY = 100
 _TREMBLE = 1e5
 # Rounding alone, gathered over the steps in which a slow contraction forgets it, gives this share.
 _ROUNDING = 1e-12
+# Terms that range over less than this share of what one variable would do to them are conserved.
+_CONSERVED = 1e-8
 # Enough states for a typical size.
 _LOOKS = 64
 UNDEFINED = (
@@ -62,12 +64,20 @@ def noise_of(
 
 
 def scale_of(system: System, run: Trace, of: str, times: Array, states: Array) -> float:
-    """How far an expression ranges from the start on, or the widest of its terms if they cancel."""
+    """How far an expression ranges from the start on, or the widest of its terms if they cancel.
+
+    If they cancel further in, as in a conserved norm, it is how far one variable would move it.
+    """
     if of in system.variables:
         return float(run.extent[system.variables.index(of)])
     times, states = np.append(0.0, times), np.vstack([system.start, states])
     terms = _terms(system.model, of).rows(times, states, system.vector)
-    return float(np.ptp(_finite(terms), axis=0).max())
+    widest = float(np.ptp(_finite(terms), axis=0).max())
+    stride = max(1, len(times) // _LOOKS)
+    slopes = _gradient(system.model, of).rows(times[::stride], states[::stride], system.vector)
+    sizes = np.minimum(np.abs(states[::stride]), run.extent)
+    moved = float(np.median((np.abs(_finite(slopes)) * sizes).max(axis=1)))
+    return widest if widest > _CONSERVED * moved else moved
 
 
 def _finite(values: Array) -> Array:

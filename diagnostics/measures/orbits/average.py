@@ -50,7 +50,7 @@ def average(system: System, solver: Solver, chosen: Settings) -> Reading:
         spread="deviation",
         uses=[index for index, symbol in enumerate(system.model.state) if symbol in used],
         jumps=has_jumps([formula]),
-        formula=formula,
+        of=chosen.of,
     )
 
 

@@ -5,6 +5,7 @@ import math
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.figure import Figure
+from diagnostics.measures.orbits._lasting import rescaled
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
@@ -27,7 +28,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         return [Figure("Each variable up to the time asked. Its last value is graded.", panels)]
 
     each = zip(system.variables, run.state, run.extent, strict=True)
-    quantities = {name: _value(value, extent) for name, value, extent in each}
+    found = [(name, _value(value, extent)) for name, value, extent in each]
+    quantities = dict(zip(system.variables, rescaled(system, solver, run, found), strict=True))
     return reading(system, run, quantities, draw=draw)
 
 

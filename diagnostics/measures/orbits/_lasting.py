@@ -1,0 +1,65 @@
+"""Tell a small value that is on its way to zero from one that has levelled off above it.
+
+Beside its first outbreak, an endemic disease is as negligible as one that dies out.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.jit import Array
+from diagnostics.systems.system import System
+
+# A level below this share of the way that it came may be what a run's error has left.
+_LEFT_OVER = 1e-7
+# A solver trembles about zero by up to this many times its absolute tolerance.
+_TREMBLE = 10
+# From the third quarter of a run to the last, even 1/sqrt(t) keeps less of itself than this.
+_KEPT = 0.95
+# A prime, so as not to keep step with a period.
+_SAMPLES = 257
+
+
+def rescaled(
+    system: System, solver: Solver, run: Trace, found: Sequence[tuple[str, Quantity]]
+) -> list[Quantity]:
+    """Each value of an expression, with the scale of the run's second half if it lasts there."""
+    small = [_is_small(value, solver) for _, value in found]
+    half = run.time // 2 if system.kind.discrete else run.time / 2
+    if not (any(small) and half):
+        return [value for _, value in found]
+    late = trace(system, solver, Watch(run.time - half, half, samples=_SAMPLES))
+
+    def own(of: str, value: Quantity) -> Quantity:
+        values = system.along(of, late.samples[:, 0], late.samples[:, 1:])
+        level = float(np.abs(values).max())
+        if not (_lasts(values) and _came_from_afar(system, of, level)):
+            return value
+        return dataclasses.replace(value, scale=min(level, value.scale or level))
+
+    pairs = zip(found, small, strict=True)
+    return [own(*each) if worth and late.ok else each[1] for each, worth in pairs]
+
+
+def _is_small(found: Quantity, solver: Solver) -> bool:
+    if found.unsure or not found.scale:
+        return False
+    least = max(_LEFT_OVER * found.scale, _TREMBLE * solver.noise(0.0))
+    return bool(least < abs(found.value) <= NEGLIGIBLE * found.scale)
+
+
+def _lasts(values: Array) -> bool:
+    """Whether they keep one sign, and their troughs or their peaks have stopped falling."""
+    if len(values) < 2 or not ((values > 0).all() or (values < 0).all()):
+        return False
+    earlier, later = np.array_split(np.abs(values), 2)
+    return bool(later.min() > _KEPT * earlier.min() or later.max() > _KEPT * earlier.max())
+
+
+def _came_from_afar(system: System, of: str, level: float) -> bool:
+    """An energy less its printed value is off by the same digits from the start on."""
+    return of in system.variables or abs(system.evaluate(of)) > 2 * level
