@@ -8,9 +8,9 @@ import numpy as np
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
-from diagnostics.systems.conservation import simplices
 from diagnostics.systems.forcing import only_waves
 from diagnostics.systems.jit import Array
+from diagnostics.systems.simplices import simplices
 from diagnostics.systems.system import System
 
 _OFF_A_DIAGONAL = (

@@ -9,7 +9,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -19,7 +19,8 @@ from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import BUILTINS, Expr, time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.model import MOST_PLAIN, Model
+from diagnostics.systems.model import Model
+from diagnostics.systems.simplices import is_a_game, simplices
 from diagnostics.systems.symbolic import ARITHMETIC
 from diagnostics.systems.system import System
 from diagnostics.systems.values import value_of
@@ -40,10 +41,14 @@ _Totals = dict[int, dict[int, float]]
 
 @dataclass(frozen=True)
 class LevelSet:
-    """`system` is `original` with the eliminated variables turned into helpers."""
+    """`system` is `original` with the eliminated variables turned into helpers.
+
+    In a `game`, some of them are frequencies that add up to 1.
+    """
 
     original: System
     system: System
+    game: bool = False
 
     @property
     def eliminated(self) -> tuple[str, ...]:
@@ -65,7 +70,8 @@ def on_level_set(system: System, moving: str | None = None, box: Box | None = No
     """
     model = system.model
     weights = {} if model.lags or model.resets else _weights(system, moving)
-    if not 0 < len(weights) < len(system.variables):
+    games = [] if model.lags or model.resets else _games(system, moving, weights)
+    if not 0 < len(weights) + len(games) < len(system.variables):
         return LevelSet(system, system)
     names, rules = system.variables, dict(system.rules)
     starts = [
@@ -77,6 +83,7 @@ def on_level_set(system: System, moving: str | None = None, box: Box | None = No
         )
         for own, row in weights.items()
     }
+    solved |= {names[own[-1]]: " - ".join(["1", *(names[i] for i in own[:-1])]) for own in games}
     limits = [
         f"{low!r} <= {x} <= {high!r}" for x, (low, high) in (box or {}).items() if x in solved
     ]
@@ -89,10 +96,25 @@ def on_level_set(system: System, moving: str | None = None, box: Box | None = No
     reduced = dataclasses.replace(
         system,
         model=model,
-        start=tuple(value for index, value in enumerate(system.start) if index not in weights),
+        start=tuple(value for x, value in zip(names, system.start, strict=True) if x not in solved),
         rules=tuple(rule for rule in system.rules if rule[0] not in solved),
     )
-    return LevelSet(system, reduced)
+    return LevelSet(system, reduced, bool(games))
+
+
+def _games(
+    system: System, moving: str | None, weights: Mapping[int, Iterable[int]]
+) -> list[list[int]]:
+    """The variables of each game's simplex, where they are in no total."""
+    taken, found = {*weights, *itertools.chain(*weights.values())}, []
+    values = [{moving: (system.parameters[moving] or 1.0) * k} for k in _TRIALS] if moving else [{}]
+    tried = [system.changed(each) for each in values]
+    for own in simplices(tried[0]):
+        places = np.flatnonzero(own).tolist()
+        if taken.isdisjoint(places) and all(is_a_game(each, own) for each in tried):
+            taken.update(places)
+            found.append(places)
+    return found
 
 
 def conserves_amounts(system: System) -> bool:
@@ -148,29 +170,6 @@ def _made_up(left: Array, weights: Array, owed: Array) -> Array | None:
     found = left + np.abs(left) * (factors @ weights)
     kept = np.allclose(weights @ (found - left), owed, rtol=0, atol=1e-9 * np.abs(owed).max())
     return found if kept and (found * left >= 0).all() else None
-
-
-def simplices(system: System) -> Iterator[np.ndarray]:
-    """Frequencies that add up to 1 and go on doing so, though no other sum of them is kept."""
-    start, places = np.array(system.start), np.arange(len(system.start))
-    for first, last in _adding_to_one(start):
-        own = (first <= places) & (places <= last)
-        shares = np.random.default_rng(0).uniform(0.1, 1.0, (len(_TRIALS), len(start)))
-        states = np.where(own, shares / (shares @ own)[:, None], shares)
-        sides = chart(system.model).field().rows(1.0, states, system.vector)
-        changes = (sides - system.kind.rest * states)[:, own]
-        if (np.abs(changes.sum(axis=1)) <= 1e-9 * np.abs(changes).sum(axis=1)).all():
-            yield own
-
-
-def _adding_to_one(start: Array) -> Iterator[tuple[int, int]]:
-    """The first and last of each such run of variables. In a large system that is all of them."""
-    if len(start) > MOST_PLAIN:
-        yield from [(0, len(start) - 1)] * math.isclose(start.sum(), 1, rel_tol=_CANCELLED)
-        return
-    for first in range(len(start) - 1):
-        found = np.flatnonzero(np.abs(start[first:].cumsum()[1:] - 1) <= _CANCELLED)
-        yield from ((first, first + 1 + more) for more in found.tolist())
 
 
 def _weights(system: System, moving: str | None) -> dict[int, dict[int, str]]:

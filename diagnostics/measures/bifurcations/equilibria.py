@@ -22,12 +22,14 @@ from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.equilibria import Equilibrium, Findings, find_equilibria
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
+from diagnostics.systems import angles
 from diagnostics.systems.conservation import LevelSet, conserves_amounts, on_level_set
 from diagnostics.systems.jit import Array
 from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _ENDLESS = "new equilibria kept appearing: they may form a curve or repeat. Narrow the `box`"
+_EACH_TURN = "they come again with each turn of an angle. Give a `box` that holds one turn"
 _BEYOND = (
     "an equilibrium lies beyond the reset at {}, which turns the orbit back. Say with `when` "
     "which ones count"
@@ -38,6 +40,11 @@ _ON_A_LEVEL = Search(
     "where the system's conserved sums have their starting values",
     open_ended=True,
     remedy="Other values of those sums have equilibria too: test the family with `closed_form`",
+)
+_ON_A_SIMPLEX = Search(
+    "only where the frequencies add up to 1, and in the directions that keep them so",
+    open_ended=True,
+    remedy="To take them as free variables, give a `start` that does not add up to 1",
 )
 _OFF_THE_JUMPS = Search(
     "where the equations are zero as written, and not where a jump holds the orbit from both sides",
@@ -118,7 +125,7 @@ class _Sweep:
         if not (found and found.coverage == Coverage.COMPLETE):
             guesses, dry = roots.equilibria(level.system, region, int(self.solver.twin))
             if not dry:
-                return _endless(self._proved(level, region, guesses[:_SAMPLED], 0))
+                return _endless(system, self._proved(level, region, guesses[:_SAMPLED], 0))
             found = self._proved(level, region, guesses, budget)
         if found is None:
             return Reading({}, doubt=TOO_LARGE)
@@ -145,11 +152,12 @@ class _Sweep:
         return found
 
 
-def _endless(found: Findings | None) -> Reading:
+def _endless(system: System, found: Findings | None) -> Reading:
     """Those that were checked bound the count from below."""
     if not (found and found.equilibria):
         return Reading({}, doubt=_ENDLESS)
-    count, search = len(found.equilibria), Search(_EFFORT, open_ended=True)
+    copies = _EACH_TURN * bool(len(angles.shifts(system)))
+    count, search = len(found.equilibria), Search(_EFFORT, loss=copies, open_ended=True)
     untold = dict.fromkeys(MEASURE.yields, Quantity(None, unsure=_ENDLESS, search=search))
     return Reading(untold | {"count": Quantity(count, bounds=(count, np.inf), search=search)})
 
@@ -165,12 +173,19 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
         for each in kept
     ]
     search = _search(found, reduced)
-    if level.eliminated and not (search and search.loss) and not conserves_amounts(system):
-        search = _ON_A_LEVEL
+    if level.eliminated and not (search and search.loss):
+        search = _on_a_level(level) or search
     if not (search and search.loss) and may_slide(system):
         search = _OFF_THE_JUMPS
-    quantities = _counts(types, search) | {"points": _points(kept, system, chosen, search)}
+    quantities = _counts(types, search, _ON_A_SIMPLEX if level.game else None)
+    quantities["points"] = _points(kept, system, chosen, search)
     return Reading(quantities, draw=lambda: [_figure(system, points, types)])
+
+
+def _on_a_level(level: LevelSet) -> Search | None:
+    if level.game:
+        return _ON_A_SIMPLEX
+    return None if conserves_amounts(level.original) else _ON_A_LEVEL
 
 
 def _barrier(system: System, points: Array) -> str:
@@ -221,7 +236,9 @@ def _search(found: Findings, system: System) -> Search | None:
     return Search(_EFFORT, loss=unchecked if found.rejected else "", open_ended=True)
 
 
-def _counts(types: list[Typed], search: Search | None) -> dict[str, Any]:
+def _counts(types: list[Typed], search: Search | None, along: Search | None) -> dict[str, Any]:
+    """Eigenvalues that are taken only `along` some directions refute no longer list."""
+
     def listed(items: list[Any]) -> Quantity:
         return Quantity(items, search=search, proved=not search)
 
@@ -246,8 +263,8 @@ def _counts(types: list[Typed], search: Search | None) -> dict[str, Any]:
         ),
         "types": listed(kinds),
         "unstable": listed([each.unstable for each in types]),
-        "eigenvalues": listed([each.printed() for each in types]),
-        "imaginary": listed([each.imaginary() for each in types]),
+        "eigenvalues": listed([Quantity(each.printed(), search=along) for each in types]),
+        "imaginary": listed([Quantity(each.imaginary(), search=along) for each in types]),
     }
 
 

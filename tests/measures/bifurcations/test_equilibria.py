@@ -230,3 +230,12 @@ def test_rest_on_a_jump_is_not_refuted_for_want_of_a_root(harvest, verdict):
     system = {"flow": {"x": f"x*(1 - x) - {harvest}"}, "domain": ["x >= 0"]}
     count = 2 if verdict == "undecided" else 3
     assert judged(system, "equilibria", {"count": count}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("box", "count", "verdict"),
+    [({}, 4, "undecided"), ({}, "at least 10", "confirmed"), ({"a": [-3, 3.2]}, 4, "confirmed")],
+)
+def test_copies_a_turn_apart_refute_no_count(box, count, verdict):
+    hoop = {"flow": {"a": "w", "w": "sin(a)*(2*cos(a) - 1) - w"}}
+    assert judged(hoop, {"equilibria": {"box": box}}, {"count": count}).verdict == verdict
