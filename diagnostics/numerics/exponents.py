@@ -32,11 +32,17 @@ def estimate(found: Stretching, growth: Array, solver: Solver, *, vague: bool) -
     error = block_error(blocks) * _widening(blocks)
     error = max(error, min(_SWING / found.span, _HIDDEN * error))
     if vague or abs(growth.sum()) < FEW_FOLDINGS:
-        error = max(error, found.drift(growth), vague / found.span)
+        error = max(error, found.drift(growth), vague * (1 + _swing(found, growth)) / found.span)
     if solver.reference:
         slips = _STEP_ERROR * solver.rtol * found.run.steps + _ROUNDING * np.abs(found.growth).sum()
         error = max(error, slips / found.span)
     return Quantity(float(growth.sum() / found.span), float(error))
+
+
+def _swing(found: Stretching, growth: Array) -> float:
+    """A standard error for where in its swings a vector ends. Beside a separatrix they are wide."""
+    trend = (found.times[1:] - found.times[0]) / found.span * growth.sum()
+    return float(np.ptp(growth.cumsum() - trend)) / SIGMAS
 
 
 def _widening(blocks: Array) -> float:
@@ -59,6 +65,12 @@ def spectrum(found: Stretching, solver: Solver) -> list[Quantity]:
     ]
     sound = len(rates) - found.collapsed
     return [*rates[:sound], *map(at_most, rates[sound:])]
+
+
+def may_be_a_swing(found: Stretching, solver: Solver) -> bool:
+    """Whether an exponent off zero could be one slow beat of the records against a period."""
+    rates = spectrum(found, solver)
+    return any(abs(r.value) * found.span < FEW_FOLDINGS and not covers_zero(r) for r in rates)
 
 
 def at_most(rate: Quantity) -> Quantity:

@@ -119,11 +119,13 @@ def stretch(
     among: np.ndarray | None = None,
     *,
     driven: bool = False,
+    uneven: bool = False,
 ) -> Stretching:
     """Carry `count` vectors over `watch.time`. If the run fails, its trace says how.
 
     The vectors begin in the space of the variables marked in `among`, or of all. If those are
-    `driven`, the vectors stay there and take the other variables as given.
+    `driven`, the vectors stay there and take the other variables as given. Records at `uneven`
+    times cannot keep step with a period.
     """
     kind, size = system.kind, len(system.variables)
     grain = 1.0 if kind.discrete else solver.step or 0.0
@@ -132,7 +134,7 @@ def stretch(
         aligning /= 2
     waited = float(_on_grain(watch.transient - aligning, grain))
     lead = trace(system, solver, Watch(waited, budget=watch.budget, begin=watch.begin))
-    spans = watch.transient + np.linspace(0, max(watch.time, grain), _RECORDS + 1)
+    spans = watch.transient + _record_times(max(watch.time, grain), uneven=uneven)
     marks = watch.begin + np.unique(_on_grain(spans, grain))
     growth, held = np.zeros((len(marks), count + 1)), np.zeros((len(marks), size))
     if not lead.ok:
@@ -174,6 +176,16 @@ def stretch(
     )
     run = _outcome(system, solver, run, code, float(marks[-1]))
     return Stretching(run, marks, growth[1:], within.leave(held), int(records.vanished.sum()))
+
+
+def _record_times(span: float, *, uneven: bool) -> Array:
+    """The blocks are of equal length either way."""
+    times = np.linspace(0, span, _RECORDS + 1)
+    if uneven:
+        shifts = np.random.default_rng(0).uniform(-0.45, 0.45, len(times))
+        shifts[:: _RECORDS // BLOCKS] = 0.0
+        times += shifts * span / _RECORDS
+    return times
 
 
 def _on_grain(times: Any, grain: float) -> Any:

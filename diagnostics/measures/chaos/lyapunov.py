@@ -104,7 +104,12 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
         return Reading({}, doubt="those variables only keep time; put others in `of`")
     whole = math.inf if system.model.lags else int(among.sum())
     count = int(min(chosen.count or whole, whole))
-    found = stretch(written.system, solver, count, watch, among, driven=bool(chosen.of))
+    carry = functools.partial(
+        stretch, written.system, solver, count, watch, among, driven=bool(chosen.of)
+    )
+    found = carry()
+    if solver.reference and found.run.ok and exponents.may_be_a_swing(found, solver):
+        found = carry(uneven=True)
     run = units.restored(written, found.run, chosen.transient)
     if not run.ok:
         return reading(system, run, {})

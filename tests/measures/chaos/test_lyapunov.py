@@ -196,3 +196,10 @@ def test_a_slope_that_is_lost_in_rounding_is_bounded_only_from_above(equation, t
 def test_a_variable_that_passes_zero_as_a_run_stalls_has_not_blown_up():
     system = flow((0, 0, 0), x="y", y="z", z="-0.6*z - y + abs(x) - 1")
     assert breakdown(system, 33228.0, np.array([5e-9, -1.03, -0.28])) == Status.STALLED
+
+
+@pytest.mark.parametrize("nudge", [0.01, 0.0001])
+def test_a_tumbling_top_has_no_exponent_off_zero(nudge):
+    """From 0.01 its period keeps step with evenly spaced records."""
+    top = flow((nudge, 1, nudge), x="-y*z", y="z*x", z="-x*y/3")
+    assert all(covers(rate, 0) for rate in measure(top, "lyapunov").quantities["spectrum"].value)
