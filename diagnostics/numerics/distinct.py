@@ -10,9 +10,11 @@ from diagnostics.systems.jit import Array, kernel_brief
 # The periods at which heights are looked at for convergence, and the turns that takes.
 _LAGS = (1, 2, 3, 4, 6, 8)
 _FEWEST_TURNS = 5
-# Beside a doubling the approach is a power of time, and two limits lie this much nearer together
-# than Aitken's rule says, in units of the way that it extrapolates.
+# Two limits may lie this much nearer together than Aitken's rule says, in units of the way that it
+# extrapolates.
 _UNDERRATED = 1.2
+# A split may be dying if its inverse square still gains this share of what it gained before.
+_UNBRAKED = 0.9
 # Movement below this share of the width cannot change the count.
 _SLACK = 0.01
 # A spiral whose last quarter keeps more of its spread than this is taken to be near its limit.
@@ -77,7 +79,8 @@ def distinct(heights: Array, span: float, resolution: float) -> Quantity:
             return Quantity(seen, bounds=(1, most), scatter=0.0)
         # A limit is known only as well as the way that was extrapolated.
         doubt = _UNDERRATED * np.abs(limits - turns[-1]).max()
-        fewest, count = (_covering(np.sort(limits), width + more) for more in (doubt, 0.0))
+        count = _covering(np.sort(limits), width)
+        fewest = _covering(np.sort(limits[~_dying(turns, width)]), width + doubt)
         return Quantity(count, bounds=(fewest, count), scatter=0.0)
     unsettled = seen > 1 and (len(heights) < _FEWEST_TURNS or _closing_in(heights, width))
     return Quantity(seen, bounds=(1 if unsettled else late, most), scatter=0.0)
@@ -104,10 +107,10 @@ def _repeating(heights: Array, widest: float, noise: float) -> tuple[int, int]:
             turns = heights[len(heights) % lag :].reshape(-1, lag)
             if (limits := _limits(turns, width)) is None:
                 return 0, 0
-            way, ascending = np.abs(limits - turns[-1]).max(), np.sort(limits)
+            way = np.abs(limits - turns[-1]).max()
             return (
-                _covering(ascending, width + _SURELY * way),
-                _covering(ascending, width + _POSSIBLY * way),
+                _covering(np.sort(limits[~_dying(turns, width)]), width + _SURELY * way),
+                _covering(np.sort(limits), width + _POSSIBLY * way),
             )
         width *= 10
     return 0, 0
@@ -179,9 +182,29 @@ def _closing_in(heights: Array, width: float) -> bool:
 
 def _limits(turns: Array, width: float) -> Array | None:
     """Each column's limit by Aitken's rule, or None if one is not slowing down."""
-    stride = (len(turns) - 1) // 2
-    earlier, later = np.diff(turns[[-1 - 2 * stride, -1 - stride, -1]], axis=0)
+    earlier, later = np.diff(_three(turns), axis=0)
     moving = np.abs(later) > _SLACK * width
     if (np.abs(later) >= np.abs(earlier))[moving].any():
         return None
     return np.asarray(turns[-1] + np.divide(later**2, earlier - later, out=0 * later, where=moving))
+
+
+def _dying(turns: Array, width: float) -> np.ndarray:
+    """The columns that may yet join the one half a period before them.
+
+    Beside a doubling a split shrinks like a power of time, and Aitken's rule stops short. By the
+    normal form, it is the split's inverse square that moves geometrically.
+    """
+    dying = np.zeros(turns.shape[1], dtype=bool)
+    if len(dying) % 2 == 0:
+        splits = np.abs(np.subtract(*np.hsplit(_three(turns), 2)))
+        earlier, later = np.diff(np.maximum(splits, _SLACK * width) ** -2.0, axis=0)
+        shrinking = splits[1] - splits[2] > _SLACK * width
+        dying[len(dying) // 2 :] = shrinking & (later > _UNBRAKED * earlier)
+    return dying
+
+
+def _three(turns: Array) -> Array:
+    """Evenly spaced turns, as far apart as they can be, up to the last."""
+    stride = (len(turns) - 1) // 2
+    return turns[[-1 - 2 * stride, -1 - stride, -1]]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from diagnostics.numerics.distinct import bands, distinct
+from diagnostics.numerics.distinct import bands, distinct, with_close_ones
 
 TURNS = np.arange(200)
 
@@ -42,3 +42,17 @@ def test_a_split_that_dies_away_slowly_is_not_counted(multiplier):
     turns = np.arange(17)
     heights = np.where(turns % 2, 0.5, 1.0) + 0.005 * multiplier ** (turns // 2)
     assert distinct(heights, 1.0, 0.001).interval[0] == 2
+
+
+def flipping(excess):
+    """The normal form of a doubling, whose two heights are ±sqrt(excess)."""
+    heights = [0.1]
+    for _ in range(349):
+        heights.append(heights[-1] * (heights[-1] ** 2 - 1 - excess))
+    return np.array(heights[175:])
+
+
+@pytest.mark.parametrize(("excess", "fewest"), [(-2e-3, 1), (-5e-4, 1), (-1e-5, 1), (3e-3, 2)])
+def test_a_split_beside_a_doubling_counts_only_if_it_will_last(excess, fewest):
+    found = distinct(flipping(excess), 1.0, 0.001)
+    assert with_close_ones(found, flipping(excess), 0.001, 1e-12).interval[0] == fewest
