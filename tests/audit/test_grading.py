@@ -192,10 +192,25 @@ def test_a_map_that_underflows_or_runs_out_of_bits_does_not_collapse(
     assert graded(system, measure, expect).verdict == "refuted"
 
 
-def test_a_refuted_claim_is_told_if_what_it_claims_lies_elsewhere():
+@pytest.mark.parametrize(
+    ("expect", "verdict"),
+    [
+        ({"value": 0.385}, "undecided"),
+        ({"value": 0.5}, "refuted"),
+        ({"value": "above 0"}, "refuted"),
+        ({"value": 0.385, "count": 1}, "refuted"),
+        ({"values": [0.385]}, "refuted"),
+    ],
+)
+def test_a_bifurcation_that_is_there_is_not_refuted_for_coming_second(expect, verdict):
     system = {"flow": {"x": "p + x - x^3"}, "parameters": {"p": 0}}
     folds = {"bifurcation": {"type": "fold", "parameter": "p", "between": [-1, 1]}}
-    assert "another lies at 0.3849" in judged(system, folds, {"value": 0.385}).reason
-    assert "another" not in judged(system, folds, {"value": 0.5}).reason
+    record = judged(system, folds, expect)
+    assert record.verdict == verdict
+    assert ("lies at 0.3849" in record.reason) == (verdict == "undecided")
+
+
+def test_a_refuted_claim_is_told_if_only_its_order_differs():
+    system = {"flow": {"x": "x - x^3"}}
     types = ["stable node", "stable node", "unstable node"]
     assert "Only the order" in judged(system, "equilibria", {"types": types}).reason

@@ -42,20 +42,30 @@ def grade(
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
     if source := replication.source(reference, replicas):
         return "artifact", f"It fails in both references: {wrong}. Yet {source}."
+    if later := _met_later(reference):
+        return "undecided", (
+            f"The claimed point lies at {stated(later)}, but is not the first one met: {wrong}. If "
+            "the paper means that one, narrow `between` or give a `box`. If it says that none "
+            "comes before, expect `values`."
+        )
     verdict, reason = _failing(reference, grid, wrong, cut_short)
     return verdict, reason + _near_miss(reference)
+
+
+def _met_later(answer: Answer) -> Quantity | None:
+    """The bifurcation that is claimed, if it fails only since one on any branch comes before."""
+    want, found = answer.claim.expect.get("value"), answer.quantities.get("values")
+    if not (want and math.isfinite(want.high - want.low) and found and not answer.claim.sweep):
+        return None
+    failing = {name for name, own in answer.judgements.items() if own.truth is False}
+    if "value" not in failing or failing & {"count", "values"}:
+        return None
+    return next((each for each in (found.value or ())[1:] if want.holds(each)), None)
 
 
 def _near_miss(answer: Answer) -> str:
     """What was found may hold what is claimed, in another place than the claim has it."""
     found, expect = answer.quantities, answer.claim.expect
-    if "value" in expect and "values" in found and isinstance(found["values"].value, tuple):
-        for other in found["values"].value[1:]:
-            if expect["value"].judge(other, "value").truth:
-                return (
-                    f" `value` is the first one met, and another lies at {stated(other)}. If the "
-                    "paper means that one, narrow `between` or give a `box`."
-                )
     for name, want in expect.items():
         words = found[name].plain if name in found else None
         if (
