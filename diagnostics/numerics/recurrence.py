@@ -18,6 +18,7 @@ from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import ODD
 
@@ -69,8 +70,14 @@ class Look:
         if not self.peaking:
             return self
         index, events = self.system.variables.index(self.peaking), self.run.events
-        tops = events[swings(events[:, 2 + index].copy(), float(self.noise[index]))[0]]
+        noise = max(self.noise[index], _RESTS * self.extents[index] * self.jumps_unlocated)
+        tops = events[swings(events[:, 2 + index].copy(), float(noise))[0]]
         return dataclasses.replace(self, times=tops[:, 0], points=tops[:, 2:])
+
+    @property
+    def jumps_unlocated(self) -> bool:
+        """With delays, a solver steps across a jump, and tangent vectors do not feel it."""
+        return bool(self.system.model.lags) and has_jumps(self.system.model.sides)
 
     @functools.cached_property
     def shifts(self) -> Array:
@@ -300,7 +307,8 @@ def _sectioned(system: System, solver: Solver, watch: Watch, travel: Array) -> L
     run = trace(system, solver, watch)
     events = run.events[run.events[:, 1] < 0] if watch.turns else run.events
     travel = np.maximum(travel, run.extent)
-    return Look(system, solver, run, events[:, 0], events[:, 2:], travel, watch.turns)
+    seen = Look(system, solver, run, events[:, 0], events[:, 2:], travel, watch.turns)
+    return seen.unruffled() if run.ok and seen.jumps_unlocated else seen
 
 
 def _sections(first: Look, watch: Watch) -> Iterator[Watch]:

@@ -226,6 +226,8 @@ class _Orbit:
         among = early.travel > 0 if early.travel.any() else early.travel == 0
         system = early.run.resumed(self.system)
         count = 2 if system.model.lags else min(2, int(among.sum()))
+        # Where only a jump looks back, a second vector falls onto the first at once.
+        count = 1 if early.jumps_unlocated else count
         found = stretch(system, loosened(self.solver, AMPLE), count, watch, among)
         self.steps += found.run.steps
         return found
@@ -245,6 +247,8 @@ class _Orbit:
             return Regime("equilibrium", late.run, rest=point)
         if not (early.turning and late.turning):
             return _undecided(late.run, "the orbit neither rests nor turns often enough to tell")
+        if late.jumps_unlocated:
+            return self._neutral(late, found, circle=False)
         # The direction of motion gives an autonomous flow one zero exponent that says nothing.
         telling = signs[1:] if self.system.slides else signs
         if telling[:1] == [_Sign.NEGATIVE]:

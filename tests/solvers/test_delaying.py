@@ -87,6 +87,12 @@ def test_the_regime_knows_the_delay(r, word):
     assert measure(HUTCHINSON.changed({"r": r}), "regime", time=1000)["regime"] == word
 
 
+@pytest.mark.parametrize(("leak", "period"), [(0, 4), (1, 2 + 2 * math.log(2 - 1 / math.e))])
+def test_a_delayed_relay_repeats(leak, period):
+    relay = flow((0.5,), x=f"-{leak}*x - sign(x(t - 1))")
+    assert measure(relay, "regime", transient=50, time=400)["period"] == pytest.approx(period)
+
+
 def test_the_mean_of_hutchinsons_cycle_is_one():
     found = measure(HUTCHINSON.changed({"r": 1.9}), "average", transient=300, time=2000)
     assert found["mean"] == pytest.approx(1, abs=1e-8)
