@@ -1,5 +1,6 @@
 """The amplitude spectrum of evenly spaced values, and its peaks."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +26,7 @@ _BLURRED = 0.05
 # Bins to each side at which a peak is compared with a lone line.
 _FLANKS = np.array([-2, -1, 1, 2])
 _UNRESOLVED = "some peaks are too close, too slow or too near `height` to count; raise `time`"
+_BRIEF = Search("for periods under a third of the span", open_ended=True, remedy="Raise `time`")
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,13 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
     # At the highest frequency a line and its mirror image coincide.
     tops = np.where(places > len(amplitudes) - 1.5, tops / 2, tops)
     alive = np.ptp(values[-max(len(values) // 4, 2) :]) > max(noise, _DECAYED * np.ptp(values))
-    cut = max(noise, max(height, LEAKAGE) * tops.max(initial=0.0)) if alive else np.inf
+    # A drift leaks too, though it has no peak of its own.
+    floor = max(noise, LEAKAGE * np.ptp(values) / 2)
+    cut = max(floor, max(height, LEAKAGE) * tops.max(initial=0.0)) if alive else np.inf
     order = np.argsort(-tops, kind="stable")[: int((tops >= cut).sum())]
     blur = _blur(logs, places[order], width)
-    slow = amplitudes[: int(_LOBE * width) + 1].max() >= cut and _turns_back(values, cut)
+    drifts = amplitudes[: int(_LOBE * width) + 1].max() >= cut
+    slow = drifts and _turns_back(values, cut)
     count = _count(tops, cut, hidden=int((blur > _BLURRED).sum() + slow))
     # Two lines this blurred, of any heights, lie within twice its root of their common peak.
     errors = step * width * (_PLACED + 2 * np.sqrt(blur) / SIGMAS)
@@ -64,6 +69,8 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
     search = None
     if count.bounds != (len(order), len(order)):
         search = Search("in the spectrum of the span", _UNRESOLVED)
+    if drifts and not len(order):
+        count = dataclasses.replace(count, search=_BRIEF)
     return Peaks(
         frequencies=np.asarray(np.arange(len(amplitudes)) * step, dtype=float),
         amplitudes=amplitudes,
@@ -71,7 +78,7 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
         tops=tops[order],
         cut=cut if alive else noise,
         floor=noise,
-        quantities={"count": count, "frequencies": Quantity(lines, search=search)},
+        quantities={"count": count, "frequencies": Quantity(lines, search=search or count.search)},
     )
 
 

@@ -81,3 +81,13 @@ def test_a_ring_down_is_not_followed_until_its_line_is_gone():
 def test_a_formula_that_swings_faster_than_the_state_is_not_aliased():
     found = measure(flow((0,), x="30"), "fft_peaks", of="sin(2*pi*x/10)", transient=0, time=2000)
     assert (found["frequencies"], found.doubt) == (pytest.approx([3]), "")
+
+
+@pytest.mark.parametrize(
+    ("side", "start", "time"),
+    [("-x", 1, 0.4), ("5 - x", 0, 5), ("1", 0, 9), ("x*(1 - x)", 0.01, 20)],
+)
+def test_the_leakage_of_a_drift_is_no_peak(side, start, time):
+    found = measure(flow((start,), x=side), "fft_peaks", transient=0, time=time)
+    assert found["count"] == 0
+    assert found.quantities["count"].search.open_ended
