@@ -33,6 +33,8 @@ _LONGER = ("time",)
 _FAINT = 1000
 # Crossings within this share of the orbit's extent are one point, as those of a cycle are.
 _GRAIN = 1e-7
+# Crossings within this share of the time gone are at one moment.
+_AT_ONCE = 1e-11
 
 
 class Settings(settings.Running):
@@ -87,7 +89,13 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
 
 def _wanted(system: System, chosen: Settings, events: Array) -> Array:
     events = events[np.isin(events[:, 1], _SIGNS[chosen.direction])]
-    return events[system.meets(chosen.when, events[:, 0], events[:, 2:])] if chosen.when else events
+    if chosen.when:
+        events = events[system.meets(chosen.when, events[:, 0], events[:, 2:])]
+    if not system.model.resets:
+        return events
+    # A bounce arrives and leaves at once.
+    gaps = np.diff(events[:, 0], prepend=-np.inf)
+    return events[gaps > _AT_ONCE * np.abs(events[:, 0])]
 
 
 def _speeds(system: System, chosen: Settings, times: Array, points: Array) -> Array:

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import FOOD_CHAIN, LORENZ, OSCILLATOR, flow
+from helpers import FOOD_CHAIN, LORENZ, OSCILLATOR, flow, reset
 
 from diagnostics import measure
 
@@ -120,3 +120,10 @@ def test_other_orbits_are_drawn_in_the_section_and_change_no_quantity():
     layers = found.draw()[0].panels[0].layers
     assert [set(np.round(each.x, 4)) for each in layers] == [{1}, {2}, {3}]
     assert found["max_y"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("direction", ["both", "down", "up"])
+def test_a_bounce_counts_once(direction):
+    ball = reset({"h": "v", "v": -2}, {"h": 1, "v": 0}, ("h <= 0", {"v": "-v"}))
+    found = measure(ball, "crossings", surface="h = 0", direction=direction, time=10)
+    assert found["times"] == pytest.approx([1, 3, 5, 7, 9])
