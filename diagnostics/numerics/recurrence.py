@@ -17,6 +17,7 @@ from diagnostics.solvers.sizes import DEEPEST
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import only_waves
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
@@ -242,9 +243,15 @@ class Look:
         return not (leaving or self._returning(back)) and self._in_step(periods[-1], tolerance)
 
     def _in_step(self, period: float, tolerance: float) -> bool:
-        """Whether any forcing repeats too. At its whole turns, a lone angle repeats regardless."""
-        system = self.system
-        if self.peaking or system.kind.discrete or not system.model.forced:
+        """Whether any forcing repeats too.
+
+        A lone angle repeats regardless at its whole turns, and so does a maximum that a reset or a
+        stop cuts off.
+        """
+        system, model = self.system, self.system.model
+        if system.kind.discrete or not model.forced:
+            return True
+        if self.peaking and not ((model.resets or has_jumps(model.sides)) and only_waves(model)):
             return True
         times, states = self.run.samples[::-_STRIDE, 0], self.run.samples[::-_STRIDE, 1:]
         # On the orbit itself, a phase that is about to slip feels the forcing's least of all.

@@ -8,6 +8,7 @@ from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import REPEATS, Look
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import forcing_period, only_waves
 from diagnostics.systems.jit import Array
 
 # A torus looks the same size early and late, to within the ripple of sampling it.
@@ -143,7 +144,8 @@ def closed(seen: Look, lag: int) -> bool:
 def period(seen: Look, lag: int) -> Quantity:
     """The period of an orbit that repeats at that lag, unless a shorter one may yet emerge."""
     value = seen.system.kind.stated(seen.period(lag))
-    if any(_may_close(seen, part) for part in range(1, lag) if lag % part == 0):
+    parts = [part for part in range(1, lag) if lag % part == 0 and _fits_forcing(seen, lag, part)]
+    if any(_may_close(seen, part) for part in parts):
         return unsure("a shorter period nearly fits", value)
     if seen.system.kind.discrete:
         return Quantity(value)
@@ -154,6 +156,16 @@ def period(seen: Look, lag: int) -> Quantity:
     left = second * second / max(first - second, second / _SLOWEST) if second else 0.0
     left = left if seen.solver.reference else second
     return Quantity(value, max(_TIMING * value, left / SIGMAS, second), definite=True)
+
+
+def _fits_forcing(seen: Look, lag: int, part: int) -> bool:
+    """A cycle that is locked to its forcing cannot repeat sooner than that does."""
+    system = seen.system
+    if system.kind.discrete or not (system.model.forced and only_waves(system.model)):
+        return True
+    turns = seen.period(lag) / forcing_period(system)
+    locked = abs(turns - np.round(turns)) < REPEATS * turns
+    return not locked or round(turns) % (lag // part) == 0
 
 
 def _may_close(seen: Look, lag: int) -> bool:

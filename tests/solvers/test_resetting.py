@@ -132,3 +132,21 @@ def test_resets_whose_jumps_vanish_have_a_limit_that_the_orbit_passes(counted, s
         status,
         pytest.approx(2 if status == "ok" else 1, abs=1e-4),
     )
+
+
+def neuron(drive, swing, leak):
+    return reset({"v": f"{drive} + {swing}*sin(2*pi*t) - {leak}*v"}, {"v": 0}, ("v >= 1", {"v": 0}))
+
+
+def test_spikes_of_one_height_do_not_repeat_unless_the_forcing_does():
+    """With no leak the rate of firing is the drive."""
+    unlocked = measure(neuron("sqrt(2)/2", 0.3, 0), "regime", transient=20, time=1000)
+    assert unlocked["regime"] in ("quasiperiodic", "undecided")
+    locked = measure(neuron(1.58, 0.8, 1), "regime", transient=100, time=200)
+    assert locked["period"] == pytest.approx(1)
+
+
+def test_a_period_is_not_doubted_for_a_part_that_the_forcing_rules_out():
+    doses = [("sin(2*pi*t) >= 0.5", {"C": "C + 1"}), ("sin(2*pi*t/7) >= 0.5", {"C": "C + 1e-4"})]
+    found = measure(reset({"C": "-0.3*C"}, {"C": 0}, *doses), "regime", transient=100, time=1000)
+    assert (found["period"], found.quantities["period"].unsure) == (pytest.approx(7), "")
