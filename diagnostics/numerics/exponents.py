@@ -40,9 +40,12 @@ def estimate(found: Stretching, growth: Array, solver: Solver, *, vague: bool) -
 
 
 def _swing(found: Stretching, growth: Array) -> float:
-    """A standard error for where in its swings a vector ends. Beside a separatrix they are wide."""
+    """A standard error for where in its swings a vector begins and ends.
+
+    They are wide beside a separatrix, and on an eccentric orbit.
+    """
     trend = (found.times[1:] - found.times[0]) / found.span * growth.sum()
-    return float(np.ptp(growth.cumsum() - trend)) / SIGMAS
+    return 2 * float(np.ptp(growth.cumsum() - trend)) / SIGMAS
 
 
 def _widening(blocks: Array) -> float:

@@ -220,6 +220,9 @@ def _outcome(system: System, solver: Solver, run: Trace, code: int, end: float) 
 
 def _only_grazed(system: System, solver: Solver, run: Trace) -> bool:
     row = np.append(run.time, run.state)
+    # Logarithms may break a condition by a rounding that the plain variables do not show.
+    if np.isfinite(row).all() and not grazing.broken(system, system.model.domain, row):
+        return True
     fences = grazing.broken(system, solver.chart(system).bounds()[1], row)
     return grazing.only_strayed(system, fences, row[None], row, run.extent)
 

@@ -203,3 +203,9 @@ def test_a_tumbling_top_has_no_exponent_off_zero(nudge):
     """From 0.01 its period keeps step with evenly spaced records."""
     top = flow((nudge, 1, nudge), x="-y*z", y="z*x", z="-x*y/3")
     assert all(covers(rate, 0) for rate in measure(top, "lyapunov").quantities["spectrum"].value)
+
+
+def test_one_turn_of_an_eccentric_orbit_shows_no_positive_exponent():
+    pull = "-3.986e14/(x^2 + y^2)^1.5"
+    molniya = flow((6.916e6, 0, 0, 10014), x="u", y="v", u=f"{pull}*x", v=f"{pull}*y")
+    assert measure(molniya, "lyapunov", time=40_000)["positive"] == 0
