@@ -18,6 +18,8 @@ _FINITE_RUN = 0.05
 _FAIR = 0.1
 # Below this share of its scale, a value may be the references' own error.
 _UNRESOLVED = 1e-9
+# A value that is proved not to be zero passes for 0 only below this share of its scale.
+_DROPPED = 1e-5
 # An enclosure within these shares of its value and its scale is that value, rounded outwards.
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
 
@@ -192,8 +194,8 @@ class Expectation:
             return Judgement(Standing.ESTABLISHED)
         lies = f"{name} lies in {shown(list(span), None, digits(self.text))}"
         if inside:
-            why = f"{lies}, which is small beside its scale but does not round to 0"
-            return Judgement(Standing.UNKNOWN, f"{why}. Write a tolerance, as in 0 ± 100")
+            why = f"{lies}, which is small beside its scale but clearly not 0"
+            return Judgement(Standing.UNKNOWN, f"{why}. Write a tolerance, as in 0 ± 0.1")
         if inside is False:
             return self._of_miss(found, span, lies)
         if self.strict and self.share and found.search and self.low == found.value == self.high:
@@ -220,7 +222,8 @@ class Expectation:
         """Ten animals are not none, though there were a million."""
         if not self._is_bare_zero(found):
             return False
-        reach = max(0.5, _UNRESOLVED * (found.scale or 0.0))
+        scale = found.scale or 0.0
+        reach = max(min(0.5, _DROPPED * scale) if found.proved else 0.5, _UNRESOLVED * scale)
         return _within(span, (-reach, reach)) is False
 
     def _band(self, found: Quantity) -> Span:
