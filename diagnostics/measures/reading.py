@@ -36,6 +36,7 @@ class Reading:
     values that it adds to an orbit diagram. `draw` is called only if the evidence is wanted.
     `extent` is how far each variable ranged, against which two ends are compared. `ended` is the
     time of `end`. What is `fading` would be gone from a longer run, so an audit makes none.
+    An orbit that is `under_way` is plainly not yet what it will be in the long run.
     """
 
     quantities: Mapping[str, Any]
@@ -48,6 +49,7 @@ class Reading:
     extent: tuple[float, ...] = ()
     ended: float = 0.0
     fading: bool = False
+    under_way: bool = False
 
     def __post_init__(self) -> None:
         tidy = {name: quantity(value) for name, value in self.quantities.items()}

@@ -13,6 +13,7 @@ from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
 from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
+from diagnostics.numerics.outset import under_way
 from diagnostics.numerics.stranding import stranding
 from diagnostics.solvers import grazing
 from diagnostics.solvers.base import Solver, Status
@@ -84,9 +85,11 @@ def _coped(
     if following is None or budget:
         ended = found.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
         told = ended or (found.quantities and not found.failures)
-        if isinstance(system, System) and told and not found.doubt:
+        followed = isinstance(system, System) and measure.needs_solver(chosen)
+        if followed and told and not found.doubt:
             doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
-            found = dataclasses.replace(found, doubt=doubt)
+            early = solver.reference and under_way(system, found.ended, found.end, found.extent)
+            found = dataclasses.replace(found, doubt=doubt, under_way=early or found.under_way)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)
 

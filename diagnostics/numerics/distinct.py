@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from diagnostics.numerics.outset import shifting
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.systems.jit import Array, kernel_brief
 
@@ -23,6 +24,8 @@ _SHRUNK = 0.9
 _CHANCE = 100
 # Heights that repeat are told apart down to this many times the solver's noise, up to this period.
 _CLEAR, _LONGEST = 1e4, 64
+# Heights that come again within the noise differ if they are this many times as far apart.
+_UNCHANGED = 1e3
 # Limits this many times the extrapolated way apart surely differ, and may do so.
 _SURELY, _POSSIBLY = 3.0, 0.3
 
@@ -82,7 +85,9 @@ def distinct(heights: Array, span: float, resolution: float) -> Quantity:
         count = _covering(np.sort(limits), width)
         fewest = _covering(np.sort(limits[~_dying(turns, width)]), width + doubt)
         return Quantity(count, bounds=(fewest, count), scatter=0.0)
-    unsettled = seen > 1 and (len(heights) < _FEWEST_TURNS or _closing_in(heights, width))
+    unsettled = seen > 1 and (
+        len(heights) < _FEWEST_TURNS or _closing_in(heights, width) or shifting(heights)
+    )
     return Quantity(seen, bounds=(1 if unsettled else late, most), scatter=0.0)
 
 
@@ -92,6 +97,8 @@ def with_close_ones(found: Quantity, heights: Array, width: float, noise: float)
     Down a cascade the splits shrink geometrically, so any fixed width merges some.
     """
     fewest, most = _repeating(heights[len(heights) // 2 :], width, noise)
+    exact = _repeating_exactly(heights[len(heights) // 2 :], noise)
+    fewest, most = max(fewest, exact), max(most, exact)
     low, high = found.bounds or (found.value, found.value)
     bounds = max(low, fewest), max(high, most)
     return dataclasses.replace(found, value=max(found.value, fewest), bounds=bounds)
@@ -114,6 +121,17 @@ def _repeating(heights: Array, widest: float, noise: float) -> tuple[int, int]:
             )
         width *= 10
     return 0, 0
+
+
+def _repeating_exactly(heights: Array, noise: float) -> int:
+    """How many there are if they come again unchanged, for which two turns are enough; else 0."""
+    longest = min(_LONGEST, (len(heights) - 1) // 2)
+    misses = np.abs(heights[-1 - np.arange(1, longest + 1)] - heights[-1:])
+    for lag in (1 + np.flatnonzero(misses <= noise)).tolist():
+        turns = heights[len(heights) % lag :].reshape(-1, lag)
+        if np.ptp(turns, axis=0).max() <= noise:
+            return _covering(np.sort(turns[-1]), _UNCHANGED * noise)
+    return 0
 
 
 def _shows_a_trend(heights: Array, lag: int) -> bool:

@@ -13,6 +13,8 @@ from diagnostics.claims.expectation import Expectation, Standing, Truth
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
+_STATE_TIME = " But the orbit is still on its way when the default `time` ends. State `time`."
+
 
 def grade(
     reference: Answer,
@@ -35,9 +37,13 @@ def grade(
     standing = reference.judgement.standing
     if standing == Standing.UNKNOWN:
         return "undecided", f"The numerics cannot tell: {_unclear(reference)}."
+    early = _too_early(reference)
     if reference.holds:
-        return _holding(reference)
+        verdict, reason = _holding(reference)
+        return verdict, reason + early
     wrong = _compared(reference, lambda truth: truth is False)
+    if early and not _has_overshot(reference):
+        return "undecided", f"It fails so far: {wrong}.{early}"
     if standing == Standing.IMPRECISE:
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
     if source := replication.source(reference, replicas):
@@ -50,6 +56,24 @@ def grade(
         )
     verdict, reason = _failing(reference, grid, wrong, cut_short)
     return verdict, reason + _near_miss(reference)
+
+
+def _too_early(answer: Answer) -> str:
+    """A span that we chose must not decide against a system that is slower than that."""
+    claim = answer.claim
+    ours = claim.format > 1 and "time" in claim.defaults
+    return _STATE_TIME * (ours and all(each.under_way for each in answer.readings))
+
+
+def _has_overshot(answer: Answer) -> bool:
+    """Whether an extreme is past the claimed one already, which no longer run can undo."""
+    found, expect = answer.quantities, answer.claim.expect
+    spans = {name: found[name].interval for name in ("min", "max") if name in expect}
+    return any(
+        span[0] > expect[name].high if name == "max" else span[1] < expect[name].low
+        for name, span in spans.items()
+        if span
+    )
 
 
 def _met_later(answer: Answer) -> Quantity | None:

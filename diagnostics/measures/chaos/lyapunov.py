@@ -16,6 +16,7 @@ from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics import exponents, units
 from diagnostics.numerics.exponents import covers_zero
+from diagnostics.numerics.outset import spreading
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.regimes import classify
 from diagnostics.numerics.tangents import Stretching, stretch
@@ -126,8 +127,8 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
         )
         return [Figure(caption, views.exponents(system, found))]
 
-    quantities = carried.quantities(clocks, chosen.count)
-    return reading(system, run, quantities, doubt=carried.doubt(), draw=draw)
+    quantities, early = carried.quantities(clocks, chosen.count), spreading(found.states)
+    return reading(system, run, quantities, doubt=carried.doubt(), draw=draw, under_way=early)
 
 
 def _restated(system: System, solver: Solver, watch: Watch) -> Restated:

@@ -6,6 +6,7 @@ from diagnostics.measures import settings, views
 from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.orbits._sizes import UNDEFINED, noise_of
 from diagnostics.measures.reading import Reading, reading
+from diagnostics.numerics.outset import shifting
 from diagnostics.numerics.peaks import Peaks, peaks
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
@@ -56,6 +57,7 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
         found.quantities,
         draw=lambda: [views.amplitude_spectrum(found, chosen.of)],
         fading=_fading(values),
+        under_way=len(found.found) > 1 and shifting(values),
     )
 
 

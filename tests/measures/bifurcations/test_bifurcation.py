@@ -222,3 +222,11 @@ def test_lines_of_equilibria_at_a_rate_of_zero_hide_no_washout(value, verdict):
     system = {"flow": sides, "parameters": {"p": 0.3}, "domain": ["S >= 0", "X >= 0"]}
     asked = {"bifurcation": {"type": "branch", "parameter": "p", "between": [0, 1]}}
     assert judged(system, asked, {"value": value}).verdict == verdict
+
+
+def test_the_hopf_point_of_an_exothermic_reactor():
+    rate = "7.2e10*exp(-8750/T)*C"
+    heat = f"350 - T + 5e4/239*{rate} + 5e4/23900*(p - T)"
+    reactor = flow((0.9, 320), C=f"1 - C - {rate}", T=heat, parameters={"p": 300})
+    found = measure(reactor, "bifurcation", type="hopf", parameter="p", between=[300, 320])
+    assert found["value"] == pytest.approx(306.2199, abs=1e-4)

@@ -60,3 +60,13 @@ def test_close_heights_of_a_cycle_are_told_apart_unless_a_resolution_is_stated(d
     pendulum = flow((-math.pi / 2, 0), x="v", v=f"{force} - 1.5*pi*v")
     assert measure(pendulum, "maxima", of="x").quantities["distinct"].interval == (heights, heights)
     assert measure(pendulum, "maxima", of="x", resolution=0.001)["distinct"] < heights
+
+
+def test_close_heights_that_come_again_unchanged_need_few_turns():
+    rhythms = flow((0,), x="-x + cos(2*pi*t/24) + 0.1*cos(2*pi*t/168)")
+    assert measure(rhythms, "maxima").quantities["distinct"].interval == (7, 7)
+
+
+def test_heights_under_a_slow_beat_that_fades_may_be_one():
+    ringing = flow((1, 0), x="v", v="-x - 0.001*v + 0.1*cos(1.3*t)")
+    assert measure(ringing, "maxima").quantities["distinct"].interval[0] == 1
