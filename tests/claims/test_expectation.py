@@ -134,6 +134,8 @@ def standing(written, value, kind="number"):
         ("0", Quantity(-10.0, scale=1e6), "unknown"),
         ("0", Quantity(0.4, scale=1e6), "established"),
         ("0", Quantity(10.0, scale=1e12), "established"),
+        ("0", Quantity(0.05, scale=100.0, proved=True), "unknown"),
+        ("0", Quantity(1e-4, scale=100.0, proved=True), "established"),
         ("0", Quantity(10.0, 5.0, scale=1e6), "established"),
         ("0", Quantity(0.001, 0.002, scale=1.0), "compatible"),
         ("0", Quantity(0.001, 0.2, scale=1.0), "unknown"),

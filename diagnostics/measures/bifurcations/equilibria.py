@@ -11,47 +11,27 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from diagnostics._errors import InputError
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Bands, Measure, Yields
-from diagnostics.measures.bifurcations._steady import CROWDED, OVERFLOW, SPECKS, TOO_LARGE
+from diagnostics.measures.bifurcations import _reach
+from diagnostics.measures.bifurcations._steady import TOO_LARGE
 from diagnostics.measures.bifurcations._types import Typed, of_delays, typed
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import roots, stability
 from diagnostics.numerics.quantity import Quantity, Search
-from diagnostics.numerics.sliding import may_slide
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.equilibria import Equilibrium, Findings, find_equilibria
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
-from diagnostics.systems import angles
-from diagnostics.systems.conservation import LevelSet, conserves_amounts, on_level_set
+from diagnostics.systems.conservation import LevelSet, on_level_set
 from diagnostics.systems.jit import Array
 from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _ENDLESS = "new equilibria kept appearing: they may form a curve or repeat. Narrow the `box`"
-_EACH_TURN = "they come again with each turn of an angle. Give a `box` that holds one turn"
 _BEYOND = (
     "an equilibrium lies beyond the reset at {}, which turns the orbit back. Say with `when` "
     "which ones count"
 )
-_OFF_ZERO = "Give a `box` that begins above zero, where the equations are singular"
-_OFF_THE_EDGE = "The equations nearly balance at a jump or an end: leave that out of the `box`"
-_ON_A_LEVEL = Search(
-    "where the system's conserved sums have their starting values",
-    open_ended=True,
-    remedy="Other values of those sums have equilibria too: test the family with `closed_form`",
-)
-_ON_A_SIMPLEX = Search(
-    "only where the frequencies add up to 1, and in the directions that keep them so",
-    open_ended=True,
-    remedy="To take them as free variables, give a `start` that does not add up to 1",
-)
-_OFF_THE_JUMPS = Search(
-    "where the equations are zero as written, and not where a jump holds the orbit from both sides",
-    open_ended=True,
-    remedy="Ask `regime` and `state` about rest on a jump, or smooth it with `tanh`",
-)
-_EFFORT = "by Newton's method from ever more starts, until no new one appeared"
 # Coordinates that agree to this many places of their spread are tied, and the next one decides.
 _TIED = 9
 _ROOTS = 6
@@ -156,8 +136,7 @@ def _endless(system: System, found: Findings | None) -> Reading:
     """Those that were checked bound the count from below."""
     if not (found and found.equilibria):
         return Reading({}, doubt=_ENDLESS)
-    copies = _EACH_TURN * bool(len(angles.shifts(system)))
-    count, search = len(found.equilibria), Search(_EFFORT, loss=copies, open_ended=True)
+    count, search = len(found.equilibria), _reach.of_endless(system)
     untold = dict.fromkeys(MEASURE.yields, Quantity(None, unsure=_ENDLESS, search=search))
     return Reading(untold | {"count": Quantity(count, bounds=(count, np.inf), search=search)})
 
@@ -172,20 +151,10 @@ def _reading(level: LevelSet, found: Findings, chosen: Settings, twin: bool) -> 
         of_delays(reduced, each, chosen.roots, twin) if chosen.roots else typed(reduced, each)
         for each in kept
     ]
-    search = _search(found, reduced)
-    if level.eliminated and not (search and search.loss):
-        search = _on_a_level(level) or search
-    if not (search and search.loss) and may_slide(system):
-        search = _OFF_THE_JUMPS
-    quantities = _counts(types, search, _ON_A_SIMPLEX if level.game else None)
+    search = _reach.of_findings(found, level)
+    quantities = _counts(types, search, _reach.ON_A_SIMPLEX if level.game else None)
     quantities["points"] = _points(kept, system, chosen, search)
     return Reading(quantities, draw=lambda: [_figure(system, points, types)])
-
-
-def _on_a_level(level: LevelSet) -> Search | None:
-    if level.game:
-        return _ON_A_SIMPLEX
-    return None if conserves_amounts(level.original) else _ON_A_LEVEL
 
 
 def _barrier(system: System, points: Array) -> str:
@@ -219,21 +188,6 @@ def _in_order(found: list[Equilibrium]) -> list[Equilibrium]:
     points = np.array([np.mean(each.ends, axis=1) for each in found])
     spread = np.ptp(points, axis=0) + 1e-6 * np.abs(points).max(axis=0) + 1e-40
     return [found[i] for i in np.lexsort(((points - points[0]) / spread).round(_TIED).T[::-1])]
-
-
-def _search(found: Findings, system: System) -> Search | None:
-    if found.coverage == Coverage.COMPLETE:
-        return None
-    if found.coverage == Coverage.ALL_BUT_SPECKS:
-        blind = found.blind_at_zero and roots.steep_at_zero(system.model)
-        remedy = _OFF_ZERO if blind else _OFF_THE_EDGE
-        return Search(SPECKS, open_ended=blind or found.nearly_solved, remedy=remedy)
-    if found.coverage == Coverage.ALL_BUT_OVERFLOW:
-        return OVERFLOW
-    if found.coverage == Coverage.CROWDED or not all(each.regular for each in found.equilibria):
-        return Search(_EFFORT, loss=f"of the equilibria, {CROWDED}")
-    unchecked = "a point where the equations nearly balance could not be checked. Give a `box`"
-    return Search(_EFFORT, loss=unchecked if found.rejected else "", open_ended=True)
 
 
 def _counts(types: list[Typed], search: Search | None, along: Search | None) -> dict[str, Any]:
