@@ -138,7 +138,12 @@ def closed(seen: Look, lag: int) -> bool:
     recent = seen.recent(lag)
     before, after = (half.max() for half in np.array_split(recent, 2))
     drift = seen.apart(seen.points[-1 - len(recent) // lag * lag], seen.points[-1])
-    return bool(not seen.solver.reference or drift <= REPEATS or after < _CREEPS * before)
+    if not seen.solver.reference or drift <= REPEATS:
+        return True
+    # On the way into the ghost of a cycle, as in intermittency, they fall ever more slowly.
+    misses = np.array([part.max() for part in np.array_split(recent, min(5, len(recent)))])
+    steadily = len(misses) < 5 or not misses.all() or converges(np.diff(np.log(misses)))
+    return bool(after < _CREEPS * before and steadily)
 
 
 def period(seen: Look, lag: int) -> Quantity:

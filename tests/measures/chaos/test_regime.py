@@ -315,3 +315,9 @@ def test_a_phase_that_slips_slowly_is_not_locked(share, locked):
     coupling = share * 2 * math.pi * (1 / 24 - 1 / 24.2)
     system = flow((0,), p="2*pi/24.2 + K*sin(2*pi*t/24 - p)", parameters={"K": coupling})
     assert (measure(system, "regime")["regime"] == "periodic") == locked
+
+
+@pytest.mark.parametrize("r", [3.8284271, 3.82842711, 3.82842712, 3.82842713, 3.8284272])
+def test_the_ghost_of_a_cycle_is_no_cycle(r):
+    found = measure(iterated((0.3,), x=f"{r}*x*(1 - x)"), "regime")
+    assert (found["regime"] == "periodic") == (r > 1 + 8**0.5)
