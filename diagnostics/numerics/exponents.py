@@ -24,6 +24,8 @@ _CORRELATED, _MOST_CORRELATED = 0.35, 0.9
 _STEP_ERROR, _ROUNDING = 10.0, 1e-12
 # A speed is more than noise if it would move the state by this many times a solver's error.
 _RESOLVED = 1e3
+# So many records in a row are a long stay: a sixteenth of the span.
+_LINGERING = 8
 
 
 def estimate(found: Stretching, growth: Array, solver: Solver, *, vague: bool) -> Quantity:
@@ -107,6 +109,21 @@ def has_changed(found: Stretching) -> bool:
     whole = found.rate(growth)
     gap = abs(late.mean() - whole.value)
     return bool(gap > SIGMAS * (whole.error + block_error(late)) + FEW_FOLDINGS / found.span)
+
+
+def lingers(system: System, found: Stretching) -> bool:
+    """Whether a population grows steadily for long while it is lost in the vectors' rounding.
+
+    They then show its growth, as at each saddle of a heteroclinic cycle, though no orbit parts.
+    """
+    states, largest = found.states, found.vectors[:, 0].sum() / found.span
+    lost = (states > 0) & (states < _ROUNDING**2 * states.max(axis=0))
+    if not (largest > 0 and lost.any() and len(states) >= _LINGERING) or system.model.lags:
+        return False
+    sides = chart(system.model).field().rows(found.times, states, system.vector)
+    rates = np.divide(sides, states, out=np.zeros(states.shape), where=lost) - system.kind.rest
+    stays = np.lib.stride_tricks.sliding_window_view(rates, _LINGERING, axis=0)
+    return bool((stays.min(axis=2) > np.maximum(stays.max(axis=2), largest) / 2).any())
 
 
 def speeds(system: System, solver: Solver, found: Stretching) -> Array | None:

@@ -1,4 +1,4 @@
-"""The Lyapunov spectrum, with standard errors and three checks on itself."""
+"""The Lyapunov spectrum, with standard errors and checks on itself."""
 
 import dataclasses
 import functools
@@ -47,6 +47,10 @@ _MANY_ENTRIES, _AMPLE = 400, 1e-9
 # An iteration that shrinks a vector by more e-foldings than this leaves it few digits.
 _FLAT = -25.0
 _MORE = "it needs more of the exponents; raise `count`"
+_LINGERS = (
+    "the orbit lingers beside a saddle, as on a heteroclinic cycle, and the vectors show only the "
+    "growth of a population that is all but gone; ask `equilibria` for the saddle's eigenvalues"
+)
 _TIGHTER = "use a smaller `rtol` or a longer `transient`"
 
 
@@ -243,6 +247,8 @@ class _Carried:
     def doubt(self) -> str:
         if exponents.has_changed(self.found):
             return "the largest exponent changes within the span; lengthen `transient` and `time`"
+        if exponents.lingers(self.system, self.found):
+            return _LINGERS
         # A fixed step makes a map, whose exponents are its own and not the flow's.
         if self.solver.step:
             return ""

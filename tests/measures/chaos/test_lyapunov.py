@@ -209,3 +209,8 @@ def test_one_turn_of_an_eccentric_orbit_shows_no_positive_exponent():
     pull = "-3.986e14/(x^2 + y^2)^1.5"
     molniya = flow((6.916e6, 0, 0, 10014), x="u", y="v", u=f"{pull}*x", v=f"{pull}*y")
     assert measure(molniya, "lyapunov", time=40_000)["positive"] == 0
+
+
+def test_a_heteroclinic_cycle_has_no_sure_positive_exponent():
+    sides = {a: f"{a}*(1 - {a} - 0.8*{b} - 1.3*{c})" for a, b, c in ("xyz", "yzx", "zxy")}
+    assert "saddle" in measure(flow((0.6, 0.6, 0.1), **sides), "lyapunov", time=160_000).doubt
