@@ -88,7 +88,8 @@ def _coped(
         followed = isinstance(system, System) and measure.needs_solver(chosen)
         if followed and told and not found.doubt:
             doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
-            early = solver.reference and under_way(system, found.ended, found.end, found.extent)
+            ending = found.ended, found.end, found.extent
+            early = solver.reference and not ended and under_way(system, solver, *ending)
             found = dataclasses.replace(found, doubt=doubt, under_way=early or found.under_way)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
@@ -13,24 +15,63 @@ from diagnostics.systems.system import System
 _ONWARD = 1 - 1e-6
 # At its last speed it would cover between these multiples of its range in another span.
 _SLOWEST, _FASTEST = 0.1, 30.0
+# A look ahead goes on for so many spans, or so many steps: a slow orbit takes few.
+_SPANS_AHEAD, _STEPS_AHEAD = 1e6, 2000
+# A population is all but gone below the first share of its range, and back above the second.
+_GONE, _BACK = 1e-9, 1e-4
+_LOOKS = 1021
 # An edge of a band has moved if it has by this share of the band's width.
 _MOVED = 0.1
 # An orbit spreads if its last quarter ranges this many times as far as its first half.
 _SPREADING = 5.0
 _QUARTERS, _FEWEST = 4, 16
+# Chaos sets so many records in a row once in 40,000 times. At their pace an extreme would gain
+# this share of the range in another span.
+_RECORDS, _GAINING = 8, 0.01
 
 
-def under_way(system: System, time: float, end: Sequence[float], extent: Sequence[float]) -> bool:
-    """Whether no variable has turned back by that `end`, and one goes on at about its old pace."""
-    if not len(end) == len(extent) == len(system.start) or system.model.lags:
+def under_way(
+    system: System, solver: Solver, time: float, end: Sequence[float], extent: Sequence[float]
+) -> bool:
+    """Whether the orbit that has come to that `end` is about to do what it has not yet done."""
+    model, state, ranges = system.model, np.array(end), np.array(extent)
+    whole = len(end) == len(extent) == len(system.start) and np.isfinite([*end, *extent]).all()
+    if model.lags or not whole:
         return False
-    state, ranges = np.array(end), np.array(extent)
-    if not (np.isfinite(state).all() and (np.abs(state - system.start) >= _ONWARD * ranges).all()):
-        return False
+    paces = _paces(system, time, state, ranges)
+    if ((paces > _SLOWEST) & (paces < _FASTEST)).any():
+        # A steady drift is the long run.
+        later = _ahead(system, solver, time, state)
+        return not (_paces(system, later.time, later.state, ranges + later.extent) > _SLOWEST).any()
+    return _dormant(system, solver, time, state, ranges)
+
+
+def _paces(system: System, time: float, state: Array, ranges: Array) -> Array:
+    """The share of its range that each variable would cover in that time; none after a turn."""
+    onward = (np.abs(state - system.start) >= _ONWARD * ranges).all()
+    if not (onward and (ranges < angles.reach(angles.shifts(system))).all()):
+        return np.empty(0)
     sides = chart(system.model).field()(time, state, system.vector)
-    ahead = np.abs(sides - system.kind.rest * state) * time
-    going = (ahead > _SLOWEST * ranges) & (ahead < _FASTEST * ranges)
-    return bool(going.any() and (ranges < angles.reach(angles.shifts(system))).all())
+    with np.errstate(all="ignore"):
+        return np.asarray(np.abs(sides - system.kind.rest * state) * time / ranges)
+
+
+def _ahead(system: System, solver: Solver, time: float, state: Array) -> Trace:
+    watch = Watch(_SPANS_AHEAD * time, begin=time, budget=_STEPS_AHEAD)
+    return trace(system.starting(state), solver, watch)
+
+
+def _dormant(system: System, solver: Solver, time: float, state: Array, ranges: Array) -> bool:
+    """Whether a population that was gone all through the second half comes back afterwards."""
+    logged = np.array(solver.chart(system).logged, dtype=int)
+    gone = logged[state[logged] < _GONE * ranges[logged]]
+    if system.kind.discrete or not len(gone):
+        return False
+    back = gone[_ahead(system, solver, time, state).extent[gone] > _BACK * ranges[gone]]
+    if not len(back):
+        return False
+    late = trace(system, solver, Watch(time / 2, time / 2, samples=_LOOKS)).samples[:, 1:]
+    return bool((late < _GONE * ranges)[:, back].all(axis=0).any())
 
 
 def shifting(values: Array) -> bool:
@@ -50,3 +91,15 @@ def spreading(states: Array) -> bool:
     early, late = states[: len(states) // 2], states[-len(states) // _QUARTERS :]
     before, after = np.ptp(early, axis=0), np.ptp(late, axis=0)
     return bool(after.any() and (after >= _SPREADING * before).all())
+
+
+def swelling(times: Array, values: Array) -> bool:
+    """Whether a swing's turning points set record after record, both upwards and downwards."""
+
+    def rising(own: Array) -> bool:
+        highest = np.argsort(own)[-_RECORDS:]
+        gain, taken = np.ptp(own[highest]), np.ptp(times[highest])
+        in_turn = (np.diff(times[highest]) > 0).all()
+        return bool(in_turn and gain * np.ptp(times) > _GAINING * np.ptp(own) * taken)
+
+    return len(values) >= 2 * _RECORDS and rising(values) and rising(-values)

@@ -1,4 +1,4 @@
-"""A span that the claim did not state refutes nothing while the orbit is still on its way."""
+"""A span that the claim did not state decides nothing while the orbit is still on its way."""
 
 import pytest
 from helpers import judged
@@ -6,18 +6,31 @@ from helpers import judged
 SLOW_SWING = {"flow": {"x": "y/1e7", "y": "-x/1e7"}, "start": {"x": 0, "y": 1}}
 SLOW_GROWTH = {"flow": {"x": "0.0005*x*(1 - x)"}, "start": {"x": 1e-6}}
 RINGING = {"flow": {"x": "v", "v": "-x - 0.001*v + 0.1*cos(1.3*t)"}, "start": {"x": 1, "v": 0}}
+MEASLES = {
+    "flow": {"I": "(0.3*S - 0.10004)*I", "S": "4e-5*(1 - S) - 0.3*S*I"},
+    "start": {"I": 0.001, "S": 0.999},
+}
+SLOW_PREDATOR = {"flow": {"x": "x*(1 - y)", "y": "1e-4*y*(x - 1)"}, "start": {"x": 1, "y": 0.5}}
+FALLING = {"flow": {"x": "v", "v": "1 - v"}, "start": {"x": 0, "v": 0}}
+WEAK_DRIVE = {"flow": {"x": "v", "v": "1e-4*(1 - x^2)*v - x"}, "start": {"x": 0.5, "v": 0}}
 
 
 @pytest.mark.parametrize(
     ("system", "measure", "expect"),
     [
         (SLOW_SWING, "range", {"max": 1}),
+        (SLOW_SWING, "range", {"min": "above -0.5"}),
+        (SLOW_GROWTH, "lyapunov", {"largest": "above 0"}),
+        (MEASLES, "average", {"mean": 0}),
+        (SLOW_PREDATOR, "average", {"mean": 1}),
+        (WEAK_DRIVE, "maxima", {"max": 2}),
+        (WEAK_DRIVE, "range", {"max": 2}),
         (SLOW_SWING, "maxima", {"distinct": 1}),
         (SLOW_GROWTH, "lyapunov", {"largest": "below 0"}),
         (RINGING, "fft_peaks", {"count": 1}),
     ],
 )
-def test_a_true_claim_about_a_slow_system_asks_for_a_time(system, measure, expect):
+def test_a_claim_about_a_slow_system_asks_for_a_time(system, measure, expect):
     record = judged(system, measure, expect)
     assert record.verdict == "undecided"
     assert record.reason.endswith("State `time`.")
@@ -34,3 +47,21 @@ def test_a_true_claim_about_a_slow_system_asks_for_a_time(system, measure, expec
 )
 def test_a_stated_span_an_overshoot_rest_and_winding_still_refute(system, measure, expect):
     assert judged(system, measure, expect).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect"),
+    [
+        (SLOW_SWING, "range", {"max": "above 1e-6"}),
+        (FALLING, {"average": {"of": "v"}}, {"mean": 1}),
+        (MEASLES | {"flow": MEASLES["flow"] | {"I": "(0.3*S - 0.4)*I"}}, "average", {"mean": 0}),
+        ({"flow": {"x": "-x*(1 + x)"}, "start": {"x": 1}}, "average", {"mean": 0}),
+    ],
+)
+def test_an_extreme_reached_a_steady_drift_and_extinction_still_confirm(system, measure, expect):
+    assert judged(system, measure, expect).verdict == "confirmed"
+
+
+def test_a_span_with_one_maximum_is_lengthened_for_their_interval():
+    system = {"flow": {"x": "v", "v": "-(2*pi/700)^2*x"}, "start": {"x": 1, "v": 0}}
+    assert judged(system, "maxima", {"interval": 700}).verdict == "confirmed"

@@ -13,7 +13,7 @@ from diagnostics.claims.expectation import Expectation, Standing, Truth
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
-_STATE_TIME = " But the orbit is still on its way when the default `time` ends. State `time`."
+_STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
 
 
 def grade(
@@ -37,13 +37,12 @@ def grade(
     standing = reference.judgement.standing
     if standing == Standing.UNKNOWN:
         return "undecided", f"The numerics cannot tell: {_unclear(reference)}."
-    early = _too_early(reference)
+    if _too_early(reference):
+        so_far = _compared(reference, lambda truth: truth == reference.holds)
+        return "undecided", f"So far {so_far}. {_STATE_TIME}"
     if reference.holds:
-        verdict, reason = _holding(reference)
-        return verdict, reason + early
+        return _holding(reference)
     wrong = _compared(reference, lambda truth: truth is False)
-    if early and not _has_overshot(reference):
-        return "undecided", f"It fails so far: {wrong}.{early}"
     if standing == Standing.IMPRECISE:
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
     if source := replication.source(reference, replicas):
@@ -58,22 +57,28 @@ def grade(
     return verdict, reason + _near_miss(reference)
 
 
-def _too_early(answer: Answer) -> str:
-    """A span that we chose must not decide against a system that is slower than that."""
+def _too_early(answer: Answer) -> bool:
+    """A span that we chose must not decide the long run of a system that is slower than that."""
     claim = answer.claim
     ours = claim.format > 1 and "time" in claim.defaults
-    return _STATE_TIME * (ours and all(each.under_way for each in answer.readings))
+    if not (ours and all(each.under_way for each in answer.readings)):
+        return False
+    if answer.holds and "time" not in claim.sharpened_by:
+        return False
+    lasting = [
+        _lasts(answer, name) for name, own in answer.judgements.items() if own.truth == answer.holds
+    ]
+    return not (all(lasting) if answer.holds else any(lasting))
 
 
-def _has_overshot(answer: Answer) -> bool:
-    """Whether an extreme is past the claimed one already, which no longer run can undo."""
-    found, expect = answer.quantities, answer.claim.expect
-    spans = {name: found[name].interval for name in ("min", "max") if name in expect}
-    return any(
-        span[0] > expect[name].high if name == "max" else span[1] < expect[name].low
-        for name, span in spans.items()
-        if span
-    )
+def _lasts(answer: Answer, name: str) -> bool:
+    """Whether a judgement is of an extreme, and the same however much further that goes."""
+    span, want = answer.quantities[name].interval, answer.claim.expect[name]
+    if name not in ("min", "max") or not span:
+        return False
+    if name == "max":
+        return want.high == math.inf if answer.holds else span[0] > want.high
+    return want.low == -math.inf if answer.holds else span[1] < want.low
 
 
 def _met_later(answer: Answer) -> Quantity | None:

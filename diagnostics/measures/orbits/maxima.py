@@ -13,6 +13,7 @@ from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.orbits._turns import Turns, extremes
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.distinct import bands, distinct, with_close_ones
+from diagnostics.numerics.outset import swelling
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.numerics.statistics import sum_error
 from diagnostics.solvers.base import Solver
@@ -24,6 +25,7 @@ _LONGER = ("time",)
 _RESOLUTION = 0.001
 # Noise over this share of an orbit's size could hide swings that a claim is about.
 _BLURRED = 1e-6
+_TOO_SLOW = Search("for two maxima within the span", open_ended=True, remedy="Raise `time`")
 
 
 def _read(system: System, solver: Solver, chosen: Stepwise, run: Trace) -> Reading:
@@ -46,12 +48,15 @@ def _read(system: System, solver: Solver, chosen: Stepwise, run: Trace) -> Readi
         blurred = turns.noise > _BLURRED * turns.scale
         for name in ("distinct", "bands") if blurred and not len(kept) else ():
             quantities[name] = dataclasses.replace(quantities[name], search=search)
+    elif len(kept) < 2:
+        quantities["interval"] = Quantity(None, search=_TOO_SLOW)
     quantities |= _cut(found.level[judged], found.primary[judged], found.keep[judged])
     return reading(
         system,
         run,
         quantities,
         dots=found.dots,
+        under_way=swelling(turns.times[1:-1], turns.values[1:-1]),
         draw=lambda: [_figure(system, solver, chosen, found)],
     )
 

@@ -8,6 +8,7 @@ from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.orbits._lasting import rescaled
 from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
+from diagnostics.numerics.outset import swelling
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.jit import Array
@@ -51,7 +52,8 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         part = "The span" if span >= chosen.time else "The beginning of the span"
         return [Figure(f"{part} that was measured, between the extremes of all of it.", (panel,))]
 
-    return reading(system, run, {"max": greatest, "min": least}, draw=draw)
+    early = swelling(found.times[1:-1], found.values[1:-1])
+    return reading(system, run, {"max": greatest, "min": least}, draw=draw, under_way=early)
 
 
 MEASURE = Measure(
