@@ -17,7 +17,7 @@ from diagnostics.solvers.sizes import DEEPEST
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.forcing import only_waves, shows_all_within
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
@@ -193,9 +193,10 @@ class Look:
         """Whether a jump in the field holds the orbit still against a push, as friction does."""
         system, run = self.system, self.run
         field = chart(system.model).field()
-        if field.smooth or not system.slides:
+        span = float(np.ptp(run.samples[:, 0]))
+        if field.smooth or system.kind.discrete or not shows_all_within(system, span / 2):
             return False
-        push = np.abs(field(run.time, run.state, system.vector)) * np.ptp(run.samples[:, 0])
+        push = np.abs(field(run.time, run.state, system.vector)) * span
         return bool((push > _RESOLVED * self.arrival).any())
 
     @functools.cached_property

@@ -17,7 +17,7 @@ from diagnostics.numerics import diagonals, settling, tori, units
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import Look, first_watch, look
 from diagnostics.numerics.tangents import Stretching, stretch
-from diagnostics.solvers.base import Solver
+from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Trace, Watch, ahead, trace
 from diagnostics.systems import angles
@@ -195,12 +195,14 @@ class _Orbit:
         return self.unsettled(early)
 
     def unsettled(self, early: Look) -> Regime:
-        if not (self.system.kind.discrete or early.turning):
-            # A period may be longer than a glance, and on a stiff orbit exponents cost far more.
-            whole = self.first_look(self.watch.time)
-            if settled := self.settled(whole):
-                return settled
+        # A period may be longer than a glance, and on a stiff orbit exponents cost far more.
+        slow = not (self.system.kind.discrete or early.turning)
+        if slow and (settled := self.settled(self.first_look(self.watch.time))):
+            return settled
         found = self._stretch(early)
+        if found.run.status == Status.SLIDING and not slow:
+            # An orbit that sticks has no exponents, but may yet repeat.
+            return self.settled(self.first_look(self.watch.time)) or _ended(found.run)
         if not found.run.ok:
             return _ended(found.run)
         late = self.next_look(early, found.run, self.glance)

@@ -35,3 +35,16 @@ def test_an_orbit_that_only_crosses_is_not_blended():
     system = flow((1, 0), x="y", y="-sign(x)")
     found = measure(system, "average", of="abs(sign(x))", **SPAN)
     assert found["mean"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("force", "rests"), [("0.4*sin(t)", True), ("0.6*sin(t/20)", False)])
+def test_friction_holds_a_block_only_if_it_does_so_all_through_the_forcing(force, rests):
+    block = flow((0, 0), x="v", v=f"{force} - x - 0.1*v - 0.5*sign(v)")
+    found = measure(block, "regime", transient=50, time=200).quantities.get("regime")
+    assert bool(found and found.value == "equilibrium") == rests
+
+
+def test_stick_and_slip_repeats_though_a_glance_is_too_short_to_show_it():
+    belt = flow((0, 0), x="v", v="-x - 0.4*sign(v - 0.2)*(1 + 0.5/(1 + 3*abs(v - 0.2)))")
+    found = measure(belt, "regime", transient=100, time=200)
+    assert (found["regime"], found.doubt) == ("periodic", "")
