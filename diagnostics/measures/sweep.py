@@ -88,8 +88,9 @@ def _coped(
         followed = isinstance(system, System) and measure.needs_solver(chosen)
         if followed and told and not found.doubt:
             doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
-            ending = found.ended, found.end, found.extent
-            early = solver.reference and not ended and under_way(system, solver, *ending)
+            # A run that stopped at what it looked for was long enough.
+            whole = solver.reference and math.isclose(found.ended, _span(chosen))
+            early = whole and under_way(system, solver, found.ended, found.end, found.extent)
             found = dataclasses.replace(found, doubt=doubt, under_way=early or found.under_way)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)

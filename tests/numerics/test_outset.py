@@ -41,11 +41,12 @@ def test_a_claim_about_a_slow_system_asks_for_a_time(system, measure, expect):
     [
         (SLOW_SWING, {"range": {"time": 1000}}, {"max": 1}),
         (SLOW_SWING, "range", {"max": "below 1e-6"}),
+        (SLOW_SWING, {"escape_time": {"when": "x > 1e-5"}}, {"time": 50}),
         ({"flow": {"x": "1 - x"}, "start": {"x": 0}}, "range", {"max": 2}),
         ({"flow": {"a": "2 + sin(a)"}, "start": {"a": 0}}, {"range": {"of": "sin(a)"}}, {"max": 2}),
     ],
 )
-def test_a_stated_span_an_overshoot_rest_and_winding_still_refute(system, measure, expect):
+def test_a_span_that_is_stated_or_long_enough_still_refutes(system, measure, expect):
     assert judged(system, measure, expect).verdict == "refuted"
 
 
