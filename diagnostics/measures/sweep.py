@@ -90,8 +90,10 @@ def _coped(
             doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
             # A run that stopped at what it looked for was long enough.
             whole = solver.reference and math.isclose(found.ended, _span(chosen))
-            early = whole and under_way(system, solver, found.ended, found.end, found.extent)
-            found = dataclasses.replace(found, doubt=doubt, under_way=early or found.under_way)
+            early = found.under_way or (
+                whole and under_way(system, solver, found.ended, found.end, found.extent)
+            )
+            found = dataclasses.replace(found, doubt=doubt, under_way=early)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)
 

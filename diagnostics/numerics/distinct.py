@@ -96,8 +96,9 @@ def with_close_ones(found: Quantity, heights: Array, width: float, noise: float)
 
     Down a cascade the splits shrink geometrically, so any fixed width merges some.
     """
-    fewest, most = _repeating(heights[len(heights) // 2 :], width, noise)
-    exact = _repeating_exactly(heights[len(heights) // 2 :], noise)
+    late = heights[len(heights) // 2 :]
+    fewest, most = _repeating(late, width, noise)
+    exact = _repeating_exactly(late, noise)
     fewest, most = max(fewest, exact), max(most, exact)
     low, high = found.bounds or (found.value, found.value)
     bounds = max(low, fewest), max(high, most)

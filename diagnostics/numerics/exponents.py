@@ -24,6 +24,8 @@ _CORRELATED, _MOST_CORRELATED = 0.35, 0.9
 _STEP_ERROR, _ROUNDING = 10.0, 1e-12
 # A speed is more than noise if it would move the state by this many times a solver's error.
 _RESOLVED = 1e3
+# A population below this share of its greatest size is far under the vectors' rounding.
+_LOST = 1e-24
 # So many records in a row are a long stay: a sixteenth of the span.
 _LINGERING = 8
 
@@ -117,7 +119,7 @@ def lingers(system: System, found: Stretching) -> bool:
     They then show its growth, as at each saddle of a heteroclinic cycle, though no orbit parts.
     """
     states, largest = found.states, found.vectors[:, 0].sum() / found.span
-    lost = (states > 0) & (states < _ROUNDING**2 * states.max(axis=0))
+    lost = (states > 0) & (states < _LOST * states.max(axis=0))
     if not (largest > 0 and lost.any() and len(states) >= _LINGERING) or system.model.lags:
         return False
     sides = chart(system.model).field().rows(found.times, states, system.vector)

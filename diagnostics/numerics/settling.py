@@ -149,8 +149,7 @@ def closed(seen: Look, lag: int) -> bool:
 def period(seen: Look, lag: int) -> Quantity:
     """The period of an orbit that repeats at that lag, unless a shorter one may yet emerge."""
     value = seen.system.kind.stated(seen.period(lag))
-    parts = [part for part in range(1, lag) if lag % part == 0 and _fits_forcing(seen, lag, part)]
-    if any(_may_close(seen, part) for part in parts):
+    if any(_may_close(seen, part) for part in _shorter_lags(seen, lag)):
         return unsure("a shorter period nearly fits", value)
     if seen.system.kind.discrete:
         return Quantity(value)
@@ -163,14 +162,14 @@ def period(seen: Look, lag: int) -> Quantity:
     return Quantity(value, max(_TIMING * value, left / SIGMAS, second), definite=True)
 
 
-def _fits_forcing(seen: Look, lag: int, part: int) -> bool:
-    """A cycle that is locked to its forcing cannot repeat sooner than that does."""
-    system = seen.system
-    if system.kind.discrete or not (system.model.forced and only_waves(system.model)):
-        return True
+def _shorter_lags(seen: Look, lag: int) -> list[int]:
+    """Its divisors. A cycle that is locked to its forcing cannot repeat sooner than that does."""
+    system, parts = seen.system, [part for part in range(1, lag) if lag % part == 0]
+    if system.kind.discrete or not (parts and system.model.forced and only_waves(system.model)):
+        return parts
     turns = seen.period(lag) / forcing_period(system)
     locked = abs(turns - np.round(turns)) < REPEATS * turns
-    return not locked or round(turns) % (lag // part) == 0
+    return [part for part in parts if not locked or round(turns) % (lag // part) == 0]
 
 
 def _may_close(seen: Look, lag: int) -> bool:

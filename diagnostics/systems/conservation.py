@@ -69,8 +69,10 @@ def on_level_set(system: System, moving: str | None = None, box: Box | None = No
     What `box` asks of the eliminated variables becomes part of the domain.
     """
     model = system.model
-    weights = {} if model.lags or model.resets else _weights(system, moving)
-    games = [] if model.lags or model.resets else _games(system, moving, weights)
+    if model.lags or model.resets:
+        return LevelSet(system, system)
+    weights = _weights(system, moving)
+    games = _games(system, moving, weights)
     if not 0 < len(weights) + len(games) < len(system.variables):
         return LevelSet(system, system)
     names, rules = system.variables, dict(system.rules)
@@ -107,14 +109,17 @@ def _games(
 ) -> list[list[int]]:
     """The variables of each game's simplex, where they are in no total."""
     taken, found = {*weights, *itertools.chain(*weights.values())}, []
-    values = [{moving: (system.parameters[moving] or 1.0) * k} for k in _TRIALS] if moving else [{}]
-    tried = [system.changed(each) for each in values]
+    tried = [system.changed({moving: x}) for x in _trials(system, moving)] if moving else [system]
     for own in simplices(tried[0]):
         places = np.flatnonzero(own).tolist()
         if taken.isdisjoint(places) and all(is_a_game(each, own) for each in tried):
             taken.update(places)
             found.append(places)
     return found
+
+
+def _trials(system: System, moving: str) -> list[float]:
+    return [(system.parameters[moving] or 1.0) * factor for factor in _TRIALS]
 
 
 def conserves_amounts(system: System) -> bool:
@@ -178,7 +183,7 @@ def _weights(system: System, moving: str | None) -> dict[int, dict[int, str]]:
     order = np.argsort(np.abs(system.start), kind="stable").tolist()
     if moving is None:
         return _written(_totals(_coefficients(system), order))
-    values = [(system.parameters[moving] or 1.0) * factor for factor in _TRIALS]
+    values = _trials(system, moving)
     tables = [_coefficients(system.changed({moving: value})) for value in values]
     each = [_totals(table, order) for table in tables]
     return _with_powers(each, moving, values) or _written(_totals(np.vstack(tables), order))
