@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from diagnostics.audit import grid as cells
 from diagnostics.audit.judging import grading
 from diagnostics.audit.judging.answer import Answer
-from diagnostics.audit.judging.answer import agreed as agreement
 from diagnostics.audit.judging.transcript import Findings
+from diagnostics.audit.outlook import Outlook
 from diagnostics.audit.references import References
 from diagnostics.audit.running import plan, replicas
 from diagnostics.audit.running.cache import Results
@@ -34,6 +34,7 @@ class Inquiry:
         self.variations: list[Job] = []
         self.replicas: list[Job] = []
         self.misstep: Task | None = None
+        self.contrary: Answer | None = None
         self.opinion = None if profile.name == "quick" else plan.opinion_task(claim)
         self.cut_short = self.decided = self.finished = False
         self._plan_grid()
@@ -42,10 +43,14 @@ class Inquiry:
     def course(self) -> Iterator[list[Task]]:
         """The tasks that are needed next. It goes on once their results are there."""
         yield from self.references.course()
-        true = agreement(*self.references.pair())
+        outlook = Outlook(self.references)
+        yield from outlook.course()
+        further = outlook.kept is not self.references
+        self.references, self.contrary = outlook.kept, outlook.contrary
+        true = self.references.agreed()
         # Only a claim that fails needs other solvers for its verdict.
         self.decided = grading.grade(true, ())[0] != "refuted" or bool(self.claim.no_solver)
-        if self.claim.sweep and self.claim.sweep.whole:
+        if further or (self.claim.sweep and self.claim.sweep.whole):
             self._plan_grid()
         self.foreseen = []
         yield [*tasks_of(self.grid, self.variations, self.replicas), *filter(None, [self.opinion])]
@@ -68,7 +73,7 @@ class Inquiry:
         return tasks_of([job for job in later if job.solver.name not in self.spared])
 
     def _as_written(self) -> Claim:
-        return dataclasses.replace(self.claim, sweep=self.references.current.sweep)
+        return dataclasses.replace(self.references.claim, sweep=self.references.current.sweep)
 
     def _cells(self, profile: Profile) -> list[Solver]:
         claim = self._as_written()
@@ -142,6 +147,7 @@ class Inquiry:
             figures=self.results[self.references.jobs[0].tasks[-1]].figures,
             lengthened=self.references.lengthened,
             draws=not so_far,
+            contrary=self.contrary,
         )
         if not self.finished:
             return found

@@ -1,7 +1,8 @@
 """The two references' runs of one claim, which go on while that could still change its verdict."""
 
+import copy
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from diagnostics.audit.judging.answer import Answer
@@ -12,7 +13,7 @@ from diagnostics.audit.running.cache import Results
 from diagnostics.audit.running.plan import Job, tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims import refinement
-from diagnostics.claims.claim import Claim
+from diagnostics.claims.claim import Claim, Question
 from diagnostics.claims.expectation import Standing, worst
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.settings import Settings
@@ -54,6 +55,40 @@ class References:
 
     def pair(self) -> list[Answer]:
         return self.answers(self.jobs)
+
+    def agreed(self) -> Answer:
+        return agreement(*self.pair())
+
+    def with_span(self, span: Mapping[str, float]) -> "References":
+        """As if the claim had been written with those settings."""
+
+        def changed(question: Question) -> Question:
+            unvaried = {name: span[name] for name in span.keys() - (question.choice or {}).keys()}
+            settings = question.settings.model_copy(update=unvaried)
+            return dataclasses.replace(question, settings=settings)
+
+        other, variations = copy.copy(self), tuple(map(changed, self.claim.variations))
+        other.claim = dataclasses.replace(
+            self.claim, question=changed(self.claim.question), variations=variations
+        )
+        other.lengthened = self.lengthened | dict(span)
+        other._ask(None, changed(self.current.question).settings)
+        return other
+
+    def cost(self, chosen: Sequence[int] | None = None) -> float:
+        """What those readings took, or all, in steps of a system of three variables."""
+        pair, settings = self.pair(), self.current.question.settings
+        chosen = range(len(pair[0].readings)) if chosen is None else chosen
+        size = len((system := self.current.question.system).variables)
+        steps = sum(answer.readings[index].steps for answer in pair for index in chosen)
+        # Without a box, an average follows one orbit.
+        each = getattr(settings, "samples", 0) if getattr(settings, "axes", True) else 0
+        samples = each * len(pair) * len(chosen)
+        steps += _STEPS_A_SAMPLE * samples * (not system.kind.discrete)
+        weight = max(1.0, size / 3) * max(1.0, (getattr(settings, "count", None) or size) / 3)
+        return (
+            steps * weight * (_DELAYED if isinstance(system, System) and system.model.lags else 1)
+        )
 
     def answers(self, jobs: Sequence[Job]) -> list[Answer]:
         """Of any solver, at the values that the references have come to."""
@@ -104,7 +139,7 @@ class References:
         pair = self.pair()
         agreed = agreement(*pair)
         return agreed.measured and (
-            self._refine(pair[0], agreed) or self._aim(agreed) or self._lengthen(pair, agreed)
+            self._refine(pair[0], agreed) or self._aim(agreed) or self._lengthen(agreed)
         )
 
     def _ask(self, points: Sequence[_Point] | None, settings: Settings | None = None) -> None:
@@ -155,7 +190,7 @@ class References:
         names = [name for name in claim.sharpened_by if name in claim.defaults and claim.format > 1]
         return names if set(names) - {"transient"} else []
 
-    def _lengthen(self, pair: Sequence[Answer], agreed: Answer) -> bool:
+    def _lengthen(self, agreed: Answer) -> bool:
         claim, names = self.current, self._unstated()
         if (
             not names
@@ -165,15 +200,7 @@ class References:
         ):
             return False
         chosen = _open_points(agreed)
-        steps = sum(answer.readings[index].steps for answer in pair for index in chosen)
-        samples = getattr(claim.question.settings, "samples", 0) * len(pair) * len(chosen)
-        steps += _STEPS_A_SAMPLE * samples * (not claim.question.system.kind.discrete)
-        size = len((system := claim.question.system).variables)
-        weight = max(1.0, size / 3) * max(
-            1.0, (getattr(claim.question.settings, "count", None) or size) / 3
-        )
-        weight *= _DELAYED if isinstance(system, System) and system.model.lags else 1
-        if not chosen or _LONGER * steps * weight > allowed:
+        if not chosen or _LONGER * self.cost(chosen) > allowed:
             return False
         settings = claim.question.settings
         self.lengthenings += 1

@@ -22,8 +22,9 @@ def grade(
     replicas: Sequence[Answer] = (),
     *,
     cut_short: bool = False,
+    contrary: Answer | None = None,
 ) -> tuple[Verdict, str]:
-    """The verdict, and the reason for it in a sentence."""
+    """The verdict, and the reason for it in a sentence. A `contrary` run is a longer one."""
     claim = reference.claim
     crashes = [failure for failure in reference.failures if failure.status == Status.CRASHED]
     if crashes or (reference.failures and not reference.measured):
@@ -37,7 +38,9 @@ def grade(
     standing = reference.judgement.standing
     if standing == Standing.UNKNOWN:
         return "undecided", f"The numerics cannot tell: {_unclear(reference)}."
-    if _too_early(reference):
+    if contrary:
+        return "undecided", _outgrown(reference, contrary)
+    if too_early(reference):
         so_far = _compared(reference, lambda truth: truth == reference.holds)
         return "undecided", f"So far {so_far}. {_STATE_TIME}"
     if reference.holds:
@@ -57,7 +60,18 @@ def grade(
     return verdict, reason + _near_miss(reference)
 
 
-def _too_early(answer: Answer) -> bool:
+def _outgrown(reference: Answer, contrary: Answer) -> str:
+    own, other = (each.claim.question.settings for each in (reference, contrary))
+    names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(other, n, 0)]
+    return (
+        f"So far {_compared(reference, lambda truth: True)}. But with "
+        f"{shown({name: getattr(other, name) for name in names})}, "
+        f"{_compared(contrary, lambda truth: truth is False)}. "
+        f"State {' and '.join(f'`{name}`' for name in names)}."
+    )
+
+
+def too_early(answer: Answer) -> bool:
     """A span that we chose must not decide the long run of a system that is slower than that."""
     claim = answer.claim
     ours = claim.format > 1 and "time" in claim.defaults

@@ -55,13 +55,16 @@ class Findings:
     misstep: Sequence[Figure] = ()
     opinion: Reading | None = None
     cut_short: bool = False
+    contrary: Answer | None = None
 
 
 def record_claim(findings: Findings) -> ClaimRecord:
     claim, entry = findings.claim, findings.claim.entry
     pair, grid, varied = findings.references, findings.grid, findings.varied
     reference, theirs = agreed(*pair), findings.replicas
-    verdict, reason = grading.grade(reference, grid, theirs, cut_short=findings.cut_short)
+    verdict, reason = grading.grade(
+        reference, grid, theirs, cut_short=findings.cut_short, contrary=findings.contrary
+    )
     others = (*theirs, *grid, *varied)
     differing = list(dict.fromkeys(each.label for each in others if each.differs(reference)))
     found = reference.quantities if reference.measured else {}
@@ -72,7 +75,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         id=entry.id,
         verdict=verdict,
         known=verdict if verdict in known else known[0],
-        reason=reason + _effort(findings.lengthened),
+        reason=reason if findings.contrary else reason + _effort(findings.lengthened),
         sensitive=bool(differing),
         sensitive_to=differing,
         agree_from=grading.agreeing_from(reference, grid),

@@ -1,0 +1,119 @@
+"""A span that the claim did not state decides nothing that a longer one would change."""
+
+import pytest
+from helpers import audit, case_text, judged
+
+SLOW_SWING = {"flow": {"x": "y/1e7", "y": "-x/1e7"}, "start": {"x": 0, "y": 1}}
+SLOW_GROWTH = {"flow": {"x": "0.0005*x*(1 - x)"}, "start": {"x": 1e-6}}
+RINGING = {"flow": {"x": "v", "v": "-x - 0.001*v + 0.1*cos(1.3*t)"}, "start": {"x": 1, "v": 0}}
+MEASLES = {
+    "flow": {"I": "(0.3*S - 0.10004)*I", "S": "4e-5*(1 - S) - 0.3*S*I"},
+    "start": {"I": 0.001, "S": 0.999},
+}
+SLOW_PREDATOR = {"flow": {"x": "x*(1 - y)", "y": "1e-4*y*(x - 1)"}, "start": {"x": 1, "y": 0.5}}
+FALLING = {"flow": {"x": "v", "v": "1 - v"}, "start": {"x": 0, "v": 0}}
+WEAK_DRIVE = {"flow": {"x": "v", "v": "1e-4*(1 - x^2)*v - x"}, "start": {"x": 0.5, "v": 0}}
+SLOW_DELAY = {
+    "flow": {"x": "0.002*x(t - 1700)/(1 + x(t - 1700)^10) - 0.001*x"},
+    "start": {"x": 0.5},
+}
+DAMPED = {"flow": {"x": "v", "v": "-x - 0.002*v"}, "start": {"x": 1, "v": 0}}
+
+
+def roessler(slower):
+    sides = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"}
+    flow = {name: f"({side})/{slower}" for name, side in sides.items()}
+    return {"flow": flow, "start": dict.fromkeys(flow, 1)}
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect"),
+    [
+        (SLOW_SWING, "range", {"max": 1}),
+        (SLOW_SWING, "maxima", {"distinct": 1}),
+        (SLOW_PREDATOR, "average", {"mean": 1}),
+        (SLOW_GROWTH, "lyapunov", {"largest": -0.0005}),
+        (WEAK_DRIVE, "maxima", {"max": "2.000"}),
+        (SLOW_DELAY, "range", {"max": "1.3 .. 1.34"}),
+        (roessler(100), "range", {"max": "11.2 .. 11.6"}),
+        (roessler(10_000), "range", {"max": "11.2 .. 11.6"}),
+        (roessler(10_000), "regime", {"regime": "chaotic"}),
+    ],
+)
+def test_a_slow_system_is_followed_until_it_shows_its_long_run(system, measure, expect):
+    record = judged(system, measure, expect)
+    assert record.verdict == "confirmed"
+    assert record.lengthened["time"] > record.settings["time"]
+
+
+def test_a_long_stated_time_raises_the_default_transient():
+    record = judged(WEAK_DRIVE, {"maxima": {"time": 100_000}}, {"min": "1.99 .. 2.01"})
+    assert (record.verdict, record.lengthened) == ("confirmed", {"transient": 100_000})
+
+
+def test_the_grid_runs_over_the_span_that_decided(tmp_path):
+    claim = {"says": "It swings.", "measure": "range", "expect": {"max": "1 ± 0.01"}}
+    (tmp_path / "slow.yaml").write_text(case_text(SLOW_SWING, claim, format=2))
+    [record] = audit(tmp_path / "slow.yaml", rtols=(1e-9,)).claims
+    assert (record.verdict, record.sensitive) == ("confirmed", False)
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect"),
+    [
+        (SLOW_SWING, "range", {"min": "above -0.5"}),
+        (SLOW_GROWTH, "lyapunov", {"largest": "above 0"}),
+        (MEASLES, "average", {"mean": 0}),
+        (SLOW_DELAY, "range", {"max": "below 1"}),
+        (roessler(100), "range", {"max": "below 5"}),
+        (RINGING, "fft_peaks", {"count": 1}),
+    ],
+)
+def test_a_claim_that_the_default_span_alone_would_decide_asks_for_a_time(system, measure, expect):
+    record = judged(system, measure, expect)
+    assert record.verdict == "undecided"
+    assert record.reason.endswith("`time`.")
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect", "verdict"),
+    [
+        (DAMPED, "maxima", {"interval": 6.283}, "confirmed"),
+        (DAMPED, "maxima", {"interval": 5}, "refuted"),
+        ({"flow": {"x": "0.1*x"}, "start": {"x": 1}}, "range", {"max": "below 9"}, "refuted"),
+    ],
+)
+def test_a_longer_run_that_fades_or_overflows_changes_nothing(system, measure, expect, verdict):
+    assert judged(system, measure, expect).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect"),
+    [
+        (SLOW_SWING, {"range": {"time": 1000}}, {"max": 1}),
+        (SLOW_SWING, "range", {"max": "below 1e-6"}),
+        (SLOW_SWING, {"escape_time": {"when": "x > 1e-5"}}, {"time": 50}),
+        ({"flow": {"x": "1 - x"}, "start": {"x": 0}}, "range", {"max": 2}),
+        ({"flow": {"a": "2 + sin(a)"}, "start": {"a": 0}}, {"range": {"of": "sin(a)"}}, {"max": 2}),
+    ],
+)
+def test_a_span_that_is_stated_or_long_enough_still_refutes(system, measure, expect):
+    assert judged(system, measure, expect).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect"),
+    [
+        (SLOW_SWING, "range", {"max": "above 1e-6"}),
+        (FALLING, {"average": {"of": "v"}}, {"mean": 1}),
+        (MEASLES | {"flow": MEASLES["flow"] | {"I": "(0.3*S - 0.4)*I"}}, "average", {"mean": 0}),
+        ({"flow": {"x": "-x*(1 + x)"}, "start": {"x": 1}}, "average", {"mean": 0}),
+    ],
+)
+def test_an_extreme_reached_a_steady_drift_and_extinction_still_confirm(system, measure, expect):
+    assert judged(system, measure, expect).verdict == "confirmed"
+
+
+def test_a_span_with_one_maximum_is_lengthened_for_their_interval():
+    system = {"flow": {"x": "v", "v": "-(2*pi/700)^2*x"}, "start": {"x": 1, "v": 0}}
+    assert judged(system, "maxima", {"interval": 700}).verdict == "confirmed"
