@@ -5,7 +5,6 @@ Each variable is judged against its own range, and states that differ by whole t
 
 import dataclasses
 import functools
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,7 @@ from diagnostics.numerics import rest
 from diagnostics.numerics.swings import swings
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.sizes import DEEPEST
-from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.solvers.trace import Trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import only_waves, shows_all_within
@@ -43,9 +42,7 @@ _SHORT_LAG = 32
 _PUNCTUAL = 1e-3
 # Below this a variable shows as constant, though it may be on its way back.
 _UNDERFLOWED = 1e-290
-_MOST_POINTS = 4096
-_FEWEST_TURNS = 6
-_SAMPLES = 257
+FEWEST_TURNS = 6
 # Of the samples' times, one in this many is used to test a forced system's equilibrium.
 _STRIDE = 16
 
@@ -54,8 +51,8 @@ _STRIDE = 16
 class Look:
     """`times` and `points` are a map's iterates, or a flow's states on a section.
 
-    The section is the maxima of the variable `peaking`, or else an angle's whole turns. `travel` is
-    how far each variable has ranged since the orbit began.
+    The section is the maxima of the variable `peaking`, or else an angle's whole turns or a level.
+    `travel` is how far each variable has ranged since the orbit began.
     """
 
     system: System
@@ -142,7 +139,7 @@ class Look:
 
     @property
     def turning(self) -> bool:
-        return len(self.points) >= _FEWEST_TURNS
+        return len(self.points) >= FEWEST_TURNS
 
     @functools.cached_property
     def equilibrium(self) -> Array | None:
@@ -274,57 +271,3 @@ class Look:
 
     def period(self, lag: int) -> float:
         return float(self.times[-1] - self.times[-1 - lag])
-
-
-def look(system: System, solver: Solver, watch: Watch, earlier: Look | None = None) -> Look:
-    """Follow the orbit as `watch` says. Of a map's span, only the end is looked at.
-
-    `earlier` is a look at the same orbit before `watch` begins.
-    """
-    travel = earlier.travel if earlier else np.zeros(len(system.start))
-    opening = first_watch(system, watch)
-    if system.kind.discrete:
-        run = trace(system, solver, opening)
-        times, points = run.samples[:, 0], run.samples[:, 1:]
-        return Look(system, solver, run, times, points, np.maximum(travel, run.extent))
-    first = _sectioned(system, solver, opening, travel)
-    if not first.run.ok or first.resting or (first.turning and first.moving[0]):
-        return first
-    for section in _sections(first, dataclasses.replace(opening, turns=None)):
-        found = _sectioned(system, solver, section, travel)
-        if not found.run.ok or found.turning:
-            return found
-    return first
-
-
-def first_watch(system: System, watch: Watch) -> Watch:
-    """That of the first run which `look` makes."""
-    plain = Watch(watch.time, watch.transient, budget=watch.budget, begin=watch.begin)
-    if not system.kind.discrete:
-        return dataclasses.replace(plain, samples=_SAMPLES, thin=_latest, turns=system.variables[0])
-    span = min(watch.time, _MOST_POINTS)
-    skipped = watch.transient + watch.time - span
-    return dataclasses.replace(plain, time=span, transient=skipped, samples=int(span) + 1)
-
-
-def _latest(events: Array) -> Array:
-    return events[-2 * _MOST_POINTS :]
-
-
-def _sectioned(system: System, solver: Solver, watch: Watch, travel: Array) -> Look:
-    run = trace(system, solver, watch)
-    events = run.events[run.events[:, 1] < 0] if watch.turns else run.events
-    travel = np.maximum(travel, run.extent)
-    seen = Look(system, solver, run, events[:, 0], events[:, 2:], travel, watch.turns)
-    return seen.unruffled() if run.ok and seen.jumps_unlocated else seen
-
-
-def _sections(first: Look, watch: Watch) -> Iterator[Watch]:
-    """The other sections that the orbit may cross: angles that wind, then variables that move."""
-    names, ends = first.system.variables, first.run.samples[[0, -1], 1:]
-    for row in first.shifts:
-        if np.ptp(angles.wound(ends, row)) >= _FEWEST_TURNS:
-            index = np.flatnonzero(row)[0]
-            yield dataclasses.replace(watch, surface=f"sin(pi*{names[index]}/({row[index]})) = 0")
-    for index in np.flatnonzero(first.moving[1:]) + 1:
-        yield dataclasses.replace(watch, turns=names[index])

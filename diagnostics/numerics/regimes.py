@@ -15,7 +15,8 @@ import numpy as np
 
 from diagnostics.numerics import diagonals, settling, tori, units
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
-from diagnostics.numerics.recurrence import Look, first_watch, look
+from diagnostics.numerics.recurrence import Look
+from diagnostics.numerics.sections import first_watch, look
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import loosened

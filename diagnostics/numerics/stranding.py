@@ -9,7 +9,7 @@ import dataclasses
 import numpy as np
 
 from diagnostics.numerics import rest
-from diagnostics.numerics.recurrence import look
+from diagnostics.numerics.sections import look
 from diagnostics.numerics.subspaces import rounded_off
 from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers.base import Solver

@@ -147,9 +147,11 @@ def _values(a: Quantity, b: Quantity, parted: bool) -> Quantity:
     gap = max(a.interval[0], b.interval[0]) - min(a.interval[1], b.interval[1])
     if not (is_number(a.value) and is_number(b.value)) or proved:
         return Quantity(a.value, bounds=(low, high), proved=proved) if gap <= 0 else _disputed(a, b)
-    if a.scatter is None and gap > _allowed_gap(a, b):
+    differing = gap > _allowed_gap(a, b)
+    if a.scatter is None and differing:
         return _disputed(a, b)
-    scatter = max(a.scatter or 0.0, b.scatter or 0.0) if parted else 0.0
+    # Chance also decides where one orbit gives two numbers, as for the time of a flat peak.
+    scatter = max(a.scatter or 0.0, b.scatter or 0.0) if parted or differing else 0.0
     margin = SIGMAS * scatter
     if isinstance(a.value, int):
         least = max(low - margin, 0) if a.value >= 0 else low - margin
@@ -185,6 +187,4 @@ def _disputed(a: Quantity, b: Quantity) -> Quantity:
 def _remedy(a: Quantity, b: Quantity) -> str:
     if a.is_estimate or b.is_estimate:
         return "Lengthen `transient` and `time`, or start nearer to one attractor"
-    if a.search or b.search:
-        return "Narrow the range or the `box`"
-    return _REMEDY
+    return search.remedy if (search := a.search or b.search) else _REMEDY

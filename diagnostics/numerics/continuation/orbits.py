@@ -12,7 +12,8 @@ from diagnostics.numerics.continuation.curve import LostError
 from diagnostics.numerics.continuation.loops import Loop, Shooter, Work
 from diagnostics.numerics.continuation.mesh import SEGMENTS, fitted
 from diagnostics.numerics.continuation.shooting import Cycle, Cycles
-from diagnostics.numerics.recurrence import Look, look
+from diagnostics.numerics.recurrence import Look
+from diagnostics.numerics.sections import look
 from diagnostics.solvers.base import MEANINGS, Solver, Status
 from diagnostics.solvers.catalogue import successor
 from diagnostics.solvers.trace import Watch, trace
