@@ -35,7 +35,7 @@ class Settings(Along):
     )
     of: Literal["equilibrium", "cycle"] = settings.setting("equilibrium", "what bifurcates")
     cascade: Annotated[int, *settings.whole(0, 8)] = settings.setting(
-        0, "how many times to go on to the doubled cycle at a doubling"
+        0, "how many times to go on to the doubled cycle at a doubling; it implies `of: cycle`"
     )
 
     near: list[settings.Range] = settings.near()
@@ -43,8 +43,10 @@ class Settings(Along):
     @model_validator(mode="before")
     @classmethod
     def _of_a_cycle(cls, given: Any) -> Any:
-        ends = isinstance(given, dict) and given.get("type") == "homoclinic"
-        return {"of": "cycle"} | given if ends else given
+        if not isinstance(given, dict):
+            return given
+        cascades = given.get("type") == "period_doubling" and given.get("cascade")
+        return {"of": "cycle"} | given if cascades or given.get("type") == "homoclinic" else given
 
     @model_validator(mode="after")
     def _possible(self, info: ValidationInfo) -> Self:

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import HENON, LOGISTIC, LORENZ, flow, iterated, planar, radial
+from helpers import HENON, LOGISTIC, LORENZ, flow, iterated, judged, planar, radial
 
 from diagnostics import define_system, measure
 
@@ -249,3 +249,11 @@ def test_a_maps_fixed_point_is_followed_as_a_cycle():
     delayed = iterated((0.4, 0.3), x="r*x*(1 - y)", y="x", parameters={"r": 1.5})
     asked = {"type": "neimark_sacker", "of": "cycle", "parameter": "r", "between": [1.5, 2.2]}
     assert measure(delayed, "bifurcation", **asked)["values"] == pytest.approx([2])
+
+
+def test_a_cascade_implies_a_cycle_and_a_refuted_doubling_asks_for_one():
+    system = {"map": {"x": "r*x*(1 - x)"}, "parameters": {"r": 3}, "start": {"x": 0.3}}
+    along = {"type": "period_doubling", "parameter": "r", "between": [2.8, 3.5]}
+    expect = {"values": ["3.000", "3.449"]}
+    assert judged(system, {"bifurcation": along | {"cascade": 1}}, expect).verdict == "consistent"
+    assert judged(system, {"bifurcation": along}, expect).reason.endswith("add `of: cycle`.")
