@@ -126,7 +126,9 @@ class Inquiry:
         """Never call a claim refuted on a grid that the standard one might contradict."""
         pair, grid = self.references.pair(), self.references.answers(self.grid)
         theirs = self._theirs()
-        if not grid or grading.grade(true, grid, theirs)[0] != "refuted":
+        if not grid or self.references.grid_too_short:
+            return
+        if grading.grade(true, grid, theirs)[0] != "refuted":
             return
         self.cut_short = sum(reading.steps for reading in pair[1].readings) > _QUICK_STEPS
         if not self.cut_short:
@@ -161,6 +163,7 @@ class Inquiry:
             misstep=self.results[self.misstep].figures if self.misstep else (),
             opinion=self.results[self.opinion].readings[0] if self.opinion else None,
             cut_short=self.cut_short,
+            grid_too_short=self.references.grid_too_short,
         )
 
 

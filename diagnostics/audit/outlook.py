@@ -12,6 +12,8 @@ from diagnostics.audit.references import References
 from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.expectation import Truth
+from diagnostics.measures.reading import Reading
+from diagnostics.systems.system import System
 
 # A look is longer than the last by the first of these factors that is cheap.
 _FACTORS, _MOST_LOOKS = (64, 16, 4), 4
@@ -39,40 +41,59 @@ class Outlook:
             if _is_gone(before, after):
                 return
             self._weigh(last, after)
-            if self.contrary or (_outcome(after) is not None and _is_steady(before, after)):
+            if self.contrary or _is_steady(before, after):
                 return
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
         kept = self.kept.agreed()
-        if kept.holds and after.holds is False:
+        decides = "time" in kept.claim.sharpened_by
+        if {kept.holds, after.holds} == {True, False} and (kept.holds or not decides):
             self.contrary = after
-        elif _outcome(after) is None:
+        elif decides and _outcome(after) is None:
             self.kept = look if kept.holds is False and after.judgement.wide else self.kept
-        elif _outcome(after) != _outcome(kept):
+        elif decides and _outcome(after) != _outcome(kept):
             self.kept = look
 
 
 def _longer(references: References) -> dict[str, float]:
     """The settings of the next look, if one is worth taking."""
     claim = references.current
-    if claim.format == 1 or not claim.expect or "time" not in claim.sharpened_by:
-        return {}
-    settings = claim.question.settings
-    spans = {name: getattr(settings, name, 0) for name in ("transient", "time")}
+    spans = {name: getattr(claim.question.settings, name, 0) for name in ("transient", "time")}
     ours = {name: span for name, span in spans.items() if span and name in claim.defaults}
-    if not ours or (claim.sweep and references.lengthenings):
+    if (
+        claim.format == 1
+        or not (ours and claim.expect)
+        or (claim.sweep and references.lengthenings)
+    ):
         return {}
-    found = references.agreed()
+    found, steps = references.agreed(), references.steps()
+    if not _may_change(found) or references.setting_out() * len(found.readings) > _STEPS_TO_GIVE_UP:
+        return {}
+    allowed = _STEPS_TO_KEEP if found.holds else _STEPS_TO_GIVE_UP
+    if "time" not in ours:
+        dwarfed = spans["time"] >= _DWARFED * spans["transient"] and "time" in claim.sharpened_by
+        return {"transient": spans["time"]} if dwarfed and 2 * steps <= allowed else {}
+    factor = next((each for each in _FACTORS if each * steps <= allowed), None)
+    return {name: factor * span for name, span in ours.items()} if factor and steps else {}
+
+
+def _may_change(found: Answer) -> bool:
+    """Whether a longer run could change the verdict, and would still speak of the same thing."""
+    claim = found.claim
     fading = found.holds and any(each.fading for each in found.readings)
     if fading or found.proved or not found.measured:
-        return {}
-    allowed, cost = _STEPS_TO_KEEP if found.holds else _STEPS_TO_GIVE_UP, references.cost()
-    if "time" not in ours:
-        dwarfed = spans["time"] >= _DWARFED * spans["transient"]
-        return {"transient": spans["time"]} if dwarfed and 2 * cost <= allowed else {}
-    factor = next((each for each in _FACTORS if each * cost <= allowed), None)
-    return {name: factor * span for name, span in ours.items()} if factor else {}
+        return False
+    if "time" in claim.sharpened_by:
+        return True
+    # A count grows with the span. That nothing has happened yet may be the span's doing.
+    own = claim.measure.quantities(claim.question.system.variables, claim.question.settings)
+    return found.holds is not None and all(
+        own[name].kind in ("share", "flag", "word") or not reading.quantities[name].value
+        for reading in found.readings
+        for name in claim.spoken_of
+        if name in reading.quantities
+    )
 
 
 def _outcome(answer: Answer) -> Truth:
@@ -81,19 +102,25 @@ def _outcome(answer: Answer) -> Truth:
 
 def _is_gone(before: Answer, after: Answer) -> bool:
     """A run that overflows, or a swing that has died away, contradicts nothing."""
-    if not after.measured or len(after.failures) > len(before.failures):
-        return True
-    return any(
-        one.quantities[name].value is not None and other.quantities[name].value is None
+
+    def has(reading: Reading, name: str) -> bool:
+        found = reading.quantities.get(name)
+        return found is not None and (found.value is not None or bool(found.unsure))
+
+    return not after.measured or any(
+        has(one, name) and not has(other, name)
         for one, other in zip(before.readings, after.readings, strict=True)
         for name in before.claim.spoken_of
-        if name in one.quantities and name in other.quantities
-        if not other.quantities[name].unsure
     )
 
 
 def _is_steady(before: Answer, after: Answer) -> bool:
-    names = before.claim.spoken_of
+    """A forcing or a delay may keep all that it does for later."""
+    system, names = before.claim.question.system, before.claim.spoken_of
+    if _outcome(after) is None or (
+        isinstance(system, System) and (system.model.forced or system.model.lags)
+    ):
+        return False
     merged = (consensus(*pair, names) for pair in zip(before.readings, after.readings, strict=True))
     return not any(
         both.doubt or any(each.unsure for each in both.quantities.values()) for both in merged

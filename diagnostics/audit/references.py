@@ -5,6 +5,8 @@ import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.answer import agreed as agreement
 from diagnostics.audit.judging.consensus import proves
@@ -46,6 +48,8 @@ class References:
         self.proved: dict[_Place, Reading] = {}
         self.lengthened: dict[str, Any] = {}
         self.lengthenings, self.aimed = 0, False
+        # Whether the settings as written were too short for the references to fault the claim.
+        self.grid_too_short = False
 
     def course(self) -> Iterator[list[Task]]:
         yield tasks_of(self.jobs)
@@ -71,24 +75,28 @@ class References:
         other.claim = dataclasses.replace(
             self.claim, question=changed(self.claim.question), variations=variations
         )
-        other.lengthened = self.lengthened | dict(span)
+        other.lengthened, other.grid_too_short = self.lengthened | dict(span), False
         other._ask(None, changed(self.current.question).settings)
         return other
 
-    def cost(self, chosen: Sequence[int] | None = None) -> float:
-        """What those readings took, or all, in steps of a system of three variables."""
-        pair, settings = self.pair(), self.current.question.settings
-        chosen = range(len(pair[0].readings)) if chosen is None else chosen
-        size = len((system := self.current.question.system).variables)
-        steps = sum(answer.readings[index].steps for answer in pair for index in chosen)
+    def steps(self, chosen: Sequence[int] | None = None) -> float:
+        """Of those readings or all, as steps of a system of three variables."""
+        taken = np.array([[each.steps for each in answer.readings] for answer in self.pair()])
+        return self._weight() * float(taken[:, slice(None) if chosen is None else chosen].sum())
+
+    def setting_out(self) -> float:
+        """What it costs to start the orbits of one reading, in such steps."""
+        question = self.current.question
         # Without a box, an average follows one orbit.
-        each = getattr(settings, "samples", 0) if getattr(settings, "axes", True) else 0
-        samples = each * len(pair) * len(chosen)
-        steps += _STEPS_A_SAMPLE * samples * (not system.kind.discrete)
+        many = getattr(question.settings, "axes", True) and not question.system.kind.discrete
+        samples = getattr(question.settings, "samples", 0) if many else 0
+        return self._weight() * _STEPS_A_SAMPLE * samples * len(self.jobs)
+
+    def _weight(self) -> float:
+        system, settings = self.current.question.system, self.current.question.settings
+        size = len(system.variables)
         weight = max(1.0, size / 3) * max(1.0, (getattr(settings, "count", None) or size) / 3)
-        return (
-            steps * weight * (_DELAYED if isinstance(system, System) and system.model.lags else 1)
-        )
+        return weight * (_DELAYED if isinstance(system, System) and system.model.lags else 1)
 
     def answers(self, jobs: Sequence[Job]) -> list[Answer]:
         """Of any solver, at the values that the references have come to."""
@@ -200,8 +208,12 @@ class References:
         ):
             return False
         chosen = _open_points(agreed)
-        if not chosen or _LONGER * self.cost(chosen) > allowed:
+        if (
+            not chosen
+            or _LONGER * (self.steps(chosen) + self.setting_out() * len(chosen)) > allowed
+        ):
             return False
+        self.grid_too_short |= agreed.holds is not False
         settings = claim.question.settings
         self.lengthenings += 1
         self.lengthened = {name: _raised(name, getattr(settings, name)) for name in names}

@@ -22,7 +22,7 @@ from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Trace, Watch, ahead, trace
 from diagnostics.systems import angles
-from diagnostics.systems.forcing import forcing_period, shows_all_within
+from diagnostics.systems.forcing import forcing_period, shows_all_within, slowest_wave
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import Restated, unclocked
 from diagnostics.systems.system import System
@@ -40,6 +40,7 @@ _ALL_BUT_CLOSED = 1e-5
 _CHANGED = 1.5
 # Below this many dimensions an autonomous flow has no chaos, and no torus but one of angles.
 _ROOMY = 3
+_LULL = "the orbit rests only for a part of its forcing's period"
 _NARROW_BANDS = (
     "the orbit has fallen onto an unstable cycle, as chaos in bands narrower than rounding does"
 )
@@ -220,7 +221,11 @@ class _Orbit:
         seen = look(orbit.system, self.solver, last, early)
         found = self.settled(seen) or orbit.unsettled(orbit.first_look())
         self.steps = orbit.steps + seen.run.steps
-        return found
+        period = self.system.kind.at_least(slowest_wave(self.system))
+        if found.word != "equilibrium" or period <= rest / 2:
+            return found
+        further = self.next_look(seen, found.run, 2 * period)
+        return found if further.run.ok and further.resting else _undecided(found.run, _LULL)
 
     def _stretch(self, early: Look) -> Stretching:
         span = max(self.watch.time - 2 * self.glance, self.glance)

@@ -59,7 +59,7 @@ def _flat_topped(seen: Look) -> bool:
     index = seen.system.variables.index(seen.peaking)
     later = seen.run.samples[_SAMPLES // 2 :, 1 + index]
     highest = seen.between(0.5, 1)[:, index].max()
-    return np.count_nonzero(later > highest - _FLAT * seen.extents[index]) >= _ON_A_PLATEAU
+    return bool((later > highest - _FLAT * seen.extents[index]).sum() >= _ON_A_PLATEAU)
 
 
 def _halfway(flat: Look, opening: Watch, travel: Array) -> Look:

@@ -35,7 +35,7 @@ _PHASES = np.array([0.083, 0.41, 0.67, 0.894])
 
 def forcing_period(system: System) -> float:
     """The least common period of the sines, cosines and `mod`s of time; NaN if there is none."""
-    every = np.abs(_periods(system.model)(0.0, system.start, system.vector))
+    every = _periods_of(system)
     periods = every[np.isfinite(every)]
     if not len(periods):
         return math.nan
@@ -48,6 +48,16 @@ def forcing_period(system: System) -> float:
     if not _repeats(system, common):
         return math.nan
     return common / 2 if _halves(system.model, tuple(turns.round() % 2 == 1)) else common
+
+
+def slowest_wave(system: System) -> float:
+    """The longest period among them; 0 if there is none."""
+    periods = _periods_of(system)
+    return float(periods.max(initial=0.0, where=np.isfinite(periods)))
+
+
+def _periods_of(system: System) -> Array:
+    return np.abs(_periods(system.model)(0.0, system.start, system.vector))
 
 
 @functools.lru_cache(maxsize=64)
@@ -91,7 +101,7 @@ def back_in_phase(system: System, time: float, state: Array) -> float:
 
     It is `time` if the forcing has died away, and NaN if it goes on and has no periods.
     """
-    periods = np.abs(_periods(system.model)(0.0, system.start, system.vector))
+    periods = _periods_of(system)
     periods = periods[np.isfinite(periods)]
     if not len(periods):
         times = time * (1 + np.append(0, _PHASES))

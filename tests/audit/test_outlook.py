@@ -19,6 +19,17 @@ SLOW_DELAY = {
 }
 DAMPED = {"flow": {"x": "v", "v": "-x - 0.002*v"}, "start": {"x": 1, "v": 0}}
 
+DAILY_DOSE = {
+    "flow": {"C": "-0.01*C"},
+    "resets": [{"when": "mod(t, 86400) <= 0", "set": {"C": "C + 10"}}],
+    "start": {"C": 10},
+}
+SATURATED = {"flow": {"C": "-0.01*C/(0.1 + C)"}, "start": {"C": 100}}
+DRAINING = {"flow": {"h": "-1e-4"}, "start": {"h": 1}, "domain": ["h > 0"]}
+RELAXING = {"flow": {"x": "x - x^3/3 - y", "y": "1e-5*x"}, "start": {"x": 2, "y": 0}}
+LATE_ECHO = {"flow": {"x": "1 - x + 0.5*x(t - 20000)"}, "start": {"x": 0}}
+CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
+
 
 def roessler(slower):
     sides = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"}
@@ -35,6 +46,11 @@ def roessler(slower):
         (SLOW_GROWTH, "lyapunov", {"largest": -0.0005}),
         (WEAK_DRIVE, "maxima", {"max": "2.000"}),
         (SLOW_DELAY, "range", {"max": "1.3 .. 1.34"}),
+        (DAILY_DOSE, "average", {"mean": 0.01157}),
+        (SATURATED, "lyapunov", {"largest": "-0.100"}),
+        (RELAXING, "range", {"min": "-2.00"}),
+        (LATE_ECHO, "average", {"mean": "2.00"}),
+        (CARBON, {"escape_time": {"when": "N < 0.5"}}, {"time": 5730}),
         (roessler(100), "range", {"max": "11.2 .. 11.6"}),
         (roessler(10_000), "range", {"max": "11.2 .. 11.6"}),
         (roessler(10_000), "regime", {"regime": "chaotic"}),
@@ -67,6 +83,10 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (SLOW_DELAY, "range", {"max": "below 1"}),
         (roessler(100), "range", {"max": "below 5"}),
         (RINGING, "fft_peaks", {"count": 1}),
+        (DAILY_DOSE, "regime", {"regime": "equilibrium"}),
+        (RELAXING, "maxima", {"count": "above 0"}),
+        (DRAINING, "escape_time", {"escaped": False}),
+        (SATURATED, {"basin": {"box": {"C": [50, 100]}, "when": "C < 1"}}, {"share": "above 0.9"}),
     ],
 )
 def test_a_claim_that_the_default_span_alone_would_decide_asks_for_a_time(system, measure, expect):
@@ -117,3 +137,25 @@ def test_an_extreme_reached_a_steady_drift_and_extinction_still_confirm(system, 
 def test_a_span_with_one_maximum_is_lengthened_for_their_interval():
     system = {"flow": {"x": "v", "v": "-(2*pi/700)^2*x"}, "start": {"x": 1, "v": 0}}
     assert judged(system, "maxima", {"interval": 700}).verdict == "confirmed"
+
+
+def test_a_count_of_maxima_keeps_the_default_span():
+    system = {"flow": {"x": "v", "v": "-(2*pi/300)^2*x"}, "start": {"x": 1, "v": 0}}
+    assert judged(system, "maxima", {"count": 3}).verdict == "confirmed"
+
+
+def test_a_lull_between_doses_is_no_equilibrium():
+    measure = {"regime": {"transient": 64_000, "time": 640_000}}
+    assert judged(DAILY_DOSE, measure, {"regime": "equilibrium"}).verdict == "undecided"
+    extinct = {"flow": {"x": "-x*(2 + sin(t/1000))"}, "start": {"x": 1}}
+    assert (
+        judged(extinct, {"regime": {"time": 100}}, {"regime": "equilibrium"}).verdict == "confirmed"
+    )
+
+
+def test_a_grid_that_is_shorter_than_the_references_needed_makes_no_artifact(tmp_path):
+    system = {"flow": {"phi": "1.0000001 - sin(phi)"}, "start": {"phi": 0}}
+    claim = {"says": "It locks.", "measure": "rotation", "expect": {"number": 0}}
+    (tmp_path / "slipping.yaml").write_text(case_text(system, claim, format=2))
+    [record] = audit(tmp_path / "slipping.yaml").claims
+    assert (record.verdict, record.sensitive) == ("refuted", False)

@@ -26,4 +26,4 @@ def test_a_cycle_with_a_flat_top_has_its_period(system, period):
 
 def test_the_chance_times_of_flat_peaks_refute_no_interval():
     measure = {"maxima": {"transient": 1000, "time": 4000}}
-    assert judged(REPRESSED, measure, {"interval": REPRESSED_PERIOD}).verdict == "consistent"
+    assert judged(REPRESSED, measure, {"interval": 121.39}).verdict == "consistent"

@@ -57,16 +57,16 @@ def grade(
             "comes before, expect `values`."
         )
     verdict, reason = _failing(reference, grid, wrong, cut_short)
-    return verdict, reason + _near_miss(reference)
+    return verdict, reason + _near_miss(reference) + _cycles_left_out(claim)
 
 
 def _outgrown(reference: Answer, contrary: Answer) -> str:
     own, other = (each.claim.question.settings for each in (reference, contrary))
     names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(other, n, 0)]
     return (
-        f"So far {_compared(reference, lambda truth: True)}. But with "
+        f"So far {_compared(reference, lambda truth: truth == reference.holds)}. But with "
         f"{shown({name: getattr(other, name) for name in names})}, "
-        f"{_compared(contrary, lambda truth: truth is False)}. "
+        f"{_compared(contrary, lambda truth: truth == contrary.holds)}. "
         f"State {' and '.join(f'`{name}`' for name in names)}."
     )
 
@@ -104,6 +104,16 @@ def _met_later(answer: Answer) -> Quantity | None:
     if "value" not in failing or failing & {"count", "values"}:
         return None
     return next((each for each in (found.value or ())[1:] if want.holds(each)), None)
+
+
+def _cycles_left_out(claim: Claim) -> str:
+    if claim.measure_name != "bifurcation" or "of" not in claim.defaults:
+        return ""
+    chosen, system = claim.question.settings.model_dump(), claim.question.system
+    room = system.kind.discrete or len(system.variables) > 1
+    if room and chosen["of"] == "equilibrium" and chosen["type"] in ("fold", "period_doubling"):
+        return " Only equilibria were followed. If the paper means a cycle, add `of: cycle`."
+    return ""
 
 
 def _near_miss(answer: Answer) -> str:

@@ -55,6 +55,7 @@ class Findings:
     misstep: Sequence[Figure] = ()
     opinion: Reading | None = None
     cut_short: bool = False
+    grid_too_short: bool = False
     contrary: Answer | None = None
 
 
@@ -62,10 +63,12 @@ def record_claim(findings: Findings) -> ClaimRecord:
     claim, entry = findings.claim, findings.claim.entry
     pair, grid, varied = findings.references, findings.grid, findings.varied
     reference, theirs = agreed(*pair), findings.replicas
+    # What a run too short to tell gives is not its solver's doing.
+    telling = () if findings.grid_too_short and reference.holds is False else grid
     verdict, reason = grading.grade(
-        reference, grid, theirs, cut_short=findings.cut_short, contrary=findings.contrary
+        reference, telling, theirs, cut_short=findings.cut_short, contrary=findings.contrary
     )
-    others = (*theirs, *grid, *varied)
+    others = (*theirs, *telling, *varied)
     differing = list(dict.fromkeys(each.label for each in others if each.differs(reference)))
     found = reference.quantities if reference.measured else {}
     settings = claim.question.settings.model_dump(mode="json")
@@ -78,7 +81,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         reason=reason if findings.contrary else reason + _effort(findings.lengthened),
         sensitive=bool(differing),
         sensitive_to=differing,
-        agree_from=grading.agreeing_from(reference, grid),
+        agree_from=grading.agreeing_from(reference, telling),
         says=entry.says,
         at=entry.at,
         whose=entry.whose,

@@ -46,8 +46,8 @@ MEASURE = traced(
     "When the orbit first meets a condition, located by root finding.",
     Settings,
     {
-        "time": Yields("number", "when it does; null if it does not"),
-        "escaped": Yields("flag", "whether it does within `time`"),
+        "time": Yields("number", "when it does; null if it does not", sharpened_by=("time",)),
+        "escaped": Yields("flag", "whether it does within `time`", sharpened_by=("time",)),
     },
     watch,
     _read,

@@ -127,7 +127,7 @@ def _above_noise(
         return events, None
     effort = f"for swings about the surface above the solver's noise of {noise:.1g}"
     loss = "the swings die away into the solver's noise; shorten `time`" if len(kept) > 2 else ""
-    return kept, Search(effort, loss, open_ended=True)
+    return kept, Search(effort, loss, open_ended=True, remedy="Shorten `time`")
 
 
 def _timing(times: Array, span: float, search: Search | None) -> dict[str, Any]:
