@@ -22,6 +22,7 @@ from diagnostics.systems import delays, screening
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import FUNCTIONS
 from diagnostics.systems.model import Model
+from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
 
 GRID_SOLVERS: dict[str, tuple[type[Solver], str]] = {
@@ -179,6 +180,12 @@ def loosened(reference: Solver, rtol: float, *, vectors: bool = True) -> Solver:
     gives_way = vectors and isinstance(reference, Taylor)
     kind, name = (CyRK, "Vern8") if gives_way else (type(reference), reference.name)
     return kind(name, rtol, rtol / 100, reference=True, twin=reference.twin)
+
+
+def for_vectors(chosen: Solver, field: Function) -> Solver:
+    """Tangent equations too long to unroll make Taylor's method several times slower than Vern8."""
+    gives_way = chosen.reference and isinstance(chosen, Taylor) and not taylor_link.unrolls(field)
+    return flow_references(smooth=False)[0] if gives_way else chosen
 
 
 def sketching(reference: Solver) -> Solver:

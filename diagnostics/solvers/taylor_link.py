@@ -67,6 +67,10 @@ def widest() -> int:
     return int(heyoka.recommended_simd_size())
 
 
+def unrolls(field: Function) -> bool:
+    return len(native.parts(field.outputs)) <= _MOST_UNROLLED_PARTS
+
+
 def links(field: Function, tolerance: float, lanes: int) -> bool:
     """Whether there is a step for the field."""
     return field.smooth and _links(field, tolerance, lanes)
@@ -137,12 +141,11 @@ def integrator(field: Function, tolerance: float, lanes: int) -> Any:
 
     sides = [translate(side, done, heyoka.expression, apply) for side in field.outputs]
     system = list(zip(variables, sides, strict=True))
-    compact = len(native.parts(field.outputs)) > _MOST_UNROLLED_PARTS
     build = heyoka.taylor_adaptive if lanes == 1 else heyoka.taylor_adaptive_batch
     start = np.ones(len(sides) if lanes == 1 else (len(sides), lanes))
     # Sums in any order, and products for quotients, save over a third of a step. heyoka may then
     # overlook a number that is not finite, but `taylor_step` checks each step in strict arithmetic.
-    return build(system, start, tol=tolerance, compact_mode=compact, fast_math=True)
+    return build(system, start, tol=tolerance, compact_mode=not unrolls(field), fast_math=True)
 
 
 def _linked(objects: list[bytes]) -> Any:

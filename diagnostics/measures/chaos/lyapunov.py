@@ -21,7 +21,7 @@ from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.regimes import classify
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.catalogue import loosened
+from diagnostics.solvers.catalogue import for_vectors, loosened
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
@@ -109,6 +109,9 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
         return Reading({}, doubt="those variables only keep time; put others in `of`")
     whole = math.inf if system.model.lags else int(among.sum())
     count = int(min(chosen.count or whole, whole))
+    if not system.model.lags:
+        driven = tuple(np.flatnonzero(among).tolist()) if chosen.of else None
+        solver = for_vectors(solver, solver.chart(written.system).tangent(count, driven))
     carry = functools.partial(
         stretch, written.system, solver, count, watch, among, driven=bool(chosen.of)
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from diagnostics.numerics.continuation.curve import LostError
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.catalogue import for_vectors
 from diagnostics.systems import angles
 from diagnostics.systems.chart import Chart
 from diagnostics.systems.jit import Array
@@ -122,7 +123,8 @@ class Shooter:
         count, size = loop.states.shape
         carried = np.zeros((count, size + 2, size))
         carried[:, 0], carried[:, 1:-1] = loop.states, np.eye(size)
-        advance = self._advancer(self.chart.variational(self.parameter), loop.system)
+        function = self.chart.variational(self.parameter)
+        advance = self._advancer(for_vectors(self.solver, function), function, loop.system)
         times = loop.times.tolist()
         for k in range(count):
             advance(times[k], times[k + 1], carried[k])
@@ -139,7 +141,7 @@ class Shooter:
 
     def states_at(self, loop: Loop, times: Array) -> Array:
         """The states at ascending times, each reached from the start of its own segment."""
-        advance = self._advancer(self.chart.field(), loop.system)
+        advance = self._advancer(self.solver, self.chart.field(), loop.system)
         nodes = np.minimum(loop.times.searchsorted(times, "right"), len(loop.states)) - 1
         states, now, last = loop.states[nodes], 0.0, -1
         for row, (node, time) in enumerate(zip(nodes.tolist(), times.tolist(), strict=True)):
@@ -152,8 +154,8 @@ class Shooter:
             now, last = time, node
         return np.asarray(states)
 
-    def _advancer(self, function: Function, system: System) -> Any:
-        stepper = self.solver.stepper(function, system.vector, self.longest)
+    def _advancer(self, solver: Solver, function: Function, system: System) -> Any:
+        stepper = solver.stepper(function, system.vector, self.longest)
 
         def advance(begin: float, end: float, state: Array) -> None:
             steps = stepper(begin, end, state)
