@@ -214,3 +214,8 @@ def test_a_refuted_claim_is_told_if_only_its_order_differs():
     system = {"flow": {"x": "x - x^3"}}
     types = ["stable node", "stable node", "unstable node"]
     assert "Only the order" in judged(system, "equilibria", {"types": types}).reason
+
+
+def test_an_open_count_of_stable_points_names_the_one_in_doubt():
+    solow = {"flow": {"k": "0.2*k^0.3 - 0.1*k"}, "start": {"k": 1}}
+    assert judged(solow, "equilibria", {"stable": 1}).reason.endswith("Leave it out with `when`.")

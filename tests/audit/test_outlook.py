@@ -159,3 +159,10 @@ def test_a_grid_that_is_shorter_than_the_references_needed_makes_no_artifact(tmp
     (tmp_path / "slipping.yaml").write_text(case_text(system, claim, format=2))
     [record] = audit(tmp_path / "slipping.yaml").claims
     assert (record.verdict, record.sensitive) == ("refuted", False)
+
+
+def test_a_system_too_fast_for_the_default_span_is_told_so():
+    system = {"flow": {"x": "1e9*y", "y": "-1e9*x"}, "start": {"x": 1, "y": 0}}
+    record = judged(system, "range", {"max": 1})
+    assert record.verdict == "undecided"
+    assert record.reason.endswith("State them in these units.")

@@ -5,15 +5,17 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from diagnostics._wording import counted, digits, phrase, shown
-from diagnostics.audit.judging import replication
+from diagnostics.audit.judging import advice, replication
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.record import Verdict
-from diagnostics.claims.claim import Claim
 from diagnostics.claims.expectation import Expectation, Standing, Truth
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
+_TOO_FAST = (
+    " The default `time` and `transient` suit a time scale near 1. State them in these units."
+)
 
 
 def grade(
@@ -32,12 +34,13 @@ def grade(
         # Our own budget says nothing about the system.
         ours = failure.status == Status.OUT_OF_STEPS and "max_steps" in claim.defaults
         verdict: Verdict = "undecided" if ours and claim.expect else "error"
-        return verdict, f"Nothing could be measured: the reference run {failure}."
+        fast = _TOO_FAST * (ours and "time" in claim.defaults)
+        return verdict, f"Nothing could be measured: the reference run {failure}.{fast}"
     if not claim.expect:
         return "measured", _only_measured(reference)
     standing = reference.judgement.standing
     if standing == Standing.UNKNOWN:
-        return "undecided", f"The numerics cannot tell: {_unclear(reference)}."
+        return "undecided", f"The numerics cannot tell: {advice.unclear(reference)}."
     if contrary:
         return "undecided", _outgrown(reference, contrary)
     if too_early(reference):
@@ -57,7 +60,7 @@ def grade(
             "comes before, expect `values`."
         )
     verdict, reason = _failing(reference, grid, wrong, cut_short)
-    return verdict, reason + _near_miss(reference) + _cycles_left_out(claim)
+    return verdict, reason + advice.near_miss(reference) + advice.cycles_left_out(claim)
 
 
 def _outgrown(reference: Answer, contrary: Answer) -> str:
@@ -104,34 +107,6 @@ def _met_later(answer: Answer) -> Quantity | None:
     if "value" not in failing or failing & {"count", "values"}:
         return None
     return next((each for each in (found.value or ())[1:] if want.holds(each)), None)
-
-
-def _cycles_left_out(claim: Claim) -> str:
-    if claim.measure_name != "bifurcation" or "of" not in claim.defaults:
-        return ""
-    chosen, system = claim.question.settings.model_dump(), claim.question.system
-    room = system.kind.discrete or len(system.variables) > 1
-    if room and chosen["of"] == "equilibrium" and chosen["type"] in ("fold", "period_doubling"):
-        return " Only equilibria were followed. If the paper means a cycle, add `of: cycle`."
-    return ""
-
-
-def _near_miss(answer: Answer) -> str:
-    """What was found may hold what is claimed, in another place than the claim has it."""
-    found, expect = answer.quantities, answer.claim.expect
-    for name, want in expect.items():
-        words = found[name].plain if name in found else None
-        if (
-            isinstance(words, list)
-            and sorted(map(str, words)) == sorted(_words(want.text))
-            and not answer.judgements[name].truth
-        ):
-            return f" Only the order of `{name}` differs; `chaos-audit list` tells ours."
-    return ""
-
-
-def _words(text: str) -> list[str]:
-    return [word.strip() for word in text.strip("[]").split(",")]
 
 
 def _only_measured(reference: Answer) -> str:
@@ -257,41 +232,6 @@ def _over_the_sweep(answer: Answer, name: str) -> str:
         return told
     return (
         f"{told}, {'such as' if settling else 'but not at'} {shown(points[truths.index(settling)])}"
-    )
-
-
-def _unclear(answer: Answer) -> str:
-    unknown = [each for each in answer.judgements.values() if each.truth is None]
-    reasons = [each.why for each in unknown]
-    if any(each.wide for each in unknown):
-        untold = answer.quantities["values"].unsure if answer.claim.where else ""
-        reasons += [untold] * bool(untold)
-    by_cause = {reason.split(" is in doubt: ")[-1]: reason for reason in reasons}
-    told = "; ".join(by_cause.values())
-    if any(each.wide for each in unknown) or _is_wide_somewhere(answer):
-        return f"{told}. {_narrowing(answer.claim)}"
-    return told
-
-
-def _is_wide_somewhere(answer: Answer) -> bool:
-    points = answer.claim.judgements(answer.readings) if answer.claim.where else []
-    return any(each.wide and each.truth is None for each in points)
-
-
-def _narrowing(claim: Claim) -> str:
-    """What to do about an interval that is too wide."""
-    settings = claim.question.settings
-    raised = [
-        f"`{name}` {'below' if name == 'resolution' else 'above'} {getattr(settings, name):g}"
-        for name in claim.sharpened_by
-    ]
-    if not raised:
-        advice = "Raise `points`, or expect" if hasattr(settings, "points") else "Expect"
-        return f"{advice} a range that holds all of that interval, or none of it"
-    example = ", as a zero exponent is" * (claim.measure_name == "lyapunov")
-    return (
-        f"Set {' and '.join(raised)}; four times the run halves an estimate's interval. No run "
-        f"decides a value that is right on the edge{example}: then move the edge"
     )
 
 

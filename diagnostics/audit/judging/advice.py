@@ -1,0 +1,73 @@
+"""What to tell the author of a claim that is undecided, or that may be misworded."""
+
+from diagnostics.audit.judging.answer import Answer
+from diagnostics.claims.claim import Claim
+
+
+def unclear(answer: Answer) -> str:
+    unknown = [each for each in answer.judgements.values() if each.truth is None]
+    reasons = [each.why for each in unknown]
+    if any(each.wide for each in unknown):
+        untold = answer.quantities["values"].unsure if answer.claim.where else ""
+        reasons += [untold] * bool(untold)
+    by_cause = {reason.split(" is in doubt: ")[-1]: reason for reason in reasons}
+    told = "; ".join(by_cause.values())
+    if any(each.wide for each in unknown) or _is_wide_somewhere(answer):
+        return f"{told}. {_cause_of_width(answer) or _narrowing(answer.claim)}"
+    return told
+
+
+def _cause_of_width(answer: Answer) -> str:
+    """A count of stable points is open because the type of one is in doubt."""
+    cause = answer.quantities["summary"].unsure if "summary" in answer.quantities else ""
+    return cause[:1].upper() + cause[1:]
+
+
+def _is_wide_somewhere(answer: Answer) -> bool:
+    points = answer.claim.judgements(answer.readings) if answer.claim.where else []
+    return any(each.wide and each.truth is None for each in points)
+
+
+def _narrowing(claim: Claim) -> str:
+    """What to do about an interval that is too wide."""
+    settings = claim.question.settings
+    raised = [
+        f"`{name}` {'below' if name == 'resolution' else 'above'} {getattr(settings, name):g}"
+        for name in claim.sharpened_by
+    ]
+    if not raised:
+        advice = "Raise `points`, or expect" if hasattr(settings, "points") else "Expect"
+        return f"{advice} a range that holds all of that interval, or none of it"
+    example = ", as a zero exponent is" * (claim.measure_name == "lyapunov")
+    return (
+        f"Set {' and '.join(raised)}; four times the run halves an estimate's interval. No run "
+        f"decides a value that is right on the edge{example}: then move the edge"
+    )
+
+
+def near_miss(answer: Answer) -> str:
+    """What was found may hold what is claimed, in another place than the claim has it."""
+    found, expect = answer.quantities, answer.claim.expect
+    for name, want in expect.items():
+        words = found[name].plain if name in found else None
+        if (
+            isinstance(words, list)
+            and sorted(map(str, words)) == sorted(_words(want.text))
+            and not answer.judgements[name].truth
+        ):
+            return f" Only the order of `{name}` differs; `chaos-audit list` tells ours."
+    return ""
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.strip("[]").split(",")]
+
+
+def cycles_left_out(claim: Claim) -> str:
+    if claim.measure_name != "bifurcation" or "of" not in claim.defaults:
+        return ""
+    chosen, system = claim.question.settings.model_dump(), claim.question.system
+    room = system.kind.discrete or len(system.variables) > 1
+    if room and chosen["of"] == "equilibrium" and chosen["type"] in ("fold", "period_doubling"):
+        return " Only equilibria were followed. If the paper means a cycle, add `of: cycle`."
+    return ""
