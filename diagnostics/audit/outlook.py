@@ -13,14 +13,19 @@ from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.expectation import Truth
 from diagnostics.measures.reading import Reading
+from diagnostics.solvers.base import Status
 from diagnostics.systems.system import System
 
 # A look is longer than the last by the first of these factors that is cheap.
 _FACTORS, _MOST_LOOKS = (64, 16, 4), 4
 # The steps that a look may take: about half a second, or three before a claim is given up.
 _STEPS_TO_KEEP, _STEPS_TO_GIVE_UP = 500_000, 3_000_000
+# An iteration of a map costs this share of such a step.
+_ITERATION = 0.25
 # A stated `time` of so many default transients shows units in which that default is no wait.
 _DWARFED = 10
+# Steady growth overflows in the next look only if it has multiplied the start by this already.
+_GROWN = 1e4
 
 
 class Outlook:
@@ -39,6 +44,8 @@ class Outlook:
             yield tasks_of(last.jobs)
             after = last.agreed()
             if _is_gone(before, after):
+                lasts = grading.stands_for_good(self.kept.agreed())
+                self.contrary = after if _runs_off(before, after) and not lasts else None
                 return
             self._weigh(last, after)
             if self.contrary or _is_steady(before, after):
@@ -46,13 +53,14 @@ class Outlook:
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
-        kept = self.kept.agreed()
-        decides = "time" in kept.claim.sharpened_by
-        if {kept.holds, after.holds} == {True, False} and (kept.holds or not decides):
+        kept, outcome = self.kept.agreed(), _outcome(after)
+        opposed = kept.holds is not None and after.holds is (not kept.holds)
+        reopened = kept.holds is False and after.holds is None and after.judgement.wide
+        if "time" not in kept.claim.sharpened_by:
+            self.contrary = after if opposed or reopened else None
+        elif kept.holds and opposed:
             self.contrary = after
-        elif decides and _outcome(after) is None:
-            self.kept = look if kept.holds is False and after.judgement.wide else self.kept
-        elif decides and _outcome(after) != _outcome(kept):
+        elif reopened or outcome not in (None, _outcome(kept)):
             self.kept = look
 
 
@@ -61,21 +69,21 @@ def _longer(references: References) -> dict[str, float]:
     claim = references.current
     spans = {name: getattr(claim.question.settings, name, 0) for name in ("transient", "time")}
     ours = {name: span for name, span in spans.items() if span and name in claim.defaults}
-    if (
-        claim.format == 1
-        or not (ours and claim.expect)
-        or (claim.sweep and references.lengthenings)
-    ):
+    # The values of a sweep may each have gone on to another length.
+    uneven = claim.sweep and references.lengthenings
+    if claim.format == 1 or not (ours and claim.expect) or uneven:
         return {}
-    found, steps = references.agreed(), references.steps()
-    if not _may_change(found) or references.setting_out() * len(found.readings) > _STEPS_TO_GIVE_UP:
+    found = references.agreed()
+    steps = references.steps() * (_ITERATION if claim.question.system.kind.discrete else 1)
+    starting = references.setting_out() * len(found.readings)
+    if not (steps and _may_change(found)) or starting > _STEPS_TO_GIVE_UP:
         return {}
     allowed = _STEPS_TO_KEEP if found.holds else _STEPS_TO_GIVE_UP
     if "time" not in ours:
         dwarfed = spans["time"] >= _DWARFED * spans["transient"] and "time" in claim.sharpened_by
         return {"transient": spans["time"]} if dwarfed and 2 * steps <= allowed else {}
     factor = next((each for each in _FACTORS if each * steps <= allowed), None)
-    return {name: factor * span for name, span in ours.items()} if factor and steps else {}
+    return {name: factor * span for name, span in ours.items()} if factor else {}
 
 
 def _may_change(found: Answer) -> bool:
@@ -89,11 +97,17 @@ def _may_change(found: Answer) -> bool:
     # A count grows with the span. That nothing has happened yet may be the span's doing.
     own = claim.measure.quantities(claim.question.system.variables, claim.question.settings)
     return found.holds is not None and all(
-        own[name].kind in ("share", "flag", "word") or not reading.quantities[name].value
-        for reading in found.readings
-        for name in claim.spoken_of
-        if name in reading.quantities
+        own[name].kind in ("share", "flag", "word") or not value for name, value in _values(found)
     )
+
+
+def _values(found: Answer) -> list[tuple[str, object]]:
+    return [
+        (name, reading.quantities[name].value)
+        for reading in found.readings
+        for name in found.claim.spoken_of
+        if name in reading.quantities
+    ]
 
 
 def _outcome(answer: Answer) -> Truth:
@@ -101,7 +115,7 @@ def _outcome(answer: Answer) -> Truth:
 
 
 def _is_gone(before: Answer, after: Answer) -> bool:
-    """A run that overflows, or a swing that has died away, contradicts nothing."""
+    """Whether the longer run has lost a value: it broke down, or a swing has died away."""
 
     def has(reading: Reading, name: str) -> bool:
         found = reading.quantities.get(name)
@@ -114,14 +128,26 @@ def _is_gone(before: Answer, after: Answer) -> bool:
     )
 
 
+def _runs_off(before: Answer, after: Answer) -> bool:
+    """Whether an orbit that seemed bounded blows up or leaves the domain, as on ignition."""
+    size = max(map(abs, getattr(before.claim.question.system, "start", ())), default=0) or 1.0
+    return any(
+        other.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
+        and not one.failures
+        and max(map(abs, one.end), default=0) < _GROWN * size
+        for one, other in zip(before.readings, after.readings, strict=True)
+    )
+
+
 def _is_steady(before: Answer, after: Answer) -> bool:
-    """A forcing or a delay may keep all that it does for later."""
-    system, names = before.claim.question.system, before.claim.spoken_of
-    if _outcome(after) is None or (
-        isinstance(system, System) and (system.model.forced or system.model.lags)
-    ):
+    """What has not happened may yet, and a forcing or a delay may keep all it does for later."""
+    claim, system = after.claim, after.claim.question.system
+    timed = isinstance(system, System) and (system.model.forced or system.model.lags)
+    awaited = any(value is None or value is False for _, value in _values(after))
+    if timed or awaited or _outcome(after) is None or "time" not in claim.sharpened_by:
         return False
-    merged = (consensus(*pair, names) for pair in zip(before.readings, after.readings, strict=True))
+    pairs = zip(before.readings, after.readings, strict=True)
+    merged = (consensus(*pair, claim.spoken_of) for pair in pairs)
     return not any(
         both.doubt or any(each.unsure for each in both.quantities.values()) for both in merged
     )

@@ -20,6 +20,7 @@ from diagnostics.claims.expectation import Standing, worst
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.settings import Settings
 from diagnostics.numerics.quantity import widened
+from diagnostics.solvers.catalogue import meets_events
 from diagnostics.systems.system import System
 
 # Each look is this many times as long as the last, which halves an estimate's interval.
@@ -29,8 +30,9 @@ _LONGER, _MOST_LENGTHENINGS = 4, 4
 _STEPS_TO_DECIDE, _STEPS_TO_SHARPEN = 60_000_000, 12_000_000
 # To set a flow's run going costs as much as this many of its steps.
 _STEPS_A_SAMPLE = 1000
-# A step that reads the past costs as much as this many.
-_DELAYED = 20
+# A step that reads the past costs as much as this many, and one between events, which return to
+# Python, as that many.
+_DELAYED, _EVENTFUL = 20, 50
 # Looking again and again would raise the error rate. So every look but the last must decide at four
 # standard errors, not three (the Haybittle-Peto rule), which adds under a tenth to that rate.
 _EARLY = 4 / 3
@@ -96,7 +98,11 @@ class References:
         system, settings = self.current.question.system, self.current.question.settings
         size = len(system.variables)
         weight = max(1.0, size / 3) * max(1.0, (getattr(settings, "count", None) or size) / 3)
-        return weight * (_DELAYED if isinstance(system, System) and system.model.lags else 1)
+        if not isinstance(system, System) or system.kind.discrete:
+            return weight
+        if system.model.lags:
+            return weight * _DELAYED
+        return weight * (_EVENTFUL if meets_events(system.model) else 1)
 
     def answers(self, jobs: Sequence[Job]) -> list[Answer]:
         """Of any solver, at the values that the references have come to."""

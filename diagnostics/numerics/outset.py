@@ -6,8 +6,9 @@ import numpy as np
 
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
-from diagnostics.systems import angles
+from diagnostics.systems import angles, delays
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import slowest_wave
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -17,6 +18,8 @@ _ONWARD = 1 - 1e-6
 _SLOWEST, _FASTEST = 0.1, 30.0
 # A look ahead goes on for so many spans, or so many steps: a slow orbit takes few.
 _SPANS_AHEAD, _STEPS_AHEAD = 1e6, 2000
+# Within fewer delays than this, a flow has hardly felt its own past.
+_ECHOES = 4
 # A population is all but gone below the first share of its range, and back above the second.
 _GONE, _BACK = 1e-9, 1e-4
 _LOOKS = 1021
@@ -36,7 +39,11 @@ def under_way(
     """Whether the orbit that has come to that `end` is about to do what it has not yet done."""
     model, state, ranges = system.model, np.array(end), np.array(extent)
     whole = len(end) == len(extent) == len(system.start) and np.isfinite([*end, *extent]).all()
-    if model.lags or not whole:
+    if model.forced and slowest_wave(system) > time:
+        return True
+    if model.lags:
+        return bool(_ECHOES * delays.lengths(system).max() > time)
+    if not whole:
         return False
     paces = _paces(system, time, state, ranges)
     if ((paces > _SLOWEST) & (paces < _FASTEST)).any():

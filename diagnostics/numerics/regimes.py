@@ -40,6 +40,8 @@ _ALL_BUT_CLOSED = 1e-5
 _CHANGED = 1.5
 # Below this many dimensions an autonomous flow has no chaos, and no torus but one of angles.
 _ROOMY = 3
+# On a spiral, or under a forcing, the distance from rest may rise by this factor on its way down.
+_STRAYING = 100.0
 _LULL = "the orbit rests only for a part of its forcing's period"
 _NARROW_BANDS = (
     "the orbit has fallen onto an unstable cycle, as chaos in bands narrower than rounding does"
@@ -77,6 +79,8 @@ def classify(system: System, solver: Solver, watch: Watch) -> Regime:
                 written, orbit = other, _Orbit(other.system, solver, watch, orbit.steps)
                 early = orbit.first_look()
         found = orbit.regime(early)
+        if found.word == "equilibrium" and orbit.only_pauses(early, found):
+            found = _undecided(found.run, _LULL)
     if found.word == "equilibrium" and _drifting(written, watch):
         found = _undecided(found.run, "one variable drifts on while the others rest")
     run = dataclasses.replace(found.run, steps=orbit.steps, unresolved=False)
@@ -221,11 +225,19 @@ class _Orbit:
         seen = look(orbit.system, self.solver, last, early)
         found = self.settled(seen) or orbit.unsettled(orbit.first_look())
         self.steps = orbit.steps + seen.run.steps
-        period = self.system.kind.at_least(slowest_wave(self.system))
-        if found.word != "equilibrium" or period <= rest / 2:
-            return found
-        further = self.next_look(seen, found.run, 2 * period)
-        return found if further.run.ok and further.resting else _undecided(found.run, _LULL)
+        return found
+
+    def only_pauses(self, early: Look, found: Regime) -> bool:
+        """Whether rest was seen for less than a period of the forcing, and ends within two."""
+        period = slowest_wave(self.system) if self.system.model.forced else 0.0
+        if period <= self.glance / 2:
+            return False
+        further = self.next_look(early, found.run, self.system.kind.at_least(2 * period))
+        if not further.run.ok or found.rest is None:
+            return not (further.run.ok and further.resting)
+        # An orbit that is still closing in strays no further than it was.
+        allowed = np.abs(found.run.state - found.rest) * _STRAYING + further.arrival
+        return not further.resting and bool((further.distances(found.rest, 0.5) > allowed).any())
 
     def _stretch(self, early: Look) -> Stretching:
         span = max(self.watch.time - 2 * self.glance, self.glance)

@@ -21,6 +21,7 @@ from diagnostics.solvers.taylor import Taylor
 from diagnostics.systems import delays, screening
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import FUNCTIONS
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
@@ -145,6 +146,12 @@ def references(system: System | None, *, integrates: bool = True) -> tuple[Solve
 def _is_smooth(model: Model) -> bool:
     rough = [name for name, function in FUNCTIONS.items() if not function.smooth]
     return screening.does_without(model, rough) or (chart(model).field().smooth and not model.lags)
+
+
+@fact
+def meets_events(model: Model) -> bool:
+    """Whether a reference of the flow stops at resets or jumps."""
+    return bool(model.resets) or (not _is_smooth(model) and has_jumps(model.sides))
 
 
 def serves(chosen: Solver, system: Any) -> bool:

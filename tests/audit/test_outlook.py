@@ -24,10 +24,14 @@ DAILY_DOSE = {
     "resets": [{"when": "mod(t, 86400) <= 0", "set": {"C": "C + 10"}}],
     "start": {"C": 10},
 }
+RIPPLED = {"flow": {"x": "sin(20*t) + 5*sin(2*pi*t/1e9) - x"}, "start": {"x": 0}}
 SATURATED = {"flow": {"C": "-0.01*C/(0.1 + C)"}, "start": {"C": 100}}
 DRAINING = {"flow": {"h": "-1e-4"}, "start": {"h": 1}, "domain": ["h > 0"]}
 RELAXING = {"flow": {"x": "x - x^3/3 - y", "y": "1e-5*x"}, "start": {"x": 2, "y": 0}}
 LATE_ECHO = {"flow": {"x": "1 - x + 0.5*x(t - 20000)"}, "start": {"x": 0}}
+IGNITING = {"flow": {"x": "0.36788*exp(x) - x"}, "start": {"x": 0}}
+SELECTED = {"map": {"p": "1.0001*p/(1 + 0.0001*p)"}, "start": {"p": 0.001}}
+ALLEE = {"flow": {"N": "1e-4*N*(N/20 - 1)*(1 - N/100)"}, "start": {"N": 30}}
 CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
 
 
@@ -46,7 +50,6 @@ def roessler(slower):
         (SLOW_GROWTH, "lyapunov", {"largest": -0.0005}),
         (WEAK_DRIVE, "maxima", {"max": "2.000"}),
         (SLOW_DELAY, "range", {"max": "1.3 .. 1.34"}),
-        (DAILY_DOSE, "average", {"mean": 0.01157}),
         (SATURATED, "lyapunov", {"largest": "-0.100"}),
         (RELAXING, "range", {"min": "-2.00"}),
         (LATE_ECHO, "average", {"mean": "2.00"}),
@@ -83,9 +86,13 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (SLOW_DELAY, "range", {"max": "below 1"}),
         (roessler(100), "range", {"max": "below 5"}),
         (RINGING, "fft_peaks", {"count": 1}),
-        (DAILY_DOSE, "regime", {"regime": "equilibrium"}),
+        (RIPPLED, "range", {"max": "below 2"}),
         (RELAXING, "maxima", {"count": "above 0"}),
         (DRAINING, "escape_time", {"escaped": False}),
+        (IGNITING, "range", {"max": "above 2"}),
+        (IGNITING, "range", {"max": "below 2"}),
+        (SELECTED, {"escape_time": {"when": "p > 0.99"}}, {"escaped": False}),
+        (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N < 1"}}, {"share": "0.2 ± 0.05"}),
         (SATURATED, {"basin": {"box": {"C": [50, 100]}, "when": "C < 1"}}, {"share": "above 0.9"}),
     ],
 )
@@ -100,6 +107,7 @@ def test_a_claim_that_the_default_span_alone_would_decide_asks_for_a_time(system
     [
         (DAMPED, "maxima", {"interval": 6.283}, "confirmed"),
         (DAMPED, "maxima", {"interval": 5}, "refuted"),
+        ({"flow": {"x": "0.1*x"}, "start": {"x": 1}}, "range", {"min": "above 0.5"}, "confirmed"),
         ({"flow": {"x": "0.1*x"}, "start": {"x": 1}}, "range", {"max": "below 9"}, "refuted"),
     ],
 )
@@ -147,6 +155,8 @@ def test_a_count_of_maxima_keeps_the_default_span():
 def test_a_lull_between_doses_is_no_equilibrium():
     measure = {"regime": {"transient": 64_000, "time": 640_000}}
     assert judged(DAILY_DOSE, measure, {"regime": "equilibrium"}).verdict == "undecided"
+    assert judged(DAILY_DOSE, "regime", {"regime": "equilibrium"}).verdict == "refuted"
+    assert judged(DAILY_DOSE, "average", {"mean": 0.01157}).verdict == "undecided"
     extinct = {"flow": {"x": "-x*(2 + sin(t/1000))"}, "start": {"x": 1}}
     assert (
         judged(extinct, {"regime": {"time": 100}}, {"regime": "equilibrium"}).verdict == "confirmed"

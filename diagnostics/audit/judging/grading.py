@@ -66,11 +66,12 @@ def grade(
 def _outgrown(reference: Answer, contrary: Answer) -> str:
     own, other = (each.claim.question.settings for each in (reference, contrary))
     names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(other, n, 0)]
+    so_far = _compared(reference, lambda truth: truth == reference.holds)
+    lost = [each.failures[0] for each in contrary.readings if each.failures and not each.quantities]
+    later = f"the run {lost[0]}" if lost else _compared(contrary, lambda t: t == contrary.holds)
     return (
-        f"So far {_compared(reference, lambda truth: truth == reference.holds)}. But with "
-        f"{shown({name: getattr(other, name) for name in names})}, "
-        f"{_compared(contrary, lambda truth: truth == contrary.holds)}. "
-        f"State {' and '.join(f'`{name}`' for name in names)}."
+        f"So far {so_far}. But with {shown({name: getattr(other, name) for name in names})}, "
+        f"{later}. State {' and '.join(f'`{name}`' for name in names)}."
     )
 
 
@@ -82,10 +83,15 @@ def too_early(answer: Answer) -> bool:
         return False
     if answer.holds and "time" not in claim.sharpened_by:
         return False
+    return not stands_for_good(answer)
+
+
+def stands_for_good(answer: Answer) -> bool:
+    """Whether no longer run could change it."""
     lasting = [
         _lasts(answer, name) for name, own in answer.judgements.items() if own.truth == answer.holds
     ]
-    return not (all(lasting) if answer.holds else any(lasting))
+    return all(lasting) if answer.holds else any(lasting)
 
 
 def _lasts(answer: Answer, name: str) -> bool:
