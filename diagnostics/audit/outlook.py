@@ -13,6 +13,7 @@ from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.expectation import Truth
 from diagnostics.measures.reading import Reading
+from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 from diagnostics.systems.system import System
 
@@ -26,16 +27,26 @@ _ITERATION = 0.25
 _DWARFED = 10
 # Steady growth overflows in the next look only if it has multiplied the start by this already.
 _GROWN = 1e4
+# An orbit rests if it has moved by less than this share of its range since the last look.
+_STILL = 1e-12
 
 
 class Outlook:
-    """`kept` are the runs that decide the claim, unless a `contrary` longer one forbids it."""
+    """`kept` are the runs that decide the claim, unless another span gives a `contrary` answer."""
 
     def __init__(self, references: References) -> None:
         self.kept = references
         self.contrary: Answer | None = None
 
     def course(self) -> Iterator[list[Task]]:
+        first = self.kept
+        yield from self._further()
+        if not self.contrary and _may_be_over(first) and self.kept.agreed().holds is False:
+            earlier = first.with_span({"transient": 0})
+            yield tasks_of(earlier.jobs)
+            self.contrary = found if (found := earlier.agreed()).holds else None
+
+    def _further(self) -> Iterator[list[Task]]:
         last = self.kept
         for _ in range(_MOST_LOOKS):
             if not (longer := _longer(last)):
@@ -86,6 +97,16 @@ def _longer(references: References) -> dict[str, float]:
     return {name: factor * span for name, span in ours.items()} if factor else {}
 
 
+def _may_be_over(references: References) -> bool:
+    """Whether nothing was found, which a default transient may have discarded."""
+    claim = references.current
+    ours = "transient" in claim.defaults and claim.question.settings.model_dump()["transient"]
+    if claim.format == 1 or not (ours and claim.expect and "time" in claim.sharpened_by):
+        return False
+    values = _values(references.agreed())
+    return bool(values) and all(each.value in (None, ()) for _, each in values)
+
+
 def _may_change(found: Answer) -> bool:
     """Whether a longer run could change the verdict, and would still speak of the same thing."""
     claim = found.claim
@@ -97,13 +118,14 @@ def _may_change(found: Answer) -> bool:
     # A count grows with the span. That nothing has happened yet may be the span's doing.
     own = claim.measure.quantities(claim.question.system.variables, claim.question.settings)
     return found.holds is not None and all(
-        own[name].kind in ("share", "flag", "word") or not value for name, value in _values(found)
+        own[name].kind in ("share", "flag", "word") or not each.value
+        for name, each in _values(found)
     )
 
 
-def _values(found: Answer) -> list[tuple[str, object]]:
+def _values(found: Answer) -> list[tuple[str, Quantity]]:
     return [
-        (name, reading.quantities[name].value)
+        (name, reading.quantities[name])
         for reading in found.readings
         for name in found.claim.spoken_of
         if name in reading.quantities
@@ -143,11 +165,24 @@ def _is_steady(before: Answer, after: Answer) -> bool:
     """What has not happened may yet, and a forcing or a delay may keep all it does for later."""
     claim, system = after.claim, after.claim.question.system
     timed = isinstance(system, System) and (system.model.forced or system.model.lags)
-    awaited = any(value is None or value is False for _, value in _values(after))
-    if timed or awaited or _outcome(after) is None or "time" not in claim.sharpened_by:
+    if timed:
+        return False
+    if all(map(_stayed, before.readings, after.readings)):
+        return True
+    awaited = any(
+        own.value is None or own.value is False or own.search for _, own in _values(after)
+    )
+    if awaited or _outcome(after) is None or "time" not in claim.sharpened_by:
         return False
     pairs = zip(before.readings, after.readings, strict=True)
     merged = (consensus(*pair, claim.spoken_of) for pair in pairs)
     return not any(
         both.doubt or any(each.unsure for each in both.quantities.values()) for both in merged
     )
+
+
+def _stayed(before: Reading, after: Reading) -> bool:
+    """Whether the orbit has been at rest since the earlier look."""
+    ends = zip(before.end, after.end, after.extent, strict=False)
+    still = [abs(one - other) <= _STILL * extent for one, other, extent in ends]
+    return bool(still) and all(still) and not after.under_way

@@ -241,6 +241,9 @@ class Expectation:
         centre = self.printed.value
         if self.printed.is_zero and not span[0] <= 0 <= span[1]:
             return False
+        # A bracket that spans most of the range searched has tested nothing.
+        if found.definite and found.scale and span[1] - span[0] > found.scale / 2:
+            return False
         reach = _FAIR * (abs(centre) or found.scale or 0.0)
         return bool(_within(span, (centre - reach, centre + reach)))
 

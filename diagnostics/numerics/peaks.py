@@ -27,6 +27,11 @@ _BLURRED = 0.05
 _FLANKS = np.array([-2, -1, 1, 2])
 _UNRESOLVED = "some peaks are too close, too slow or too near `height` to count; raise `time`"
 _BRIEF = Search("for periods under a third of the span", open_ended=True, remedy="Raise `time`")
+_RUNG_DOWN = Search(
+    "for swings that last to the end of the span",
+    open_ended=True,
+    remedy="End `time` before they die away",
+)
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,8 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
         search = Search("in the spectrum of the span", _UNRESOLVED)
     if drifts and not len(order):
         count = dataclasses.replace(count, search=_BRIEF)
+    if not alive and _turns_back(values, max(noise, height * np.ptp(values))):
+        count = dataclasses.replace(count, search=_RUNG_DOWN)
     return Peaks(
         frequencies=np.asarray(np.arange(len(amplitudes)) * step, dtype=float),
         amplitudes=amplitudes,

@@ -33,6 +33,13 @@ _ON_A_LEVEL = (
     "{0} comes closer to {1:g} than rounding can hold, and is later driven off; give the "
     "difference between them an equation of its own, and use that variable in its place"
 )
+_ON_A_THRESHOLD = (
+    "the orbit comes to rest on the edge of {}, and only rounding sets that reset off; move the "
+    "edge or a parameter a little"
+)
+# So many first steps show an orbit that lingers within this share of its way from a threshold,
+# for that share of the time gone.
+_FIRST_STEPS, _AT_THE_EDGE, _LINGERS = 400, 1e-9, 1e-3
 # The share of the span at whose end the orbit must lie still.
 _LAST = 0.01
 # So near to a level few digits are left, and so many e-foldings bring that distance into view.
@@ -56,6 +63,8 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
         return doubt
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT
+    if when := _idle_reset(system, solver, watch):
+        return _ON_A_THRESHOLD.format(when)
     for index, level in _reached(system, solver, sampled):
         if _on_a_level(system, solver, watch, index, level):
             return _ON_A_LEVEL.format(system.variables[index], level)
@@ -84,6 +93,23 @@ def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:
     if not rounded.any() or (seen.distances(point) > seen.arrival).any():
         return False
     return rest.slowest_rate(system, seen.run.time, point, rounded) > 0
+
+
+def _idle_reset(system: System, solver: Solver, watch: Watch) -> str:
+    """The condition of a reset that fires though the orbit only nears it, as at the rheobase."""
+    if not system.model.resets or system.model.forced:
+        return ""
+    first = Watch(watch.time, budget=_FIRST_STEPS, last_steps=_FIRST_STEPS + 1)
+    rows = trace(system, solver, first).stepped
+    times, slow = rows[:, 0], np.diff(rows[:, 0]) > _LINGERS * rows[1:, 0]
+    for reset in system.model.resets:
+        margin = chart(system.model).condition(reset.when)
+        gaps = np.abs(margin.rows(times, rows[:, 1:], system.vector)[:, 0])
+        near = gaps <= _AT_THE_EDGE * gaps.max()
+        creeping = near[:-1] & slow & (gaps[1:] < gaps[:-1])
+        if creeping.any() and not near[creeping.argmax() :].all():
+            return reset.when
+    return ""
 
 
 def _reached(system: System, solver: Solver, watch: Watch) -> list[tuple[int, float]]:

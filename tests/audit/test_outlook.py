@@ -88,6 +88,7 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (RINGING, "fft_peaks", {"count": 1}),
         (RIPPLED, "range", {"max": "below 2"}),
         (RELAXING, "maxima", {"count": "above 0"}),
+        (CARBON, {"survival": {"box": {"N": [1, 2]}, "when": "N < 1e-5"}}, {"fate": "lasting"}),
         (DRAINING, "escape_time", {"escaped": False}),
         (IGNITING, "range", {"max": "above 2"}),
         (IGNITING, "range", {"max": "below 2"}),

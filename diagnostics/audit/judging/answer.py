@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from diagnostics._wording import shown
@@ -51,6 +51,13 @@ class Answer:
         """A run too short to contradict a claim has not produced it."""
         if self.judgement.standing == Standing.COMPATIBLE and not reference.holds:
             return None
+        if self.holds and reference.holds is False:
+            # Whether a number is 0 must not hang on which run gave the scale.
+            scaled = {
+                name: replace(own, scale=reference.quantities.get(name, own).scale)
+                for name, own in self.quantities.items()
+            }
+            return worst(self.claim.judge(scaled).values()).truth
         return self.holds
 
     @functools.cached_property

@@ -26,7 +26,7 @@ def grade(
     cut_short: bool = False,
     contrary: Answer | None = None,
 ) -> tuple[Verdict, str]:
-    """The verdict, and the reason for it in a sentence. A `contrary` run is a longer one."""
+    """The verdict, and the reason for it in a sentence. A `contrary` run has another span."""
     claim = reference.claim
     crashes = [failure for failure in reference.failures if failure.status == Status.CRASHED]
     if crashes or (reference.failures and not reference.measured):
@@ -58,6 +58,11 @@ def grade(
             f"The claimed point lies at {stated(later)}, but is not the first one met: {wrong}. If "
             "the paper means that one, narrow `between` or give a `box`. If it says that none "
             "comes before, expect `values`."
+        )
+    if _whole_turns_apart(reference):
+        return "undecided", (
+            f"It is off by whole turns, which a map leaves to convention: {wrong}. Claim it as "
+            "we count it, or give the angle as a variable that is not wrapped."
         )
     verdict, reason = _failing(reference, grid, wrong, cut_short)
     return verdict, reason + advice.near_miss(reference) + advice.cycles_left_out(claim)
@@ -113,6 +118,18 @@ def _met_later(answer: Answer) -> Quantity | None:
     if "value" not in failing or failing & {"count", "values"}:
         return None
     return next((each for each in (found.value or ())[1:] if want.holds(each)), None)
+
+
+def _whole_turns_apart(answer: Answer) -> bool:
+    claim = answer.claim
+    if claim.measure_name != "rotation" or claim.sweep or set(claim.expect) != {"number"}:
+        return False
+    system, want, found = claim.question.system, claim.expect["number"], answer.quantities["number"]
+    unwrapped = claim.question.settings.model_dump()["of"] in system.variables
+    if unwrapped or not (system.kind.discrete and math.isfinite(want.high - want.low)):
+        return False
+    turns = round((want.low + want.high) / 2 - found.value)
+    return bool(want.low <= found.value + turns <= want.high)
 
 
 def _only_measured(reference: Answer) -> str:

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import ValidationInfo, model_validator
 
-from diagnostics._errors import InputError
+from diagnostics._errors import InputError, unknown
 from diagnostics._late import sympy
 from diagnostics.measures import settings
-from diagnostics.measures.base import Measure, Yields
+from diagnostics.measures.base import Bands, Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity
@@ -26,6 +26,8 @@ _WORST_CONDITION = 1e8
 _OTHER_GUESSES, _SPREAD = 12, 5.0
 # Another minimum must cost less than this share of the first's, and by more than rounding.
 _BETTER, _EXACT = 0.999, 1e-20
+# One that costs under this multiple of the best is as good, as with two terms swapped.
+_TIED = 1 + 1e-9
 
 
 class Settings(settings.Settings):
@@ -36,11 +38,16 @@ class Settings(settings.Settings):
     between: settings.Between = settings.setting(..., "its range")
     beside: list[settings.Expression] = settings.setting([], "other curves to draw for comparison")
     points: Annotated[int, *settings.whole(3, 1_000_000)] = settings.setting(201, "evenly spaced")
+    near: dict[str, settings.Number] = settings.setting(
+        {}, "values of unknowns to prefer among equally good fits; an audit adds those claimed"
+    )
 
     @model_validator(mode="after")
     def _readable(self, info: ValidationInfo) -> Self:
         if not 0 < len(self.guess) < self.points:
             raise InputError("`guess` needs at least one unknown, and fewer than `points`.")
+        if strangers := sorted(self.near.keys() - self.guess.keys()):
+            raise InputError(unknown("unknown", strangers[0], self.guess))
         _function(settings.system_of(info), self)
         return self
 
@@ -93,6 +100,10 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     best = best_from(guess)
     for other in (best_from(first) for first in others if np.isfinite(rows(first)).all()):
         best = other if other.cost < _BETTER * best.cost - _EXACT else best
+    claimed = np.array(list((chosen.guess | chosen.near).values()))
+    if chosen.near and np.isfinite(rows(claimed)).all():
+        other = best_from(claimed)
+        best = other if other.cost < _TIED * best.cost + _EXACT else best
     best.fun, best.jac = unit * best.fun, unit * best.jac
     columns = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
     if not (best.success and np.linalg.cond(columns) < _WORST_CONDITION):
@@ -122,6 +133,15 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     return Reading(quantities | {"rms": rms}, draw=draw)
 
 
+def _aimed(chosen: Settings, bands: Bands) -> Settings | None:
+    claimed = {
+        name: sum(band) / 2
+        for name, band in bands.items()
+        if name in chosen.guess and band and None not in band
+    }
+    return chosen.model_copy(update={"near": chosen.near | claimed}) if claimed else None
+
+
 MEASURE = Measure(
     "fit",
     "The least-squares fit of a form to a curve. Each unknown is a quantity under its own name.",
@@ -129,5 +149,6 @@ MEASURE = Measure(
     {"rms": Yields("number", "the root mean square of what is left")},
     fit,
     integrates=False,
+    aimed=_aimed,
     extra=lambda chosen: {name: Yields("number", "a fitted value") for name in chosen.guess},
 )

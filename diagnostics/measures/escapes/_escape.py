@@ -8,7 +8,8 @@ from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.failures import singular
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
-from diagnostics.systems.functions import time_symbol
+from diagnostics.systems.derivatives import rounding_bound
+from diagnostics.systems.functions import TINY, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import UNDERFLOW
@@ -17,6 +18,15 @@ ON_THE_EDGE = (
     "the orbit comes to rest on the edge, and only the solver's noise takes it over; "
     "move the edge a little to one side"
 )
+BY_ROUNDING = "an iterate lies within rounding of the edge; move the edge a little to one side"
+ON_A_SEPARATRIX = (
+    "the start lies on a path into a saddle, which the orbit leaves only by rounding; end `time` "
+    "sooner, or move the start"
+)
+# A start that is nudged by the first share of itself should keep its time to the second.
+_NUDGE, _SHIFTED = 1e-13, 1e-2
+# The share of a condition's terms that the roundings of many iterations may add up to.
+_ROUNDED = 1e-13
 # At this share of the time, an orbit that would move by so many times its noise had not stopped.
 _JUST_BEFORE, _AT_SPEED = 1 - 1e-6, 1e3
 
@@ -62,6 +72,30 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     before = trace(system, solver, Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps))
     speed = np.abs(field(before.time, before.state, system.vector))
     return bool((speed * run.time <= _AT_SPEED * noise).all())
+
+
+def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+    """Whether a map's last or last but one iterate misses the edge only by rounding."""
+    if not (system.kind.discrete and chosen.when and run.met and run.time):
+        return False
+    rows = trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
+    margin = chart(system.model).condition(chosen.when)
+    gaps, sizes = (
+        np.abs(each.rows(rows[:, 0], rows[:, 1:], system.vector))
+        for each in (margin, rounding_bound(margin))
+    )
+    return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes)).any())
+
+
+def left_by_rounding(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+    """Whether the last bits of the start decide when it escapes, though a plane has no chaos."""
+    model = system.model
+    planar = system.slides and len(system.start) == 2 and not (model.lags or model.resets)
+    if not (solver.reference and planar and run.time):
+        return False
+    nudged = system.starting(np.array(system.start) * (1 + _NUDGE * np.array([1, -1])))
+    other = trace(nudged, solver, watch(system, chosen))
+    return other.steps > 0 and abs(other.time - run.time) > _SHIFTED * run.time
 
 
 def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:

@@ -5,15 +5,19 @@ import numpy as np
 from diagnostics.measures import views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.escapes._escape import (
+    BY_ROUNDING,
+    ON_A_SEPARATRIX,
     ON_THE_EDGE,
     Settings,
     escaped,
+    lands_on_the_edge,
+    left_by_rounding,
     rests_on_the_edge,
     watch,
 )
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.quantity import Quantity, later_than
+from diagnostics.numerics.quantity import Quantity, later_than, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.system import System
@@ -25,6 +29,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         return reading(system, run, {})
     if gone and rests_on_the_edge(system, solver, chosen, run):
         return Reading({}, run.steps, doubt=ON_THE_EDGE)
+    if gone and left_by_rounding(system, solver, chosen, run):
+        return Reading({}, run.steps, doubt=ON_A_SEPARATRIX)
 
     def draw() -> list[Figure]:
         times, states = views.orbit(system, solver, 0, run.time)
@@ -38,6 +44,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     time = later_than(chosen.time)
     if gone:
         time = Quantity(system.kind.stated(run.time), scale=run.time or chosen.time)
+    if lands_on_the_edge(system, solver, chosen, run):
+        time = unsure(BY_ROUNDING, time.value)
     return reading(system, run, {"time": time, "escaped": gone}, draw=draw)
 
 

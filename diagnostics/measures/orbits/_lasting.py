@@ -20,6 +20,8 @@ _LEFT_OVER = 1e-7
 _TREMBLE = 10
 # From the third quarter of a run to the last, even 1/sqrt(t) keeps less of itself than this.
 _KEPT = 0.95
+# So many troughs of one depth are no passing dip.
+_VISITS = 3
 # A prime, so as not to keep step with a period.
 _SAMPLES = 257
 
@@ -43,6 +45,14 @@ def rescaled(
 
     pairs = zip(found, small, strict=True)
     return [own(*each) if worth and late.ok else each[1] for each, worth in pairs]
+
+
+def recurring(found: Quantity, turning: Array, solver: Solver) -> Quantity:
+    """An extreme that a cycle comes back to, short of zero, is its own scale."""
+    if not (_is_small(found, solver) and (turning * found.value > 0).all()):
+        return found
+    visits = np.count_nonzero(_KEPT * np.abs(turning) < abs(found.value))
+    return dataclasses.replace(found, scale=abs(found.value)) if visits >= _VISITS else found
 
 
 def _is_small(found: Quantity, solver: Solver) -> bool:

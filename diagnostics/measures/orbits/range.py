@@ -5,7 +5,7 @@ import numpy as np
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.figure import Figure, layer
-from diagnostics.measures.orbits._lasting import rescaled
+from diagnostics.measures.orbits._lasting import recurring, rescaled
 from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.outset import swelling
@@ -40,7 +40,11 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     found = turns(system, solver, run, chosen.of, chosen.transient)
     if found.doubt:
         return reading(system, run, {}, doubt=found.doubt)
-    ends = [(chosen.of, each) for each in extremes(found.values, found.scale) if each]
+    ends = [
+        (chosen.of, recurring(each, found.values[1:-1], solver))
+        for each in extremes(found.values, found.scale)
+        if each
+    ]
     least, greatest = rescaled(system, solver, run, ends)
 
     def draw() -> list[Figure]:
