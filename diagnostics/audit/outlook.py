@@ -5,6 +5,7 @@ A system in slow units takes few steps, so the runs that it needs are the ones t
 
 from collections.abc import Iterator
 
+from diagnostics._facts import fact
 from diagnostics.audit.judging import grading
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.consensus import consensus
@@ -15,11 +16,13 @@ from diagnostics.claims.expectation import Truth
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
+from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
 
 # A look is longer than the last by the first of these factors that is cheap.
 _FACTORS, _MOST_LOOKS = (64, 16, 4), 4
-# The steps that a look may take: about half a second, or three before a claim is given up.
+# The steps that a look may take: about half a second, or three before a claim is faulted.
 _STEPS_TO_KEEP, _STEPS_TO_GIVE_UP = 500_000, 3_000_000
 # An iteration of a map costs this share of such a step.
 _ITERATION = 0.25
@@ -29,6 +32,7 @@ _DWARFED = 10
 _GROWN = 1e4
 # An orbit rests if it has moved by less than this share of its range since the last look.
 _STILL = 1e-12
+_OF_ONE_ORBIT = ("maxima", "fft_peaks")
 
 
 class Outlook:
@@ -89,7 +93,7 @@ def _longer(references: References) -> dict[str, float]:
     starting = references.setting_out() * len(found.readings)
     if not (steps and _may_change(found)) or starting > _STEPS_TO_GIVE_UP:
         return {}
-    allowed = _STEPS_TO_KEEP if found.holds else _STEPS_TO_GIVE_UP
+    allowed = _STEPS_TO_GIVE_UP if found.holds is False else _STEPS_TO_KEEP
     if "time" not in ours:
         dwarfed = spans["time"] >= _DWARFED * spans["transient"] and "time" in claim.sharpened_by
         return {"transient": spans["time"]} if dwarfed and 2 * steps <= allowed else {}
@@ -101,17 +105,20 @@ def _may_be_over(references: References) -> bool:
     """Whether nothing was found, which a default transient may have discarded."""
     claim = references.current
     ours = "transient" in claim.defaults and claim.question.settings.model_dump()["transient"]
-    if claim.format == 1 or not (ours and claim.expect and "time" in claim.sharpened_by):
+    # Continuation has a `transient` too, but only to reach the orbit that it follows.
+    if claim.format == 1 or not (ours and claim.expect and claim.measure_name in _OF_ONE_ORBIT):
         return False
-    values = _values(references.agreed())
-    return bool(values) and all(each.value in (None, ()) for _, each in values)
+    values = [(name, each.value) for name, each in _values(references.agreed())]
+    return bool(values) and all(
+        value in (None, ()) or (name, value) == ("count", 0) for name, value in values
+    )
 
 
 def _may_change(found: Answer) -> bool:
     """Whether a longer run could change the verdict, and would still speak of the same thing."""
     claim = found.claim
     fading = found.holds and any(each.fading for each in found.readings)
-    if fading or found.proved or not found.measured:
+    if fading or found.proved or (found.failures and not found.measured):
         return False
     if "time" in claim.sharpened_by:
         return True
@@ -143,7 +150,7 @@ def _is_gone(before: Answer, after: Answer) -> bool:
         found = reading.quantities.get(name)
         return found is not None and (found.value is not None or bool(found.unsure))
 
-    return not after.measured or any(
+    return bool(after.failures and not after.measured) or any(
         has(one, name) and not has(other, name)
         for one, other in zip(before.readings, after.readings, strict=True)
         for name in before.claim.spoken_of
@@ -162,10 +169,10 @@ def _runs_off(before: Answer, after: Answer) -> bool:
 
 
 def _is_steady(before: Answer, after: Answer) -> bool:
-    """What has not happened may yet, and a forcing or a delay may keep all it does for later."""
+    """What has not happened may yet, and a forcing with no period may change at any time."""
     claim, system = after.claim, after.claim.question.system
-    timed = isinstance(system, System) and (system.model.forced or system.model.lags)
-    if timed:
+    timed = isinstance(system, System) and system.model.forced and not _recurs(system.model)
+    if timed or any(each.under_way for each in after.readings):
         return False
     if all(map(_stayed, before.readings, after.readings)):
         return True
@@ -185,4 +192,10 @@ def _stayed(before: Reading, after: Reading) -> bool:
     """Whether the orbit has been at rest since the earlier look."""
     ends = zip(before.end, after.end, after.extent, strict=False)
     still = [abs(one - other) <= _STILL * extent for one, other, extent in ends]
-    return bool(still) and all(still) and not after.under_way
+    return bool(still) and all(still)
+
+
+@fact
+def _recurs(model: Model) -> bool:
+    """Kept, so that a run from the cache need not read the equations."""
+    return only_waves(model)

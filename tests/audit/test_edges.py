@@ -69,6 +69,7 @@ def test_a_peak_within_the_default_transient_asks_for_another():
     system = {"flow": {"c": "a - 0.1*c", "a": "-a"}, "start": {"c": 0, "a": 1}}
     measure = {"maxima": {"read": "t"}}
     assert judged(system, measure, {"max": 2.558}).reason.endswith("State `transient`.")
+    assert judged(system, measure, {"count": 1}).verdict == "undecided"
     assert judged(system, measure, {"max": 5}).verdict == "refuted"
 
 

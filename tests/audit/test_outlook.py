@@ -32,6 +32,8 @@ LATE_ECHO = {"flow": {"x": "1 - x + 0.5*x(t - 20000)"}, "start": {"x": 0}}
 IGNITING = {"flow": {"x": "0.36788*exp(x) - x"}, "start": {"x": 0}}
 SELECTED = {"map": {"p": "1.0001*p/(1 + 0.0001*p)"}, "start": {"p": 0.001}}
 ALLEE = {"flow": {"N": "1e-4*N*(N/20 - 1)*(1 - N/100)"}, "start": {"N": 30}}
+# Van der Pol's, whose period at mu = 1 is 6.6632869.
+SLOW_CYCLE = {"flow": {"x": "v/1e4", "v": "((1 - x^2)*v - x)/1e4"}, "start": {"x": 1, "v": 0}}
 CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
 
 
@@ -49,6 +51,7 @@ def roessler(slower):
         (SLOW_PREDATOR, "average", {"mean": 1}),
         (SLOW_GROWTH, "lyapunov", {"largest": -0.0005}),
         (WEAK_DRIVE, "maxima", {"max": "2.000"}),
+        (SLOW_CYCLE, "cycle", {"period": 66633}),
         (SLOW_DELAY, "range", {"max": "1.3 .. 1.34"}),
         (SATURATED, "lyapunov", {"largest": "-0.100"}),
         (RELAXING, "range", {"min": "-2.00"}),

@@ -53,7 +53,7 @@ def cycle(system: System, solver: Solver, chosen: Settings) -> Reading:
             found = orbits.from_attractor(level.system, task, watch)
         floquet = multipliers(found)
     except LostError as error:
-        return _survey.lost(error, task.work.steps)
+        return _survey.lost(error, task.work.steps + task.work.settling)
     quantities = {
         "period": Quantity(system.kind.stated(found.period), scale=found.period),
         "multipliers": _listed(found, floquet),
@@ -67,7 +67,7 @@ def cycle(system: System, solver: Solver, chosen: Settings) -> Reading:
     start = found.curve.shooter.chart.leave(found.loop.states[:1])
     return Reading(
         quantities,
-        task.work.steps,
+        task.work.steps + task.work.settling,
         doubt=doubt,
         end=tuple(level.whole(start, level.system)[0].tolist()),
         draw=lambda: [_figure(level, found, floquet)],

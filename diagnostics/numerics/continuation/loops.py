@@ -64,11 +64,13 @@ class Flights:
 class Work:
     """The solver's steps, over all of the orbits of one measurement.
 
-    Once they are spent a branch goes no further, but what it has passed is still located.
+    Once they are spent a branch goes no further, but what it has passed is still located. Those of
+    `settling` onto an attractor do not count towards that.
     """
 
     max_steps: int | None = None
     steps: int = 0
+    settling: int = 0
 
     @property
     def spent(self) -> bool:

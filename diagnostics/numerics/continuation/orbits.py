@@ -203,6 +203,7 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
         end = math.ceil((watch.transient + watch.time) / _forcing(system)) * _forcing(system)
         watch = dataclasses.replace(watch, time=end - watch.transient)
     seen = _looked(system, task.solver, watch)
+    task.work.settling += seen.run.steps
     if seen.resting and not system.kind.discrete:
         forced = ". Under forcing, `onset` finds where it loses stability" * system.model.forced
         raise LostError(f"the start reaches an equilibrium, not a cycle; move it{forced}")
