@@ -91,3 +91,15 @@ def test_a_bracket_as_wide_as_its_range_is_no_fair_test():
     onset = {"parameter": "r", "between": [3.7, 3.9], "becomes": "periodic"}
     stated = onset | {"time": 100_000, "resolution": 0.01}
     assert judged(system, {"onset": stated}, {"value": "3.90"}).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("target", "form", "end", "expect", "verdict"),
+    [
+        ("sin(2*pi*x)", "sin(2*pi*a*x)", 10, {"a": "21.0"}, "refuted"),
+        ("x + sin(2*pi*x)", "a*x", 100, {"rms": "below 1e-6"}, "undecided"),
+    ],
+)
+def test_a_fit_must_hold_between_its_points(target, form, end, expect, verdict):
+    fit = {"target": target, "form": form, "guess": {"a": 1}, "between": [0, end]}
+    assert judged({"flow": {"x": "-x"}, "start": {"x": 1}}, {"fit": fit}, expect).verdict == verdict

@@ -19,6 +19,7 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
 from diagnostics.systems.tokens import canonical
+from diagnostics.systems.uneven import ODD
 
 # Beyond this, some combination of the unknowns makes no difference to the curve.
 _WORST_CONDITION = 1e8
@@ -28,6 +29,8 @@ _OTHER_GUESSES, _SPREAD = 12, 5.0
 _BETTER, _EXACT = 0.999, 1e-20
 # One that costs under this multiple of the best is as good, as with two terms swapped.
 _TIED = 1 + 1e-9
+# So many points stand for the whole curve, which must not fit this much worse between them.
+_POINTS, _ALIASED = 201, 10.0
 
 
 class Settings(settings.Settings):
@@ -37,7 +40,9 @@ class Settings(settings.Settings):
     of: settings.Variable = settings.of("the variable that both curves depend on")
     between: settings.Between = settings.setting(..., "its range")
     beside: list[settings.Expression] = settings.setting([], "other curves to draw for comparison")
-    points: Annotated[int, *settings.whole(3, 1_000_000)] = settings.setting(201, "evenly spaced")
+    points: Annotated[int, *settings.whole(3, 1_000_000)] = settings.setting(
+        _POINTS, "evenly spaced"
+    )
     near: dict[str, settings.Number] = settings.setting(
         {}, "values of unknowns to prefer among equally good fits; an audit adds those claimed"
     )
@@ -103,7 +108,10 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     claimed = np.array(list((chosen.guess | chosen.near).values()))
     if chosen.near and np.isfinite(rows(claimed)).all():
         other = best_from(claimed)
-        best = other if other.cost < _TIED * best.cost + _EXACT else best
+        tied = other.cost < _TIED * best.cost + _EXACT
+        best = other if tied and not _aliased(system, chosen, other.x, other.cost, unit) else best
+    if _aliased(system, chosen, best.x, best.cost, unit):
+        return Reading({}, doubt="the curves agree at the points but not between; raise `points`")
     best.fun, best.jac = unit * best.fun, unit * best.jac
     columns = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
     if not (best.success and np.linalg.cond(columns) < _WORST_CONDITION):
@@ -131,6 +139,16 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     quantities = {name: Quantity(value, scale=scale) for name, value, scale in found}
     rms = Quantity(np.sqrt(np.mean(best.fun**2)), scale=float(np.ptp(target)) or size)
     return Reading(quantities | {"rms": rms}, draw=draw)
+
+
+def _aliased(system: System, chosen: Settings, unknowns: Array, cost: float, unit: float) -> bool:
+    along = np.linspace(*chosen.between, chosen.points)
+    states = np.tile(system.start, (chosen.points - 1, 1))
+    states[:, system.variables.index(chosen.of)] = along[:-1] + ODD * np.diff(along)
+    whole = np.hstack([states, np.tile(unknowns, (len(states), 1))])
+    form = _function(system, chosen).rows(0.0, whole, system.vector)[:, 0]
+    misses = (form - system.along(chosen.target, np.zeros(1), states)) / unit
+    return chosen.points >= _POINTS and bool(misses @ misses / 2 > _ALIASED * cost + _EXACT)
 
 
 def _aimed(chosen: Settings, bands: Bands) -> Settings | None:
