@@ -54,8 +54,9 @@ class Outlook:
         last = self.kept
         for _ in range(_MOST_LOOKS):
             if not (longer := _longer(last)):
-                return
-            before, last = last.agreed(), last.with_span(longer)
+                break
+            before = last.agreed()
+            last = last.with_span(longer, _open_readings(before))
             yield tasks_of(last.jobs)
             after = last.agreed()
             if _is_gone(before, after):
@@ -65,6 +66,10 @@ class Outlook:
             self._weigh(last, after)
             if self.contrary or _is_steady(before, after):
                 return
+        # The longest look may be the first to show that the orbit is on its way.
+        if last is not self.kept and _outcome(self.kept.agreed()) is not None:
+            after = last.agreed()
+            self.contrary = after if after.holds is not None and grading.too_early(after) else None
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
@@ -88,14 +93,17 @@ def _longer(references: References) -> dict[str, float]:
     uneven = claim.sweep and references.lengthenings
     if claim.format == 1 or not (ours and claim.expect) or uneven:
         return {}
-    found = references.agreed()
-    steps = references.steps() * (_ITERATION if claim.question.system.kind.discrete else 1)
-    starting = references.setting_out() * len(found.readings)
-    if not (steps and _may_change(found)) or starting > _STEPS_TO_GIVE_UP:
+    if not (chosen := _open_readings(found := references.agreed())):
+        return {}
+    steps = references.steps(chosen) * (_ITERATION if claim.question.system.kind.discrete else 1)
+    if not steps or references.setting_out() * len(chosen) > _STEPS_TO_GIVE_UP:
         return {}
     allowed = _STEPS_TO_GIVE_UP if found.holds is False else _STEPS_TO_KEEP
-    if "time" not in ours:
-        dwarfed = spans["time"] >= _DWARFED * spans["transient"] and "time" in claim.sharpened_by
+    if "time" not in claim.sharpened_by:
+        # A longer transient would hide what is waited for.
+        ours.pop("transient", None)
+    elif "time" not in ours:
+        dwarfed = spans["time"] >= _DWARFED * spans["transient"]
         return {"transient": spans["time"]} if dwarfed and 2 * steps <= allowed else {}
     factor = next((each for each in _FACTORS if each * steps <= allowed), None)
     return {name: factor * span for name, span in ours.items()} if factor else {}
@@ -109,25 +117,30 @@ def _may_be_over(references: References) -> bool:
     if claim.format == 1 or not (ours and claim.expect and claim.measure_name in _OF_ONE_ORBIT):
         return False
     values = [(name, each.value) for name, each in _values(references.agreed())]
-    return bool(values) and all(
-        value in (None, ()) or (name, value) == ("count", 0) for name, value in values
-    )
+    return any(value in (None, ()) or (name, value) == ("count", 0) for name, value in values)
 
 
-def _may_change(found: Answer) -> bool:
-    """Whether a longer run could change the verdict, and would still speak of the same thing."""
+def _open_readings(found: Answer) -> list[int]:
+    """Those that a longer run could change, and in which it would still speak of the same thing."""
     claim = found.claim
     fading = found.holds and any(each.fading for each in found.readings)
     if fading or found.proved or (found.failures and not found.measured):
-        return False
+        return []
     if "time" in claim.sharpened_by:
-        return True
-    # A count grows with the span. That nothing has happened yet may be the span's doing.
+        return list(range(len(found.readings)))
     own = claim.measure.quantities(claim.question.system.variables, claim.question.settings)
-    return found.holds is not None and all(
-        own[name].kind in ("share", "flag", "word") or not each.value
-        for name, each in _values(found)
-    )
+
+    def waiting(reading: Reading) -> bool:
+        """A count grows with the span. That nothing has happened yet may be the span's doing."""
+        return all(
+            own[name].kind in ("share", "flag", "word") or not reading.quantities[name].value
+            for name in claim.spoken_of
+            if name in reading.quantities
+        )
+
+    chosen = [index for index, each in enumerate(found.readings) if waiting(each)]
+    followed = claim.sweep and claim.sweep.follow != "fresh" and len(chosen) < len(found.readings)
+    return [] if found.holds is None or followed else chosen
 
 
 def _values(found: Answer) -> list[tuple[str, Quantity]]:

@@ -56,8 +56,14 @@ class References:
     def course(self) -> Iterator[list[Task]]:
         yield tasks_of(self.jobs)
         yield self._unproved()
+        before = copy.copy(self)
         while self._go_on():
             yield tasks_of(self.jobs)
+            if self.lengthenings > before.lengthenings and not self.agreed().measured:
+                # The longer run broke down, as steady growth does by overflow.
+                vars(self).update(vars(before))
+                return
+            before = copy.copy(self)
 
     def pair(self) -> list[Answer]:
         return self.answers(self.jobs)
@@ -65,8 +71,8 @@ class References:
     def agreed(self) -> Answer:
         return agreement(*self.pair())
 
-    def with_span(self, span: Mapping[str, float]) -> "References":
-        """As if the claim had been written with those settings."""
+    def with_span(self, span: Mapping[str, float], only: Sequence[int] = ()) -> "References":
+        """As if the claim had been written with those settings, for `only` some readings or all."""
 
         def changed(question: Question) -> Question:
             unvaried = {name: span[name] for name in span.keys() - (question.choice or {}).keys()}
@@ -78,7 +84,9 @@ class References:
             self.claim, question=changed(self.claim.question), variations=variations
         )
         other.lengthened, other.grid_too_short = self.lengthened | dict(span), False
-        other._ask(None, changed(self.current.question).settings)
+        points = self.current.sweep.points() if self.current.sweep else []
+        chosen = [points[index] for index in only] if points and only else None
+        other._ask(chosen, changed(self.current.question).settings)
         return other
 
     def steps(self, chosen: Sequence[int] | None = None) -> float:

@@ -206,8 +206,12 @@ def _overshoot(each: list[Quantity], sweep: Sweep, best: int) -> float:
 
 def _rising(each: list[Quantity], search: Search | None) -> Quantity:
     spans = [found.interval for found in each if found.interval]
-    if len(spans) < max(len(each), 2):
+    if len(each) < 2:
         return Quantity(False)
+    if len(spans) < len(each):
+        return unsure(
+            "at some values there is none. Leave those out, or state `transient` and `time`"
+        )
     steps = [_order(a[1] <= b[0], b[1] < a[0]) for a, b in pairwise(spans)]
     steps.append(_order(spans[0][1] < spans[-1][0], spans[-1][1] <= spans[0][0]))
     if (truth := every(steps)) is None:

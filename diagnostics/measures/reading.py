@@ -36,7 +36,8 @@ class Reading:
     values that it adds to an orbit diagram. `draw` is called only if the evidence is wanted.
     `extent` is how far each variable ranged, against which two ends are compared. `ended` is the
     time of `end`. What is `fading` would be gone from a longer run, so an audit makes none.
-    An orbit that is `under_way` is plainly not yet what it will be in the long run.
+    An orbit that is `under_way` is plainly not yet what it will be in the long run. The same holds
+    of just those quantities that are `unfinished`.
     """
 
     quantities: Mapping[str, Any]
@@ -50,6 +51,7 @@ class Reading:
     ended: float = 0.0
     fading: bool = False
     under_way: bool = False
+    unfinished: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         tidy = {name: quantity(value) for name, value in self.quantities.items()}

@@ -16,6 +16,8 @@ from diagnostics.systems.system import System
 _ONWARD = 1 - 1e-6
 # At its last speed it would cover between these multiples of its range in another span.
 _SLOWEST, _FASTEST = 0.1, 30.0
+# Beyond this multiple it is gathering speed.
+_QUICKENING = 2.0
 # A look ahead goes on for so many spans, or so many steps: a slow orbit takes few.
 _SPANS_AHEAD, _STEPS_AHEAD = 1e6, 2000
 # Within fewer delays than this, a flow has hardly felt its own past.
@@ -47,6 +49,9 @@ def under_way(
         return False
     paces = _paces(system, time, state, ranges)
     if ((paces > _SLOWEST) & (paces < _FASTEST)).any():
+        # A slow map takes no longer steps, so no look ahead would reach the end of its growth.
+        if system.kind.discrete and (paces > _QUICKENING).any():
+            return True
         # A steady drift is the long run.
         later = _ahead(system, solver, time, state)
         return not (_paces(system, later.time, later.state, ranges + later.extent) > _SLOWEST).any()
@@ -100,13 +105,18 @@ def spreading(states: Array) -> bool:
     return bool(after.any() and (after >= _SPREADING * before).all())
 
 
-def swelling(times: Array, values: Array) -> bool:
+def swelling(times: Array, values: Array, span: float) -> bool:
     """Whether a swing's turning points set record after record, both upwards and downwards."""
 
     def rising(own: Array) -> bool:
         highest = np.argsort(own)[-_RECORDS:]
         gain, taken = np.ptp(own[highest]), np.ptp(times[highest])
         in_turn = (np.diff(times[highest]) > 0).all()
-        return bool(in_turn and gain * np.ptp(times) > _GAINING * np.ptp(own) * taken)
+        return bool(in_turn and gain * span > _GAINING * np.ptp(own) * taken)
 
     return len(values) >= 2 * _RECORDS and rising(values) and rising(-values)
+
+
+def advancing(times: Array, values: Array, span: float, reach: float) -> bool:
+    """Whether its last step's pace would take a value much further than its `reach` so far."""
+    return len(times) > 1 and bool(np.ptp(values) * span > _SLOWEST * reach * np.ptp(times))

@@ -34,6 +34,17 @@ SELECTED = {"map": {"p": "1.0001*p/(1 + 0.0001*p)"}, "start": {"p": 0.001}}
 ALLEE = {"flow": {"N": "1e-4*N*(N/20 - 1)*(1 - N/100)"}, "start": {"N": 30}}
 # Van der Pol's, whose period at mu = 1 is 6.6632869.
 SLOW_CYCLE = {"flow": {"x": "v/1e4", "v": "((1 - x^2)*v - x)/1e4"}, "start": {"x": 1, "v": 0}}
+BEATING = {
+    "flow": {"y": "w", "w": "1e-5*(x - y) - y", "x": "u", "u": "1e-5*(y - x) - x"},
+    "start": {"y": 0, "w": 0, "x": 1, "u": 0},
+}
+FAINT_DRIVE = WEAK_DRIVE | {"flow": {"x": "v", "v": "2e-5*(1 - x^2)*v - x"}}
+CREEPING = {"map": {"x": "x + 1e-6*x*(1 - x)"}, "start": {"x": 0.01}}
+OUTBREAK = {
+    "flow": {"I": "b*S*I - 0.01*I", "S": "-b*S*I"},
+    "parameters": {"b": 0.012},
+    "start": {"I": 1e-6, "S": 1},
+}
 CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
 
 
@@ -92,6 +103,13 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (RIPPLED, "range", {"max": "below 2"}),
         (RELAXING, "maxima", {"count": "above 0"}),
         (CARBON, {"survival": {"box": {"N": [1, 2]}, "when": "N < 1e-5"}}, {"fate": "lasting"}),
+        (BEATING, "range", {"max": "0.2 .. 0.5"}),
+        (BEATING, "range", {"max": "1.00"}),
+        (FAINT_DRIVE, "maxima", {"max": "2.00"}),
+        (CREEPING, "range", {"max": "1.00"}),
+        (CREEPING, "range", {"max": "below 0.5"}),
+        ({"flow": {"x": "0.001"}, "start": {"x": 0}}, "range", {"max": "above 1e9"}),
+        (OUTBREAK, "maxima", {"count": 0}),
         (DRAINING, "escape_time", {"escaped": False}),
         (IGNITING, "range", {"max": "above 2"}),
         (IGNITING, "range", {"max": "below 2"}),
@@ -180,3 +198,19 @@ def test_a_system_too_fast_for_the_default_span_is_told_so():
     record = judged(system, "range", {"max": 1})
     assert record.verdict == "undecided"
     assert record.reason.endswith("State them in these units.")
+
+
+@pytest.mark.parametrize(
+    ("measure", "expect"),
+    [({"maxima": {"transient": 0}}, {"each_count": [1, 1, 1]}), ("maxima", {"rising_max": True})],
+)
+def test_a_sweep_whose_default_span_misses_some_peaks_refutes_nothing(measure, expect):
+    sweep = {"over": {"b": [0.012, 0.02, 0.05]}}
+    assert judged(OUTBREAK, measure, expect, sweep=sweep).verdict in ("undecided", "confirmed")
+
+
+def test_a_lengthened_run_that_overflows_leaves_the_shorter_one():
+    system = {"map": {"x": "1.001*x"}, "start": {"x": 1}}
+    record = judged(system, "lyapunov", {"largest": 0.0009995})
+    assert record.verdict != "error"
+    assert record.measured["largest"] == pytest.approx(0.0009995, rel=1e-4)

@@ -74,6 +74,8 @@ def _outgrown(reference: Answer, contrary: Answer) -> str:
     so_far = _compared(reference, lambda truth: truth == reference.holds)
     lost = [each.failures[0] for each in contrary.readings if each.failures and not each.quantities]
     later = f"the run {lost[0]}" if lost else _compared(contrary, lambda t: t == contrary.holds)
+    if not lost and contrary.holds == reference.holds:
+        later = "the orbit is still on its way"
     return (
         f"So far {so_far}. But with {shown({name: getattr(other, name) for name in names})}, "
         f"{later}. State {' and '.join(f'`{name}`' for name in names)}."
@@ -84,7 +86,8 @@ def too_early(answer: Answer) -> bool:
     """A span that we chose must not decide the long run of a system that is slower than that."""
     claim = answer.claim
     ours = claim.format > 1 and "time" in claim.defaults
-    if not (ours and all(each.under_way for each in answer.readings)):
+    early = (each.under_way or {*each.unfinished} & {*claim.spoken_of} for each in answer.readings)
+    if not (ours and all(early)):
         return False
     if answer.holds and "time" not in claim.sharpened_by:
         return False

@@ -56,7 +56,7 @@ def _read(system: System, solver: Solver, chosen: Stepwise, run: Trace) -> Readi
         run,
         quantities,
         dots=found.dots,
-        under_way=swelling(turns.times[1:-1], turns.values[1:-1]),
+        under_way=swelling(turns.times[1:-1], turns.values[1:-1], chosen.time),
         draw=lambda: [_figure(system, solver, chosen, found)],
     )
 

@@ -8,9 +8,9 @@ from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.orbits._lasting import recurring, rescaled
 from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.outset import swelling
+from diagnostics.numerics.outset import advancing, swelling
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Watch, trace
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -33,6 +33,7 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         thin=records,
         samples=checks(system, chosen.of),
         budget=chosen.max_steps,
+        last_steps=2,
     )
     run = trace(system, solver, watch)
     if not run.ok:
@@ -56,8 +57,24 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         part = "The span" if span >= chosen.time else "The beginning of the span"
         return [Figure(f"{part} that was measured, between the extremes of all of it.", (panel,))]
 
-    early = swelling(found.times[1:-1], found.values[1:-1])
-    return reading(system, run, {"max": greatest, "min": least}, draw=draw, under_way=early)
+    return reading(
+        system,
+        run,
+        {"max": greatest, "min": least},
+        draw=draw,
+        under_way=swelling(found.times[1:-1], found.values[1:-1], chosen.time),
+        unfinished=_unfinished(system, chosen, run, found.values),
+    )
+
+
+def _unfinished(system: System, chosen: Settings, run: Trace, values: Array) -> tuple[str, ...]:
+    """The extreme that lies at the very end of the span, and has not slowed down."""
+    times = run.stepped[:, 0]
+    last = system.along(chosen.of, times, run.stepped[:, 1:])
+    if not advancing(times, last, chosen.time, float(np.ptp(values))):
+        return ()
+    places = {"min": values.argmin(), "max": values.argmax()}
+    return tuple(name for name, place in places.items() if place == len(values) - 1)
 
 
 MEASURE = Measure(
