@@ -128,6 +128,9 @@ def _open_readings(found: Answer) -> list[int]:
         return []
     if "time" in claim.sharpened_by:
         return list(range(len(found.readings)))
+    # Along a parameter, `time` only serves to reach an orbit, and is no horizon.
+    if hasattr(claim.question.settings, "parameter"):
+        return []
     own = claim.measure.quantities(claim.question.system.variables, claim.question.settings)
 
     def waiting(reading: Reading) -> bool:

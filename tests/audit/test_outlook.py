@@ -214,3 +214,10 @@ def test_a_lengthened_run_that_overflows_leaves_the_shorter_one():
     record = judged(system, "lyapunov", {"largest": 0.0009995})
     assert record.verdict != "error"
     assert record.measured["largest"] == pytest.approx(0.0009995, rel=1e-4)
+
+
+def test_a_search_along_a_parameter_is_not_made_again_for_longer(monkeypatch):
+    monkeypatch.delattr("diagnostics.audit.references.References.with_span")
+    system = {"map": {"x": "r*x*(1 - x)"}, "parameters": {"r": 3.2}, "start": {"x": 0.3}}
+    along = {"type": "fold", "of": "cycle", "parameter": "r", "between": [3.1, 3.3]}
+    assert judged(system, {"bifurcation": along}, {"count": 0}).verdict == "consistent"
