@@ -51,14 +51,16 @@ class Outlook:
             self.contrary = found if (found := earlier.agreed()).holds else None
 
     def _further(self) -> Iterator[list[Task]]:
-        last = self.kept
+        if not _default_spans(last := self.kept):
+            return
+        after = last.agreed()
         for _ in range(_MOST_LOOKS):
-            if not (longer := _longer(last)):
+            chosen = _open_readings(after)
+            if not (chosen and (longer := _longer(last, chosen, after.holds))):
                 break
-            before = last.agreed()
-            last = last.with_span(longer, _open_readings(before))
+            last = last.with_span(longer, chosen)
             yield tasks_of(last.jobs)
-            after = last.agreed()
+            before, after = after, last.agreed()
             if _is_gone(before, after):
                 lasts = grading.stands_for_good(self.kept.agreed())
                 self.contrary = after if _runs_off(before, after) and not lasts else None
@@ -68,7 +70,6 @@ class Outlook:
                 return
         # The longest look may be the first to show that the orbit is on its way.
         if last is not self.kept and _outcome(self.kept.agreed()) is not None:
-            after = last.agreed()
             self.contrary = after if after.holds is not None and grading.too_early(after) else None
 
     def _weigh(self, look: References, after: Answer) -> None:
@@ -84,27 +85,30 @@ class Outlook:
             self.kept = look
 
 
-def _longer(references: References) -> dict[str, float]:
-    """The settings of the next look, if one is worth taking."""
+def _default_spans(references: References) -> dict[str, float]:
+    """Those that a look may raise."""
     claim = references.current
-    spans = {name: getattr(claim.question.settings, name, 0) for name in ("transient", "time")}
-    ours = {name: span for name, span in spans.items() if span and name in claim.defaults}
     # The values of a sweep may each have gone on to another length.
-    uneven = claim.sweep and references.lengthenings
-    if claim.format == 1 or not (ours and claim.expect) or uneven:
+    if claim.format == 1 or not claim.expect or (claim.sweep and references.lengthenings):
         return {}
-    if not (chosen := _open_readings(found := references.agreed())):
-        return {}
+    spans = {name: getattr(claim.question.settings, name, 0) for name in ("transient", "time")}
+    return {name: span for name, span in spans.items() if span and name in claim.defaults}
+
+
+def _longer(references: References, chosen: list[int], holds: Truth) -> dict[str, float]:
+    """The settings of the next look at those readings, if one is cheap enough."""
+    claim, ours = references.current, _default_spans(references)
     steps = references.steps(chosen) * (_ITERATION if claim.question.system.kind.discrete else 1)
     if not steps or references.setting_out() * len(chosen) > _STEPS_TO_GIVE_UP:
         return {}
-    allowed = _STEPS_TO_GIVE_UP if found.holds is False else _STEPS_TO_KEEP
+    allowed = _STEPS_TO_GIVE_UP if holds is False else _STEPS_TO_KEEP
     if "time" not in claim.sharpened_by:
         # A longer transient would hide what is waited for.
         ours.pop("transient", None)
     elif "time" not in ours:
-        dwarfed = spans["time"] >= _DWARFED * spans["transient"]
-        return {"transient": spans["time"]} if dwarfed and 2 * steps <= allowed else {}
+        stated = getattr(claim.question.settings, "time", 0)
+        dwarfed = stated >= _DWARFED * ours["transient"]
+        return {"transient": stated} if dwarfed and 2 * steps <= allowed else {}
     factor = next((each for each in _FACTORS if each * steps <= allowed), None)
     return {name: factor * span for name, span in ours.items()} if factor else {}
 

@@ -5,8 +5,6 @@ import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.answer import agreed as agreement
 from diagnostics.audit.judging.consensus import proves
@@ -89,10 +87,10 @@ class References:
         other._ask(chosen, changed(self.current.question).settings)
         return other
 
-    def steps(self, chosen: Sequence[int] | None = None) -> float:
-        """Of those readings or all, as steps of a system of three variables."""
-        taken = np.array([[each.steps for each in answer.readings] for answer in self.pair()])
-        return self._weight() * float(taken[:, slice(None) if chosen is None else chosen].sum())
+    def steps(self, chosen: Sequence[int]) -> float:
+        """Of those readings, as steps of a system of three variables."""
+        taken = sum(answer.readings[index].steps for answer in self.pair() for index in chosen)
+        return self._weight() * taken
 
     def setting_out(self) -> float:
         """What it costs to start the orbits of one reading, in such steps."""

@@ -67,6 +67,7 @@ def widest() -> int:
     return int(heyoka.recommended_simd_size())
 
 
+@functools.lru_cache(maxsize=256)
 def unrolls(field: Function) -> bool:
     return len(native.parts(field.outputs)) <= _MOST_UNROLLED_PARTS
 

@@ -1,5 +1,6 @@
 """The least-squares fit of one curve to another."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -65,19 +66,27 @@ def _function(system: System, chosen: Settings) -> Function:
     return chart(system.model).compile([form, *slopes], unknowns.values())
 
 
-def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
-    from scipy.optimize import least_squares
-
-    along, function = np.linspace(*chosen.between, chosen.points), _function(system, chosen)
-    states = np.tile(system.start, (chosen.points, 1))
+def _curves(
+    system: System, chosen: Settings, function: Function, along: Array
+) -> tuple[Array, Array, Callable[[Array], Array]]:
+    """The states at those places, the target there, and the form's rows for given unknowns."""
+    states = np.tile(system.start, (len(along), 1))
     states[:, system.variables.index(chosen.of)] = along
-    target = system.along(chosen.target, np.zeros(1), states)
 
     def rows(unknowns: Array) -> Array:
         return function.rows(
             0.0, np.hstack([states, np.tile(unknowns, (len(states), 1))]), system.vector
         )
 
+    return states, system.along(chosen.target, np.zeros(1), states), rows
+
+
+def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
+    from scipy.optimize import least_squares
+
+    along, function = np.linspace(*chosen.between, chosen.points), _function(system, chosen)
+    states, target, rows = _curves(system, chosen, function, along)
+    _, between, rows_between = _curves(system, chosen, function, along[:-1] + ODD * np.diff(along))
     guess = np.array(list(chosen.guess.values()))
     if not (np.isfinite(rows(guess)).all() and np.isfinite(target).all()):
         return Reading({}, doubt="a curve is undefined somewhere in the range")
@@ -99,6 +108,11 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
             **options,
         )
 
+    def aliased(found: Any) -> bool:
+        misses = (rows_between(found.x)[:, 0] - between) / unit
+        worse = misses @ misses / 2 > _ALIASED * found.cost + _EXACT
+        return chosen.points >= _POINTS and bool(worse)
+
     # Both methods would find the same local minimum from one guess, so others are tried too.
     generator = np.random.default_rng(int(solver.twin))
     others = guess * _SPREAD ** generator.uniform(-1, 1, (_OTHER_GUESSES, len(guess)))
@@ -109,8 +123,8 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     if chosen.near and np.isfinite(rows(claimed)).all():
         other = best_from(claimed)
         tied = other.cost < _TIED * best.cost + _EXACT
-        best = other if tied and not _aliased(system, chosen, other.x, other.cost, unit) else best
-    if _aliased(system, chosen, best.x, best.cost, unit):
+        best = other if tied and not aliased(other) else best
+    if aliased(best):
         return Reading({}, doubt="the curves agree at the points but not between; raise `points`")
     best.fun, best.jac = unit * best.fun, unit * best.jac
     columns = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
@@ -139,16 +153,6 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     quantities = {name: Quantity(value, scale=scale) for name, value, scale in found}
     rms = Quantity(np.sqrt(np.mean(best.fun**2)), scale=float(np.ptp(target)) or size)
     return Reading(quantities | {"rms": rms}, draw=draw)
-
-
-def _aliased(system: System, chosen: Settings, unknowns: Array, cost: float, unit: float) -> bool:
-    along = np.linspace(*chosen.between, chosen.points)
-    states = np.tile(system.start, (chosen.points - 1, 1))
-    states[:, system.variables.index(chosen.of)] = along[:-1] + ODD * np.diff(along)
-    whole = np.hstack([states, np.tile(unknowns, (len(states), 1))])
-    form = _function(system, chosen).rows(0.0, whole, system.vector)[:, 0]
-    misses = (form - system.along(chosen.target, np.zeros(1), states)) / unit
-    return chosen.points >= _POINTS and bool(misses @ misses / 2 > _ALIASED * cost + _EXACT)
 
 
 def _aimed(chosen: Settings, bands: Bands) -> Settings | None:
