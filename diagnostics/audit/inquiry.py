@@ -35,6 +35,7 @@ class Inquiry:
         self.replicas: list[Job] = []
         self.misstep: Task | None = None
         self.contrary: Answer | None = None
+        self.lost: Answer | None = None
         self.opinion = None if profile.name == "quick" else plan.opinion_task(claim)
         self.cut_short = self.decided = self.finished = False
         self._plan_grid()
@@ -46,7 +47,7 @@ class Inquiry:
         outlook = Outlook(self.references)
         yield from outlook.course()
         further = outlook.kept is not self.references
-        self.references, self.contrary = outlook.kept, outlook.contrary
+        self.references, self.contrary, self.lost = outlook.kept, outlook.contrary, outlook.lost
         true = self.references.agreed()
         # Only a claim that fails needs other solvers for its verdict.
         self.decided = grading.grade(true, ())[0] != "refuted" or bool(self.claim.no_solver)
@@ -150,6 +151,7 @@ class Inquiry:
             lengthened=self.references.lengthened,
             draws=not so_far,
             contrary=self.contrary,
+            lost=self.lost,
         )
         if not self.finished:
             return found

@@ -3,6 +3,7 @@
 A system in slow units takes few steps, so the runs that it needs are the ones that cost least.
 """
 
+import math
 from collections.abc import Iterator
 
 from diagnostics._facts import fact
@@ -32,15 +33,21 @@ _DWARFED = 10
 _GROWN = 1e4
 # An orbit rests if it has moved by less than this share of its range since the last look.
 _STILL = 1e-12
+# A number that keeps under this share of its distance from a claim may yet arrive.
+_CLOSER = 0.5
 _OF_ONE_ORBIT = ("maxima", "fft_peaks")
 
 
 class Outlook:
-    """`kept` are the runs that decide the claim, unless another span gives a `contrary` answer."""
+    """`kept` are the runs that decide the claim, unless another span gives a `contrary` answer.
+
+    A look that gave no value is `lost`.
+    """
 
     def __init__(self, references: References) -> None:
         self.kept = references
         self.contrary: Answer | None = None
+        self.lost = references.lost
 
     def course(self) -> Iterator[list[Task]]:
         first = self.kept
@@ -53,7 +60,7 @@ class Outlook:
     def _further(self) -> Iterator[list[Task]]:
         if not _default_spans(last := self.kept):
             return
-        after = last.agreed()
+        before = after = last.agreed()
         for _ in range(_MOST_LOOKS):
             chosen = _open_readings(after)
             if not (chosen and (longer := _longer(last, chosen, after.holds))):
@@ -64,13 +71,15 @@ class Outlook:
             if _is_gone(before, after):
                 lasts = grading.stands_for_good(self.kept.agreed())
                 self.contrary = after if _runs_off(before, after) and not lasts else None
+                self.lost = after if after.failures and not lasts else self.lost
                 return
             self._weigh(last, after)
             if self.contrary or _is_steady(before, after):
                 return
         # The longest look may be the first to show that the orbit is on its way.
         if last is not self.kept and _outcome(self.kept.agreed()) is not None:
-            self.contrary = after if after.holds is not None and grading.too_early(after) else None
+            early = after.holds is not None and grading.too_early(after)
+            self.contrary = after if early or _closing_in(before, after) else None
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
@@ -127,8 +136,7 @@ def _may_be_over(references: References) -> bool:
 def _open_readings(found: Answer) -> list[int]:
     """Those that a longer run could change, and in which it would still speak of the same thing."""
     claim = found.claim
-    fading = found.holds and any(each.fading for each in found.readings)
-    if fading or found.proved or (found.failures and not found.measured):
+    if found.fading or found.proved or (found.failures and not found.measured):
         return []
     if "time" in claim.sharpened_by:
         return list(range(len(found.readings)))
@@ -186,6 +194,19 @@ def _runs_off(before: Answer, after: Answer) -> bool:
         and max(map(abs, one.end), default=0) < _GROWN * size
         for one, other in zip(before.readings, after.readings, strict=True)
     )
+
+
+def _closing_in(before: Answer, after: Answer) -> bool:
+    """Whether all that fails is moving towards the claim, as a power of time nears its limit."""
+
+    def gap(answer: Answer, name: str) -> float:
+        want, found = answer.claim.expect[name], answer.quantities[name]
+        if not (isinstance(found.value, float) and found.interval and want.band):
+            return math.nan
+        return max(want.low - found.interval[1], found.interval[0] - want.high)
+
+    failing = [name for name, own in after.judgements.items() if own.truth is False]
+    return bool(failing) and all(gap(after, n) < _CLOSER * gap(before, n) for n in failing)
 
 
 def _is_steady(before: Answer, after: Answer) -> bool:

@@ -50,6 +50,8 @@ class References:
         self.lengthenings, self.aimed = 0, False
         # Whether the settings as written were too short for the references to fault the claim.
         self.grid_too_short = False
+        # A longer run that gave no value, and was undone.
+        self.lost: Answer | None = None
 
     def course(self) -> Iterator[list[Task]]:
         yield tasks_of(self.jobs)
@@ -57,9 +59,9 @@ class References:
         before = copy.copy(self)
         while self._go_on():
             yield tasks_of(self.jobs)
-            if self.lengthenings > before.lengthenings and not self.agreed().measured:
+            if self.lengthenings > before.lengthenings and not (found := self.agreed()).measured:
                 # The longer run broke down, as steady growth does by overflow.
-                vars(self).update(vars(before))
+                vars(self).update(vars(before), lost=found)
                 return
             before = copy.copy(self)
 
@@ -215,7 +217,7 @@ class References:
         if (
             not names
             or self.lengthenings == _MOST_LENGTHENINGS
-            or (agreed.holds and any(each.fading for each in agreed.readings))
+            or agreed.fading
             or not (allowed := _allowance(agreed))
         ):
             return False

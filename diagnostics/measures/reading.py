@@ -35,9 +35,9 @@ class Reading:
     `doubt` names a self-check that failed. `end` is the orbit's last state, and `dots` are the
     values that it adds to an orbit diagram. `draw` is called only if the evidence is wanted.
     `extent` is how far each variable ranged, against which two ends are compared. `ended` is the
-    time of `end`. What is `fading` would be gone from a longer run, so an audit makes none.
-    An orbit that is `under_way` is plainly not yet what it will be in the long run. The same holds
-    of just those quantities that are `unfinished`.
+    time of `end`. What is `fading` would be gone from a longer run, or in the same doubt there, so
+    an audit makes none. An orbit that is `under_way` is plainly not yet what it will be in the long
+    run. The same holds of just those quantities that are `unfinished`.
     """
 
     quantities: Mapping[str, Any]

@@ -14,6 +14,7 @@ from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
 from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
 from diagnostics.numerics.outset import under_way
+from diagnostics.numerics.separatrix import ON_A_SEPARATRIX, left_by_rounding
 from diagnostics.numerics.stranding import stranding
 from diagnostics.solvers import grazing
 from diagnostics.solvers.base import Solver, Status
@@ -88,12 +89,14 @@ def _coped(
         followed = isinstance(system, System) and measure.needs_solver(chosen)
         if followed and told and not found.doubt:
             doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
+            doubt = doubt or ON_A_SEPARATRIX * left_by_rounding(system, solver, found.ended)
             # A run that stopped at what it looked for was long enough.
             whole = solver.reference and math.isclose(found.ended, _span(chosen))
             early = found.under_way or (
                 whole and under_way(system, solver, found.ended, found.end, found.extent)
             )
-            found = dataclasses.replace(found, doubt=doubt, under_way=early)
+            fading = found.fading or bool(doubt)
+            found = dataclasses.replace(found, doubt=doubt, under_way=early, fading=fading)
         return _explained(system, found), solver
     return measured(measure, system, following, chosen)
 

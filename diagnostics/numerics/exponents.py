@@ -119,7 +119,7 @@ def lingers(system: System, found: Stretching) -> bool:
     They then show its growth, as at each saddle of a heteroclinic cycle, though no orbit parts.
     """
     states, largest = found.states, found.vectors[:, 0].sum() / found.span
-    lost = (states > 0) & (states < _LOST * states.max(axis=0))
+    lost = (states > 0) & (states < _LOST * states.max(axis=0)) & (states < system.start)
     if not (largest > 0 and lost.any() and len(states) >= _LINGERING) or system.model.lags:
         return False
     sides = chart(system.model).field().rows(found.times, states, system.vector)

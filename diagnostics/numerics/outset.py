@@ -33,6 +33,9 @@ _QUARTERS, _FEWEST = 4, 16
 # Chaos sets so many records in a row once in 40,000 times. At their pace an extreme would gain
 # this share of the range in another span.
 _RECORDS, _GAINING = 8, 0.01
+# A drift has not slowed if its last quarter keeps this share of its first's pace. It must move by
+# so many times the noise, since a solver's error drifts too.
+_UNSLOWED, _ABOVE_NOISE = 0.8, 100.0
 
 
 def under_way(
@@ -120,3 +123,12 @@ def swelling(times: Array, values: Array, span: float) -> bool:
 def advancing(times: Array, values: Array, span: float, reach: float) -> bool:
     """Whether its last step's pace would take a value much further than its `reach` so far."""
     return len(times) > 1 and bool(np.ptp(values) * span > _SLOWEST * reach * np.ptp(times))
+
+
+def creeping(values: Array, noise: float) -> int:
+    """The way in which they move at every swing and without slowing down, or 0 if they do not."""
+    if len(values) < _FEWEST or abs(values[-1] - values[0]) <= _ABOVE_NOISE * noise:
+        return 0
+    way, quarter = int(np.sign(values[-1] - values[0])), len(values) // _QUARTERS
+    early, late = values[quarter] - values[0], values[-1] - values[-1 - quarter]
+    return way * bool((way * np.diff(values) > 0).all() and late / early > _UNSLOWED)

@@ -5,6 +5,16 @@ from helpers import audit, case_text, judged
 
 PREDATION = {"flow": {"x": "x*(1 - y)", "y": "y*(x - 1)"}, "start": {"x": 10, "y": 1}}
 SADDLE = {"flow": {"x": "y", "y": "0.03*x + 0.2*y"}, "start": {"x": 1, "y": -0.1}}
+SWING = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 1, "v": 0}}
+# x = 2 asin(tanh t), which nears the top for ever.
+TO_THE_TOP = {"flow": {"x": "v", "v": "-sin(x)"}, "start": {"x": 0, "v": 2}}
+# x = sqrt(2) sech t.
+SOLITON = {"flow": {"x": "v", "v": "x - x^3"}, "start": {"x": "sqrt(2)", "v": 0}}
+UNSTABLE_CYCLE = {
+    "flow": {"x": "x*(x^2 + y^2 - 1) - y", "y": "y*(x^2 + y^2 - 1) + x"},
+    "start": {"x": 1, "y": 0},
+}
+GROWTH = {"flow": {"x": "0.1*x"}, "start": {"x": 1}}
 TWO_TERMS = {
     "target": "2*exp(-x) + exp(-3*x)",
     "form": "A*exp(-k*x) + B*exp(-l*x)",
@@ -53,8 +63,7 @@ def test_a_trough_that_recurs_is_not_zero_under_any_solver(tmp_path):
     (tmp_path / "prey.yaml").write_text(case_text(PREDATION, claim, format=2))
     assert audit(tmp_path / "prey.yaml").claims[0].verdict == "refuted"
     touching = {"range": {"of": "1 - x", "time": 200}}
-    swing = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 1, "v": 0}}
-    assert judged(swing, touching, {"min": 0}).verdict == "confirmed"
+    assert judged(SWING, touching, {"min": 0}).verdict == "confirmed"
 
 
 def test_a_ringdown_inside_the_span_refutes_no_frequency():
@@ -70,6 +79,7 @@ def test_a_peak_within_the_default_transient_asks_for_another():
     measure = {"maxima": {"read": "t"}}
     assert judged(system, measure, {"max": 2.558}).reason.endswith("State `transient`.")
     assert judged(system, measure, {"count": 1}).verdict == "undecided"
+    assert "after the `transient` of 1000" in judged(system, measure, {"count": 0}).reason
     assert judged(system, measure, {"max": 5}).verdict == "refuted"
 
 
@@ -103,3 +113,62 @@ def test_a_bracket_as_wide_as_its_range_is_no_fair_test():
 def test_a_fit_must_hold_between_its_points(target, form, end, expect, verdict):
     fit = {"target": target, "form": form, "guess": {"a": 1}, "between": [0, end]}
     assert judged({"flow": {"x": "-x"}, "start": {"x": 1}}, {"fit": fit}, expect).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect"),
+    [
+        (TO_THE_TOP, {"crossings": {"surface": "sin(x/2) = 0.5"}}, {"count": "above 1"}),
+        (TO_THE_TOP, "regime", {"regime": "periodic"}),
+        (SOLITON, {"maxima": {"transient": 0}}, {"count": "above 3"}),
+        (SADDLE, "regime", {"regime": "escaped"}),
+        (UNSTABLE_CYCLE, "regime", {"regime": "equilibrium"}),
+    ],
+)
+def test_rounding_that_leaves_a_separatrix_decides_nothing(system, measure, expect):
+    record = judged(system, measure, expect)
+    assert (record.verdict, record.lengthened) == ("undecided", {})
+    assert "only by rounding" in record.reason
+
+
+def test_a_separatrix_for_a_short_time_and_an_orbit_beside_it_are_graded():
+    early = {"crossings": {"surface": "sin(x/2) = 0.5", "time": 15}}
+    assert judged(TO_THE_TOP, early, {"count": 1}).verdict == "confirmed"
+    beside = TO_THE_TOP | {"start": {"x": 0, "v": 1.999999}}
+    assert judged(beside, "regime", {"regime": "periodic"}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("when", "expect", "verdict"),
+    [
+        ("x <= -1", {"escaped": False}, "undecided"),
+        ("x <= -1", {"time": 3.14}, "undecided"),
+        ("(1 < x)", {"escaped": True}, "undecided"),
+        ("x > 1.000001", {"escaped": False}, "confirmed"),
+        ("x < -0.999999", {"time": 3.14}, "confirmed"),
+    ],
+)
+def test_a_level_that_is_only_touched_is_neither_met_nor_missed(when, expect, verdict):
+    assert judged(SWING, {"escape_time": {"when": when, "time": 20}}, expect).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("side", "time", "verdict"),
+    [("0.1*x", 3454, "undecided"), ("x^1.01", 100, "undecided"), ("x^2", "1.000", "confirmed")],
+)
+def test_the_time_of_an_overflow_is_not_that_of_a_blow_up(side, time, verdict):
+    system = GROWTH | {"flow": {"x": side}}
+    assert judged(system, {"escape_time": {"time": 1e4}}, {"time": time}).verdict == verdict
+
+
+@pytest.mark.parametrize(("start", "verdict"), [(1, "undecided"), (1e-9, "confirmed")])
+def test_growth_does_not_make_a_start_of_one_zero(start, verdict):
+    system = GROWTH | {"start": {"x": start}}
+    assert judged(system, {"range": {"time": 500}}, {"min": 0}).verdict == verdict
+
+
+def test_a_poor_local_minimum_refutes_no_fit():
+    fit = {"target": "sin(37*x)", "form": "a*sin(w*x)", "between": [0, 3]}
+    far, near = ({"fit": fit | {"guess": {"a": 1, "w": w}}} for w in (1, 36.9))
+    assert judged(GROWTH, far, {"rms": "below 0.01"}).verdict == "undecided"
+    assert judged(GROWTH, near, {"rms": "below 0.01"}).verdict == "confirmed"

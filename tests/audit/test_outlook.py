@@ -45,6 +45,14 @@ OUTBREAK = {
     "parameters": {"b": 0.012},
     "start": {"I": 1e-6, "S": 1},
 }
+# Its interval starts at 22 and settles at the root of T = 20 ln((1.5 - 5/T)/(0.5 - 5/T)), 28.2.
+ADAPTING = {
+    "flow": {"v": "(1.5 - v - w)/20", "w": "-w/1e5"},
+    "resets": [{"when": "v >= 1", "set": {"v": 0, "w": "w + 5e-5"}}],
+    "start": {"v": 0, "w": 0},
+}
+# x = 1/sqrt(1 + 2t).
+DWINDLING = {"flow": {"x": "-x^3"}, "start": {"x": 1}}
 CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
 
 
@@ -105,6 +113,10 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (CARBON, {"survival": {"box": {"N": [1, 2]}, "when": "N < 1e-5"}}, {"fate": "lasting"}),
         (BEATING, "range", {"max": "0.2 .. 0.5"}),
         (BEATING, "range", {"max": "1.00"}),
+        (BEATING, {"escape_time": {"when": "y > 0.9"}}, {"escaped": True}),
+        (BEATING, {"escape_time": {"when": "y > 0.9"}}, {"escaped": False}),
+        (ADAPTING, "maxima", {"interval": "27 .. 32"}),
+        (DWINDLING, "range", {"min": "below 1e-6"}),
         (FAINT_DRIVE, "maxima", {"max": "2.00"}),
         (CREEPING, "range", {"max": "1.00"}),
         (CREEPING, "range", {"max": "below 0.5"}),
@@ -142,6 +154,7 @@ def test_a_longer_run_that_fades_or_overflows_changes_nothing(system, measure, e
     [
         (SLOW_SWING, {"range": {"time": 1000}}, {"max": 1}),
         (SLOW_SWING, "range", {"max": "below 1e-6"}),
+        (DWINDLING, "range", {"min": "below -1"}),
         (SLOW_SWING, {"escape_time": {"when": "x > 1e-5"}}, {"time": 50}),
         ({"flow": {"x": "1 - x"}, "start": {"x": 0}}, "range", {"max": 2}),
         ({"flow": {"a": "2 + sin(a)"}, "start": {"a": 0}}, {"range": {"of": "sin(a)"}}, {"max": 2}),
@@ -162,6 +175,12 @@ def test_a_span_that_is_stated_or_long_enough_still_refutes(system, measure, exp
 )
 def test_an_extreme_reached_a_steady_drift_and_extinction_still_confirm(system, measure, expect):
     assert judged(system, measure, expect).verdict == "confirmed"
+
+
+def test_a_look_that_breaks_down_is_named():
+    record = judged({"flow": {"x": "0.1*x"}, "start": {"x": 1}}, "range", {"min": "1.00"})
+    assert record.verdict == "confirmed"
+    assert "A longer run gave no value: it grew without bound" in record.reason
 
 
 def test_a_span_with_one_maximum_is_lengthened_for_their_interval():

@@ -1,7 +1,11 @@
 """What to tell the author of a claim that is undecided, or that may be misworded."""
 
+from collections.abc import Mapping
+
+from diagnostics._wording import shown
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.claims.claim import Claim
+from diagnostics.solvers.base import Status
 
 
 def unclear(answer: Answer) -> str:
@@ -43,6 +47,18 @@ def _narrowing(claim: Claim) -> str:
         f"Set {' and '.join(raised)}; four times the run halves an estimate's interval. No run "
         f"decides a value that is right on the edge{example}: then move the edge"
     )
+
+
+def effort(lengthened: Mapping[str, float], lost: Answer | None) -> str:
+    """How far the references went beyond the claim's settings, and what stopped them."""
+    told = f" The references went on to {shown(dict(lengthened))}." if lengthened else ""
+    if lost is None:
+        return told
+    failure = next(iter(lost.failures), None)
+    if failure is None:
+        return f"{told} A longer run gave no value: {lost.readings[0].doubt}."
+    how = "ran out of steps" if failure.status == Status.OUT_OF_STEPS else str(failure)
+    return f"{told} A longer run gave no value: it {how}."
 
 
 def near_miss(answer: Answer) -> str:

@@ -69,6 +69,12 @@ class Answer:
         return any(reading.quantities for reading in self.readings)
 
     @property
+    def fading(self) -> bool:
+        """Whether a longer run could only lose what holds, or stay in doubt."""
+        each = [reading.fading for reading in self.readings]
+        return any(each) if self.holds else self.holds is None and all(each)
+
+    @property
     def label(self) -> str:
         return shown(dict(self.choice)) if self.choice else self.solver.label
 

@@ -30,9 +30,8 @@ def consensus(first: Reading, second: Reading, names: Collection[str] | None) ->
         lacking = second if first.quantities else first
         why = lacking.doubt or "".join(f"it {failure}" for failure in lacking.failures[:1])
         found = first.quantities or second.quantities
-        return dataclasses.replace(
-            first, quantities=found, doubt=f"one reference gave no answer: {why}"
-        )
+        doubt = f"one reference gave no answer: {why}"
+        return dataclasses.replace(first, quantities=found, doubt=doubt, fading=lacking.fading)
     parted = _have_parted(first, second)
     lacked = unsure("one reference did not measure it")
     merged = {

@@ -10,7 +10,7 @@ from typing import Any
 from diagnostics._shipped import shipped_cases
 from diagnostics._store import digest
 from diagnostics._wording import shown
-from diagnostics.audit.judging import grading, replication
+from diagnostics.audit.judging import advice, grading, replication
 from diagnostics.audit.judging.answer import Answer, agreed
 from diagnostics.audit.judging.record import (
     ClaimRecord,
@@ -57,6 +57,7 @@ class Findings:
     cut_short: bool = False
     grid_too_short: bool = False
     contrary: Answer | None = None
+    lost: Answer | None = None
 
 
 def record_claim(findings: Findings) -> ClaimRecord:
@@ -73,12 +74,13 @@ def record_claim(findings: Findings) -> ClaimRecord:
     found = reference.quantities if reference.measured else {}
     settings = claim.question.settings.model_dump(mode="json")
     known: Sequence[Verdict] = entry.known or (_HOLDING if claim.expect else ["measured"])
+    effort = advice.effort(findings.lengthened, findings.lost)
     return ClaimRecord(
         case=claim.case,
         id=entry.id,
         verdict=verdict,
         known=verdict if verdict in known else known[0],
-        reason=reason if findings.contrary else reason + _effort(findings.lengthened),
+        reason=reason if findings.contrary else reason + effort,
         sensitive=bool(differing),
         sensitive_to=differing,
         agree_from=grading.agreeing_from(reference, telling),
@@ -146,10 +148,6 @@ def _replication(theirs: Sequence[Answer], reference: Answer) -> Replication | N
         deviation={name: _finite(each.deviation) for name, each in spreads.items()},
         runs=runs,
     )
-
-
-def _effort(lengthened: Mapping[str, float]) -> str:
-    return f" The references went on to {shown(dict(lengthened))}." if lengthened else ""
 
 
 def _table(found: Mapping[str, Quantity], read: Callable[[Quantity], Any]) -> dict[str, Any]:

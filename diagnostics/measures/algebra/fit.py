@@ -1,6 +1,6 @@
 """The least-squares fit of one curve to another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -32,6 +32,10 @@ _BETTER, _EXACT = 0.999, 1e-20
 _TIED = 1 + 1e-9
 # So many points stand for the whole curve, which must not fit this much worse between them.
 _POINTS, _ALIASED = 201, 10.0
+# A fit is poor if it leaves this share of the target's spread. If the guesses also end in more than
+# a few minima, whose costs differ beyond that ratio, the best of all is probably not among them.
+_POOR, _FEW_MINIMA, _SAME = 0.5, 2, 1 - 1e-6
+_RUGGED = "each guess ends in another poor fit, so a better one may exist; give a closer `guess`"
 
 
 class Settings(settings.Settings):
@@ -117,7 +121,8 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     generator = np.random.default_rng(int(solver.twin))
     others = guess * _SPREAD ** generator.uniform(-1, 1, (_OTHER_GUESSES, len(guess)))
     best = best_from(guess)
-    for other in (best_from(first) for first in others if np.isfinite(rows(first)).all()):
+    tried = [best_from(first) for first in others if np.isfinite(rows(first)).all()]
+    for other in tried:
         best = other if other.cost < _BETTER * best.cost - _EXACT else best
     claimed = np.array(list((chosen.guess | chosen.near).values()))
     if chosen.near and np.isfinite(rows(claimed)).all():
@@ -126,6 +131,8 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
         best = other if tied and not aliased(other) else best
     if aliased(best):
         return Reading({}, doubt="the curves agree at the points but not between; raise `points`")
+    if np.std(best.fun) > _POOR * np.std(target / unit) and _minima(tried) > _FEW_MINIMA:
+        return Reading({}, doubt=_RUGGED)
     best.fun, best.jac = unit * best.fun, unit * best.jac
     columns = best.jac / np.maximum(np.linalg.norm(best.jac, axis=0), 1e-300)
     if not (best.success and np.linalg.cond(columns) < _WORST_CONDITION):
@@ -153,6 +160,11 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     quantities = {name: Quantity(value, scale=scale) for name, value, scale in found}
     rms = Quantity(np.sqrt(np.mean(best.fun**2)), scale=float(np.ptp(target)) or size)
     return Reading(quantities | {"rms": rms}, draw=draw)
+
+
+def _minima(fits: Sequence[Any]) -> int:
+    costs = np.sort([each.cost for each in fits])
+    return 1 + int((costs[:-1] < _SAME * costs[1:]).sum())
 
 
 def _aimed(chosen: Settings, bands: Bands) -> Settings | None:

@@ -12,7 +12,7 @@ from diagnostics.measures.orbits._sizes import UNDEFINED
 from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.numerics.quantity import Quantity, later_than
 from diagnostics.solvers.base import Piece
-from diagnostics.solvers.trace import Watch, trace
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.functions import name_of
 from diagnostics.systems.jit import Array
@@ -23,6 +23,8 @@ _LOOKS = 8
 _NEAR = 0.9
 # A time is located to this share of the interval that holds it.
 _LOCATED = 1e-12
+# Orbits whose gap has shrunk to this share of itself leave a longer run only noise to follow.
+_MERGED = 1e-9
 
 
 class Settings(settings.Running):
@@ -46,7 +48,17 @@ def parting(first: Course, second: Course, chosen: Settings) -> Reading:
     found = later_than(chosen.time)
     if time is not None:
         found = Quantity(first.system.kind.stated(time), scale=time or chosen.time)
-    return Reading({"time": found}, steps, draw=lambda: [_figure(first, second, chosen, time)])
+    return Reading(
+        {"time": found},
+        steps,
+        draw=lambda: [_figure(first, second, chosen, time)],
+        fading=time is None and _have_merged(first.system, *runs),
+    )
+
+
+def _have_merged(system: System, one: Trace, other: Trace) -> bool:
+    early, late = np.abs(one.first - other.first).max(), np.abs(one.state - other.state).max()
+    return bool(late < _MERGED * early and not (system.model.forced or system.model.lags))
 
 
 def _first_parted(first: Course, second: Course, chosen: Settings) -> tuple[float | None, bool]:

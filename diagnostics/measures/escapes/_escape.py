@@ -19,12 +19,12 @@ ON_THE_EDGE = (
     "move the edge a little to one side"
 )
 BY_ROUNDING = "an iterate lies within rounding of the edge; move the edge a little to one side"
-ON_A_SEPARATRIX = (
-    "the start lies on a path into a saddle, which the orbit leaves only by rounding; end `time` "
-    "sooner, or move the start"
+OVERFLOWED = (
+    "the orbit grows steadily until its numbers overflow, at a time that says nothing of the "
+    "system; give a `when`"
 )
-# A start that is nudged by the first share of itself should keep its time to the second.
-_NUDGE, _SHIFTED = 1e-13, 1e-2
+# A blow-up is over within a moment, so its last doubling takes under this share of the time gone.
+_SUDDEN = 1e-7
 # The share of a condition's terms that the roundings of many iterations may add up to.
 _ROUNDED = 1e-13
 # At this share of the time, an orbit that would move by so many times its noise had not stopped.
@@ -33,7 +33,7 @@ _JUST_BEFORE, _AT_SPEED = 1 - 1e-6, 1e3
 
 class Settings(settings.Running):
     when: settings.Condition | None = settings.setting(
-        None, "the condition; without it, leaving the domain or blowing up"
+        None, "the condition; without it, leaving the domain or growing without bound"
     )
     time: settings.Span = settings.time(1000, 1000)
 
@@ -87,15 +87,13 @@ def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes)).any())
 
 
-def left_by_rounding(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
-    """Whether the last bits of the start decide when it escapes, though a plane has no chaos."""
-    model = system.model
-    planar = system.slides and len(system.start) == 2 and not (model.lags or model.resets)
-    if not (solver.reference and planar and run.time):
+def overflowed(system: System, run: Trace) -> bool:
+    """Whether a flow has left the range of numbers with no blow-up in sight."""
+    if system.kind.discrete or run.status != Status.BLEW_UP or system.model.lags:
         return False
-    nudged = system.starting(np.array(system.start) * (1 + _NUDGE * np.array([1, -1])))
-    other = trace(nudged, solver, watch(system, chosen))
-    return other.steps > 0 and abs(other.time - run.time) > _SHIFTED * run.time
+    largest = np.abs(run.state).argmax()
+    speed = chart(system.model).field()(run.time, run.state, system.vector)[largest]
+    return bool(abs(run.state[largest]) > _SUDDEN * run.time * abs(speed))
 
 
 def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:

@@ -4,14 +4,15 @@ import numpy as np
 
 from diagnostics.measures import views
 from diagnostics.measures.base import Yields, traced
+from diagnostics.measures.escapes._approach import TOUCHED, approach
 from diagnostics.measures.escapes._escape import (
     BY_ROUNDING,
-    ON_A_SEPARATRIX,
     ON_THE_EDGE,
+    OVERFLOWED,
     Settings,
     escaped,
     lands_on_the_edge,
-    left_by_rounding,
+    overflowed,
     rests_on_the_edge,
     watch,
 )
@@ -28,9 +29,10 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     if not (gone or run.ok):
         return reading(system, run, {})
     if gone and rests_on_the_edge(system, solver, chosen, run):
-        return Reading({}, run.steps, doubt=ON_THE_EDGE)
-    if gone and left_by_rounding(system, solver, chosen, run):
-        return Reading({}, run.steps, doubt=ON_A_SEPARATRIX)
+        return Reading({}, run.steps, doubt=ON_THE_EDGE, fading=True)
+    nearest = approach(system, solver, chosen.when, run, chosen.max_steps)
+    if nearest.touched:
+        return Reading({}, run.steps, doubt=TOUCHED, fading=True)
 
     def draw() -> list[Figure]:
         times, states = views.orbit(system, solver, 0, run.time)
@@ -46,7 +48,10 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         time = Quantity(system.kind.stated(run.time), scale=run.time or chosen.time)
     if lands_on_the_edge(system, solver, chosen, run):
         time = unsure(BY_ROUNDING, time.value)
-    return reading(system, run, {"time": time, "escaped": gone}, draw=draw)
+    if gone and overflowed(system, run):
+        time = unsure(OVERFLOWED, time.value)
+    quantities, doubted = {"time": time, "escaped": gone}, bool(time.unsure)
+    return reading(system, run, quantities, draw=draw, under_way=nearest.nearing, fading=doubted)
 
 
 MEASURE = traced(

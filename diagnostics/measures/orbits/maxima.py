@@ -13,7 +13,7 @@ from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.orbits._turns import Turns, extremes
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.distinct import bands, distinct, with_close_ones
-from diagnostics.numerics.outset import swelling
+from diagnostics.numerics.outset import creeping, swelling
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.numerics.statistics import sum_error
 from diagnostics.solvers.base import Solver
@@ -25,6 +25,8 @@ _LONGER = ("time",)
 _RESOLUTION = 0.001
 # Noise over this share of an orbit's size could hide swings that a claim is about.
 _BLURRED = 1e-6
+# A reference times a maximum to this share of the time gone.
+_TIMED = 1e-9
 _TOO_SLOW = Search("for two maxima within the span", open_ended=True, remedy="Raise `time`")
 
 
@@ -42,7 +44,7 @@ def _read(system: System, solver: Solver, chosen: Stepwise, run: Trace) -> Readi
         **_timing(turns.times[kept]),
         **_edges(system, chosen, run, found),
     }
-    if search := _unseen(found):
+    if search := _unseen(found, chosen.transient):
         quantities["count"] = dataclasses.replace(quantities["count"], search=search)
         # An orbit that has come a long way to rest settles on no height, however long it spirals.
         blurred = turns.noise > _BLURRED * turns.scale
@@ -57,8 +59,17 @@ def _read(system: System, solver: Solver, chosen: Stepwise, run: Trace) -> Readi
         quantities,
         dots=found.dots,
         under_way=swelling(turns.times[1:-1], turns.values[1:-1], chosen.time),
+        unfinished=_unfinished(turns, kept) if solver.reference and not chosen.read else (),
         draw=lambda: [_figure(system, solver, chosen, found)],
     )
+
+
+def _unfinished(turns: Turns, kept: np.ndarray) -> tuple[str, ...]:
+    """What a slow drift beside the swings is still changing, as a neuron's adaptation does."""
+    times = turns.times[kept]
+    heights = {1: ("max",), -1: ("min",), 0: ()}[creeping(turns.values[kept], turns.noise)]
+    slipping = len(times) and creeping(np.diff(times), _TIMED * times[-1])
+    return (*heights, "interval") if slipping else heights
 
 
 def _heights(turns: Turns, kept: np.ndarray, stated: float | None) -> dict[str, Any]:
@@ -69,12 +80,13 @@ def _heights(turns: Turns, kept: np.ndarray, stated: float | None) -> dict[str, 
     return {"distinct": count, "bands": bands(heights, span, resolution)}
 
 
-def _unseen(found: Maxima) -> Search | None:
+def _unseen(found: Maxima, transient: float) -> Search | None:
     """If the orbit ends within the solver's noise, it may go on swinging there."""
     values, noise = found.turns.values, found.turns.noise
     if np.ptp(values[-3:]) > noise:
         return None
     effort = f"for swings above the solver's noise of {noise:.1g}"
+    effort += f", after the `transient` of {transient:g}" * (transient > 0)
     remedy = "End the run before the swings fade that far, or expect `distinct`"
     return Search(effort, open_ended=True, remedy=remedy)
 

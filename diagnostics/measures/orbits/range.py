@@ -1,5 +1,7 @@
 """The least and greatest value along an orbit, from its turning points and its two ends."""
 
+import dataclasses
+
 import numpy as np
 
 from diagnostics.measures import settings, views
@@ -9,10 +11,14 @@ from diagnostics.measures.orbits._lasting import recurring, rescaled
 from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.outset import advancing, swelling
+from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
+
+# Beside this many times itself a value is negligible, and yet far above a reference's error.
+_DWARFING = 1e6
 
 
 class Settings(settings.Running):
@@ -46,7 +52,8 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         for each in extremes(found.values, found.scale)
         if each
     ]
-    least, greatest = rescaled(system, solver, run, ends)
+    scaled = rescaled(system, solver, run, ends)
+    least, greatest = (_known_at_the_start(system, chosen, each) for each in scaled)
 
     def draw() -> list[Figure]:
         span = views.legible(system, solver, chosen.transient, chosen.time)
@@ -65,6 +72,15 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         under_way=swelling(found.times[1:-1], found.values[1:-1], chosen.time),
         unfinished=_unfinished(system, chosen, run, found.values),
     )
+
+
+def _known_at_the_start(system: System, chosen: Settings, found: Quantity) -> Quantity:
+    """However far an orbit grows, that does not blur where it began."""
+    if chosen.of not in system.variables or not (found.value and found.scale):
+        return found
+    start = system.start[system.variables.index(chosen.of)]
+    capped = min(found.scale, _DWARFING * abs(start))
+    return dataclasses.replace(found, scale=capped) if found.value == start else found
 
 
 def _unfinished(system: System, chosen: Settings, run: Trace, values: Array) -> tuple[str, ...]:

@@ -1,0 +1,71 @@
+"""How near an orbit comes to a condition, at the moments when it turns away from it again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from diagnostics.measures.orbits._sizes import noise_of
+from diagnostics.numerics.outset import creeping
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.jit import Array
+from diagnostics.systems.syntax import Node, parse, written
+from diagnostics.systems.system import System
+
+TOUCHED = (
+    "the orbit turns back within the solver's noise of the edge; move the edge a little to one side"
+)
+# A touch lies between two turning points that are this many times the noise away.
+_CLEAR = 1e3
+# An orbit that passed the edge only by noise has turned back within this share of the time gone.
+_JUST_AFTER = 1.01
+# The last turning points of so many are kept, and all of an orbit with fewer.
+_KEPT = 100_000
+
+
+@dataclass(frozen=True)
+class Approach:
+    """An orbit that is `nearing` the edge comes closer with each swing, and has not slowed."""
+
+    touched: bool = False
+    nearing: bool = False
+
+
+def approach(
+    system: System, solver: Solver, when: str | None, run: Trace, budget: int | None
+) -> Approach:
+    """Of a reference's `run`, which stopped if it met the condition."""
+    smooth = not (system.kind.discrete or system.model.resets)
+    if not (solver.reference and smooth and when and run.ok and run.time):
+        return Approach()
+    if not (height := _height(parse(when))):
+        return Approach()
+    span = run.time * (_JUST_AFTER if run.met else 1)
+    whole = trace(system, solver, Watch(span, turns=height, thin=_latest, budget=budget))
+    times = np.concatenate([[0.0], whole.events[:, 0], [whole.time]])
+    states = np.vstack([system.start, whole.events[:, 2:], whole.state])
+    values = system.along(height, times, states)
+    if not (len(whole.events) and np.isfinite(values).all()):
+        return Approach()
+    noise = noise_of(system, solver, whole, height, times, states)
+    far = values < -_CLEAR * noise
+    touches = (np.abs(values[1:-1]) <= noise) & far[:-2] & (values[2:] < values[1:-1])
+    summits = values[1:-1][(values[1:-1] > values[:-2]) & (values[1:-1] > values[2:])]
+    return Approach(
+        touched=bool((touches & (far[2:] | (times[2:] == whole.time))).any()),
+        nearing=not run.met and creeping(summits, noise) > 0,
+    )
+
+
+def _latest(events: Array) -> Array:
+    return events[-_KEPT:]
+
+
+def _height(condition: Node) -> str:
+    """An expression that rises through zero as a single comparison comes true."""
+    if condition.kind == "group":
+        return _height(condition.parts[0])
+    if condition.kind != "compare" or len(condition.signs) > 1:
+        return ""
+    left, right = map(written, condition.parts)
+    return f"({left}) - ({right})" if ">" in condition.signs[0] else f"({right}) - ({left})"
