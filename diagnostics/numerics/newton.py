@@ -6,6 +6,8 @@ from diagnostics.systems.jit import Array, call_void, kernel
 
 # A double root is found only to the square root of the rounding error.
 SAME = 1e-6
+# A point is no root if the next step would move it by this share of its size.
+_LEAP = 1e-3
 
 
 @kernel
@@ -55,6 +57,21 @@ def _direction(out: Array, a: Array, step: Array) -> bool:
 
 
 @kernel
+def _would_leap(out: Array, a: Array, step: Array, x: Array, scale: Array) -> bool:
+    """One huge derivative can excuse every residual, though no one change of x removes them all."""
+    size, unexplained = len(x), False
+    for i in range(size):
+        for j in range(size):
+            term = abs(out[size + i * size + j]) * (abs(x[j]) + scale[j])
+            unexplained |= 0 < _LEAP * term < abs(out[i])
+    leaps = False
+    if unexplained and _direction(out, a, step):
+        for i in range(size):
+            leaps |= abs(step[i]) > _LEAP * (abs(x[i]) + scale[i])
+    return leaps
+
+
+@kernel
 def newton(
     address: int, parameters: Array, points: Array, scale: Array, shift: float
 ) -> np.ndarray:
@@ -81,7 +98,8 @@ def newton(
                     residual = max(residual, ratio) if np.isfinite(ratio * terms) else np.inf
             # Steps that stop shrinking have reached the rounding error, as at a double root.
             still = length < 1e-15 or (last <= length < 0.1 * SAME)
-            if residual == 0 or (still and residual < 1e-7):
+            still = still and residual < 1e-7 and not _would_leap(out, a, step, x, scale)
+            if residual == 0 or still:
                 converged[row] = True
                 break
             if residual == np.inf or not _direction(out, a, step):
