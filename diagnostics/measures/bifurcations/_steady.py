@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from diagnostics.numerics.continuation.corners import REACH, Corners
 from diagnostics.numerics.continuation.curve import Branch
 from diagnostics.numerics.continuation.events import Event, Point
 from diagnostics.numerics.continuation.steady import FAR, Branches, Equilibria
@@ -30,6 +31,10 @@ CROWDED = (
 )
 TOO_LARGE = "the equations are too large to be checked. Write repeated parts once, in `where`"
 _FLAT = "the equilibria at {} = {:g} are not isolated. Let `between` go past that, or stop short"
+_CORNER = (
+    "a branch turns back at a kink of the equations, at {} = {:.6g}. If the paper calls that a "
+    "fold, claim its value; if not, leave it out of `between`"
+)
 _COLLIDED = (
     "neutral pairs of eigenvalues meet and turn unstable at {} = {}, as in undamped "
     "flutter, where none crosses. Sweep `equilibria`, and expect `unstable`"
@@ -84,6 +89,8 @@ class Steady:
 
 def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
     curve = Equilibria(system, asked.parameter, asked.between, Region.of(system, asked.box))
+    if asked.kind == "fold" and not chart(system.model).field().smooth:
+        curve.corners = Corners(width=float(curve.scale[-1]))
     followed = curve.branches(twin, asked.near)
     effort = (
         f"along the branches through the equilibria at {followed.seeds} values of "
@@ -93,10 +100,15 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
         points, coverage, loss = _completed(curve, followed, asked, twin)
     except OverBudgetError:
         return Steady(curve, followed, [], Search(effort, loss=TOO_LARGE))
+    claimed, unclaimed = _corner_folds(curve, asked)
+    points += claimed
     points.sort(key=lambda each: abs(each.place[-1] - asked.between[0]))
     points, flat = _off_flat_ends(curve, points, asked, twin)
-    if flat:
-        return Steady(curve, followed, points, Search(effort, loss=flat))
+    if doubt := flat or unclaimed:
+        return Steady(curve, followed, points, Search(effort, loss=doubt))
+    if claimed:
+        # Interval arithmetic cannot count beside a corner, which the branch has explained.
+        coverage = max(coverage, Coverage.UNFINISHED)
     searches = {
         Coverage.COMPLETE: None if all(each.proved for each in points) else Search(SPECKS),
         Coverage.ALL_BUT_SPECKS: Search(SPECKS),
@@ -105,6 +117,19 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
         Coverage.CROWDED: Search(effort, loss=CROWDED),
     }
     return Steady(curve, followed, points, searches[coverage])
+
+
+def _corner_folds(curve: Equilibria, asked: Asked) -> tuple[list[Bifurcation], str]:
+    """Papers differ on whether these are folds. One counts where it is claimed, or is a doubt."""
+    claimed, doubt, error = [], "", REACH * curve.scale[-1] / 10
+    for point in filter(curve.inside, curve.corners.turns if curve.corners else ()):
+        value = point.parameter
+        if any(low - error <= value <= high + error for low, high in asked.near):
+            ends = value - error, value + error
+            claimed.append(Bifurcation(point.u, ends, complex(curve.discrete), proved=False))
+        elif min(asked.between) <= value <= max(asked.between):
+            doubt = _CORNER.format(asked.parameter, value)
+    return claimed, doubt
 
 
 def _off_flat_ends(

@@ -33,7 +33,7 @@ class LostError(Exception):
 
 @dataclass(frozen=True)
 class Branch:
-    """`events` are in order. `end` is range, closed, lost, or a word of the curve's `ended`.
+    """`events` are in order. `end` is range, closed, corner, lost, or what `Curve.ended` says.
 
     `unlocated` holds the two ends of each step on which something crossed that was not found.
     """

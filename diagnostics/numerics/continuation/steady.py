@@ -1,12 +1,13 @@
 """Branches of equilibria along a parameter."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from diagnostics.numerics import roots, stability
+from diagnostics.numerics.continuation.corners import Corners
 from diagnostics.numerics.continuation.curve import Branch, Curve, LostError
 from diagnostics.numerics.continuation.events import Event, Point
 from diagnostics.systems.chart import chart
@@ -24,8 +25,8 @@ _BLURRED = 1e-5
 # A range that is looked at closely is widened to these shares of itself, with seeds between them.
 _NEAR_SEEDS = (-1.0, 0.07, 0.46, 0.93, 2.0)
 _ENDLESS = (
-    "new equilibria kept appearing, so they may not be isolated. Narrow the `box`; for the "
-    "threshold of an epidemic without births, sweep `invasion`"
+    "new equilibria kept appearing, so they may not be isolated. Narrow the `box`, for an angle to "
+    "one turn; for the threshold of an epidemic without births, sweep `invasion`"
 )
 
 
@@ -56,6 +57,8 @@ class Equilibria(Curve):
         self.scale = np.append(region.scale, abs(between[1] - between[0]))
         self.centre = np.zeros(len(region.scale))
         self._errors: dict[bytes, Array] = {}
+        # Stability may jump at a corner, so only a search for folds can go round it unharmed.
+        self.corners: Corners | None = None
         self.function = chart(system.model).linearised(parameter)
         self.values, self.index = system.vector, system.model.parameters.index(parameter)
 
@@ -148,7 +151,7 @@ class Equilibria(Curve):
     def _lost(self, value: float) -> str:
         return (
             f"a branch of equilibria was lost at {self.parameter} = {value:.6g}. Leave that out of "
-            "`between`, or that branch out of the `box`"
+            "its range, or that branch out of the `box`"
         )
 
     def _loss(self, branch: Branch) -> str:
@@ -191,10 +194,25 @@ class Equilibria(Curve):
             start = self.correct(seed, np.eye(len(seed))[-1] if heading is None else heading)
         except LostError:
             return []
-        ahead = self.follow(start, between, step)
-        if ahead.end == "closed":
-            return [ahead]
-        return [ahead, self.follow(start.reversed(), between, step)]
+        ahead = self._one_way(start, between, step)
+        if ahead[-1].end == "closed":
+            return ahead
+        return ahead + self._one_way(start.reversed(), between, step)
+
+    def _one_way(self, start: Point, between: tuple[float, float], step: float) -> list[Branch]:
+        """In pieces that end at corners."""
+        pieces = [self.follow(start, between, step)]
+        while self.corners is not None and pieces[-1].end == "lost":
+            last = pieces[-1].points[-1]
+            known = self.corners.holds(last, self.scale)
+            further = None if known else self.corners.beyond(self, last)
+            if known or further:
+                pieces[-1] = replace(pieces[-1], end="corner")
+            if further:
+                pieces.append(self.follow(further, between, step))
+            elif not known:
+                break
+        return pieces
 
     def _passes(self, branch: Branch, seed: Array) -> bool:
         value = seed[-1]

@@ -150,11 +150,38 @@ def test_a_hopf_point_on_a_kink_is_found_and_has_no_criticality():
     assert found["values"] == pytest.approx([8])
 
 
-def test_a_branch_that_turns_a_corner_leaves_the_count_open():
+@pytest.mark.parametrize(
+    ("expect", "verdict"),
+    [
+        ({"count": 1}, "undecided"),
+        ({"count": 2}, "undecided"),
+        ({"value": 0.8}, "undecided"),
+        ({"value": "0.90000"}, "confirmed"),
+        ({"value": 1.22}, "confirmed"),
+        ({"values": ["0.900", 1.22]}, "consistent"),
+    ],
+)
+def test_a_corner_is_a_fold_only_where_it_is_claimed(expect, verdict):
+    # Stommel's boxes. On the kink T = S = 3, so p = 0.9.
     boxes = {"T": "3 - T*(1 + abs(T - S))", "S": "p - S*(0.3 + abs(T - S))"}
     system = {"flow": boxes, "parameters": {"p": 1}, "start": {"T": 1, "S": 1}}
     folds = {"bifurcation": {"type": "fold", "parameter": "p", "between": [0.5, 1.5]}}
-    assert judged(system, folds, {"count": 1}).verdict == "undecided"
+    assert judged(system, folds, expect).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("side", "verdict"),
+    [
+        ("p - x + abs(x + 1) - abs(x - 1)", "consistent"),
+        ("abs(x) + abs(p) - 1", "consistent"),
+        ("p/5 - 10*x + 4.9*abs(x + 1) - 4.9*abs(x - 1)", "refuted"),
+        ("p - x + sign(x)", "undecided"),
+    ],
+)
+def test_a_fold_at_a_corner_must_turn_back_and_go_on(side, verdict):
+    folds = {"bifurcation": {"type": "fold", "parameter": "p", "between": [-3, 3]}}
+    system = {"flow": {"x": side}, "parameters": {"p": 0}, "start": {"x": 0.1}}
+    assert judged(system, folds, {"values": ["-1.000", "1.000"]}).verdict == verdict
 
 
 @pytest.mark.parametrize(
