@@ -5,6 +5,7 @@ A system in slow units takes few steps, so the runs that it needs are the ones t
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from diagnostics._facts import fact
 from diagnostics.audit.judging import grading
@@ -45,7 +46,7 @@ class Outlook:
     """
 
     def __init__(self, references: References) -> None:
-        self.kept = references
+        self.kept = self.fewest = references
         self.contrary: Answer | None = None
         self.lost = references.lost
 
@@ -61,6 +62,12 @@ class Outlook:
         if not _default_spans(last := self.kept):
             return
         before = after = last.agreed()
+        if "time" not in after.claim.sharpened_by:
+            if after.holds is None:
+                return
+            # More samples have sharpened a share. Whether it moves shows in the first few.
+            last = self.fewest = last.as_written()
+            yield tasks_of(last.jobs)
         for _ in range(_MOST_LOOKS):
             chosen = _open_readings(after)
             if not (chosen and (longer := _longer(last, chosen, after.holds))):
@@ -87,7 +94,8 @@ class Outlook:
         opposed = kept.holds is not None and after.holds is (not kept.holds)
         reopened = kept.holds is False and after.holds is None and after.judgement.wide
         if "time" not in kept.claim.sharpened_by:
-            self.contrary = after if opposed or reopened else None
+            upset = _moved(kept, self.fewest.agreed(), after).holds is not kept.holds
+            self.contrary = after if upset else None
         elif kept.holds and opposed:
             self.contrary = after
         elif reopened or outcome not in (None, _outcome(kept)):
@@ -155,7 +163,27 @@ def _open_readings(found: Answer) -> list[int]:
 
     chosen = [index for index, each in enumerate(found.readings) if waiting(each)]
     followed = claim.sweep and claim.sweep.follow != "fresh" and len(chosen) < len(found.readings)
-    return [] if found.holds is None or followed else chosen
+    return [] if followed else chosen
+
+
+def _moved(sharp: Answer, before: Answer, after: Answer) -> Answer:
+    """The sharp numbers, each changed by as much as a longer span changes that of few starts."""
+
+    def quantity(own: Quantity, early: Quantity | None, late: Quantity | None) -> Quantity:
+        if not (early and late and all(isinstance(q.value, float) for q in (own, early, late))):
+            return late if early and late and early.value != late.value else own
+        shift, (low, high) = late.value - early.value, own.interval or (0.0, 0.0)
+        return replace(own, value=own.value + shift, bounds=(low + shift, high + shift))
+
+    def reading(own: Reading, early: Reading, late: Reading) -> Reading:
+        found = {
+            name: quantity(each, early.quantities.get(name), late.quantities.get(name))
+            for name, each in own.quantities.items()
+        }
+        return replace(own, quantities=found)
+
+    readings = map(reading, sharp.readings, before.readings, after.readings)
+    return Answer(sharp.claim, sharp.solver, list(readings))
 
 
 def _values(found: Answer) -> list[tuple[str, Quantity]]:

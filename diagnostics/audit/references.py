@@ -89,6 +89,11 @@ class References:
         other._ask(chosen, changed(self.current.question).settings)
         return other
 
+    def as_written(self) -> "References":
+        """Without what has been lengthened."""
+        written = {name: getattr(self.claim.question.settings, name) for name in self.lengthened}
+        return self.with_span(written) if written else self
+
     def steps(self, chosen: Sequence[int]) -> float:
         """Of those readings, as steps of a system of three variables."""
         taken = sum(answer.readings[index].steps for answer in self.pair() for index in chosen)

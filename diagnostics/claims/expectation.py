@@ -150,7 +150,11 @@ class Expectation:
         """What is left of a judgement once it is allowed that the search may have missed some."""
         if judged.truth is None or (judged.truth and self._outlasts_more(found)):
             return judged
-        if search.loss:
+        # What was found contradicts "none", whatever else was lost.
+        witness = (
+            isinstance(found.value, int) and self.kind == "band" and self.high < 1 <= found.value
+        )
+        if search.loss and not (witness and not search.counted):
             return Judgement(
                 Standing.UNKNOWN, f"the search behind {name} is incomplete: {search.loss}"
             )

@@ -34,7 +34,8 @@ def system_of(info: ValidationInfo) -> System:
 def require_autonomous(system: System) -> None:
     if system.model.forced:
         raise InputError(
-            "a system that depends on t has no equilibria. Take t out with `where`, or use `cycle`."
+            "a system that depends on t has no equilibria. Take t out with `where`, or ask about "
+            "its cycle: the measure `cycle`, or `of: cycle` in `bifurcation`."
         )
 
 

@@ -33,7 +33,8 @@ def breakdown(system: System, time: float, state: Array) -> Status:
     with np.errstate(all="ignore"):
         sudden = (last > _FASTER * first) & (size < _SUDDEN * last * abs(time))
         sudden &= system.is_map or ~_steady(system, time, state)
-    grown = size > _LARGER * np.abs(system.start)
+    # A run may have been taken up where the orbit was already out of range.
+    grown = size > np.minimum(_LARGER * np.abs(system.start), _OVERFLOWING**3)
     return Status.BLEW_UP if (grown & (sudden | (size > _OVERFLOWING))).any() else Status.STALLED
 
 

@@ -172,3 +172,14 @@ def test_a_poor_local_minimum_refutes_no_fit():
     far, near = ({"fit": fit | {"guess": {"a": 1, "w": w}}} for w in (1, 36.9))
     assert judged(GROWTH, far, {"rms": "below 0.01"}).verdict == "undecided"
     assert judged(GROWTH, near, {"rms": "below 0.01"}).verdict == "confirmed"
+
+
+def test_parametric_resonance_that_overflows_has_escaped():
+    system = {"flow": {"x": "y", "y": "(0.4*cos(2*t) - 1)*x"}, "start": {"x": 1, "y": 0}}
+    assert judged(system, "regime", {"regime": "escaped"}).verdict == "confirmed"
+
+
+def test_equilibria_without_end_still_refute_that_there_is_none():
+    system = {"flow": {"a": "v", "v": "0.5 - v - sin(a)"}, "start": {"a": 0, "v": 0}}
+    assert judged(system, "equilibria", {"count": 0}).verdict == "refuted"
+    assert judged(system, "equilibria", {"count": 2}).verdict == "undecided"

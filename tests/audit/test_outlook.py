@@ -53,6 +53,8 @@ ADAPTING = {
 }
 # x = 1/sqrt(1 + 2t).
 DWINDLING = {"flow": {"x": "-x^3"}, "start": {"x": 1}}
+# Every start does, the last of them at t = 1400.
+SETTLING = {"basin": {"box": {"x": [1, 4]}, "when": "x^2 + v^2 < 1"}}
 CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
 
 
@@ -70,6 +72,7 @@ def roessler(slower):
         (SLOW_PREDATOR, "average", {"mean": 1}),
         (SLOW_GROWTH, "lyapunov", {"largest": -0.0005}),
         (WEAK_DRIVE, "maxima", {"max": "2.000"}),
+        (RINGING, "fft_peaks", {"count": 1}),
         (SLOW_CYCLE, "cycle", {"period": 66633}),
         (SLOW_DELAY, "range", {"max": "1.3 .. 1.34"}),
         (SATURATED, "lyapunov", {"largest": "-0.100"}),
@@ -107,7 +110,6 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (MEASLES, "average", {"mean": 0}),
         (SLOW_DELAY, "range", {"max": "below 1"}),
         (roessler(100), "range", {"max": "below 5"}),
-        (RINGING, "fft_peaks", {"count": 1}),
         (RIPPLED, "range", {"max": "below 2"}),
         (RELAXING, "maxima", {"count": "above 0"}),
         (CARBON, {"survival": {"box": {"N": [1, 2]}, "when": "N < 1e-5"}}, {"fate": "lasting"}),
@@ -127,6 +129,9 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (IGNITING, "range", {"max": "below 2"}),
         (SELECTED, {"escape_time": {"when": "p > 0.99"}}, {"escaped": False}),
         (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N < 1"}}, {"share": "0.2 ± 0.05"}),
+        (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N > 50"}}, {"share": "0.51 ± 0.05"}),
+        (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N > 50"}}, {"share": "above 0.56"}),
+        (DAMPED, SETTLING, {"share": "below 0.9"}),
         (SATURATED, {"basin": {"box": {"C": [50, 100]}, "when": "C < 1"}}, {"share": "above 0.9"}),
     ],
 )

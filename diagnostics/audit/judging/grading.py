@@ -13,6 +13,7 @@ from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
+_TOO_LONG = " For the rate of steady growth, state a `transient` and a `time` that end before that."
 _TOO_FAST = (
     " The default `time` and `transient` suit a time scale near 1. State them in these units."
 )
@@ -35,7 +36,9 @@ def grade(
         ours = failure.status == Status.OUT_OF_STEPS and "max_steps" in claim.defaults
         verdict: Verdict = "undecided" if ours and claim.expect else "error"
         fast = _TOO_FAST * (ours and "time" in claim.defaults)
-        return verdict, f"Nothing could be measured: the reference run {failure}.{fast}"
+        steady = failure.status == Status.BLEW_UP and "time" in claim.defaults
+        remedy = _TOO_LONG if steady and claim.measure_name == "lyapunov" else fast
+        return verdict, f"Nothing could be measured: the reference run {failure}.{remedy}"
     if not claim.expect:
         return "measured", _only_measured(reference)
     standing = reference.judgement.standing
@@ -86,12 +89,13 @@ def too_early(answer: Answer) -> bool:
     """A span that we chose must not decide the long run of a system that is slower than that."""
     claim = answer.claim
     ours = claim.format > 1 and "time" in claim.defaults
-    early = (each.under_way or {*each.unfinished} & {*claim.spoken_of} for each in answer.readings)
-    if not (ours and all(early)):
-        return False
-    if answer.holds and "time" not in claim.sharpened_by:
-        return False
-    return not stands_for_good(answer)
+    # A count that holds so far may well mean the default span.
+    counts = answer.holds and "time" not in claim.sharpened_by
+    early = (
+        (each.under_way and not counts) or {*each.unfinished} & {*claim.spoken_of}
+        for each in answer.readings
+    )
+    return ours and all(early) and not stands_for_good(answer)
 
 
 def stands_for_good(answer: Answer) -> bool:
@@ -103,11 +107,12 @@ def stands_for_good(answer: Answer) -> bool:
 
 
 def _lasts(answer: Answer, name: str) -> bool:
-    """Whether a judgement is of an extreme, and the same however much further that goes."""
+    """Whether a judgement of an extreme or a share is the same however much further that goes."""
     span, want = answer.quantities[name].interval, answer.claim.expect[name]
-    if name not in ("min", "max") or not span:
+    gathering = name in ("share", "count") and name in answer.readings[0].unfinished
+    if not (span and (gathering or name in ("min", "max"))):
         return False
-    if name == "max":
+    if name != "min":
         return want.high == math.inf if answer.holds else span[0] > want.high
     return want.low == -math.inf if answer.holds else span[1] < want.low
 

@@ -54,23 +54,26 @@ def _figures(search: Bracketing, value: Quantity) -> list[Figure]:
 
 def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
     system, chosen = search.system, search.chosen
-    values, name = np.linspace(*chosen.between, _DRAWN).tolist(), system.variables[-1]
+    every, name = np.linspace(*chosen.between, _DRAWN).tolist(), system.variables[-1]
+    values = [value for value in every if not _escapes_near(search, value)]
     span = min(system.kind.at_least(chosen.time / 3), max(_DRAWN_SPAN, chosen.transient))
     drawn = _diagram.Settings.model_construct(of=name, transient=chosen.transient, time=span)
     axes = ((chosen.parameter, tuple(values)),)
     sweep = Sweep(axes)
     if chosen.follow:
-        sweep = Sweep(axes, "up" if values[0] < values[-1] else "down")
-    readings = swept(_diagram.DOTS, system, sketching(search.solver), drawn, sweep)
-    gone = [_escapes_near(search, value) for value in values]
-    dots = [() if left else each.dots for each, left in zip(readings, gone, strict=True)]
+        sweep = Sweep(axes, "up" if every[0] < every[-1] else "down")
+    readings = (
+        swept(_diagram.DOTS, system, sketching(search.solver), drawn, sweep) if values else []
+    )
+    found = {value: each.dots for value, each in zip(values, readings, strict=True)}
+    dots = [found.get(value, ()) for value in every]
     shown = f"{'iterates' if system.kind.discrete else 'maxima'} of {name}"
     caption = (
         f"The {shown} at each {chosen.parameter}: one curve is a simple cycle, a split is a "
         f"doubling, and a filled band never repeats.{where}"
     )
-    caption += " Values beside or beyond an escape are left out." * any(gone)
-    panel = Panel(chosen.parameter, shown, (views.diagram(values, dots), bracket))
+    caption += " Values beside or beyond an escape are left out." * (values != every)
+    panel = Panel(chosen.parameter, shown, (views.diagram(every, dots), bracket))
     return Figure(caption, (panel,))
 
 

@@ -20,6 +20,8 @@ from diagnostics.systems.system import System
 
 # Starts of a map in one batch: milliseconds of work.
 _MAP_BATCH = 2**14
+# A share is still rising if the span's second half adds more than this, and than so many starts.
+_MATERIAL, _STRAGGLERS = 0.02, 2
 _UNTOLD = (
     "no start's fate could be told: the orbits rest on the edge of the condition or cross it too "
     "often to count; move the edge a little"
@@ -58,6 +60,10 @@ class Ensemble:
         if self.unknown < len(self.times):
             return None
         return Reading({}, self.steps, self.failures, doubt="" if self.failures else _UNTOLD)
+
+    def still_escaping(self, chosen: Settings) -> bool:
+        late = int((np.isfinite(self.times) & (self.times > chosen.time / 2)).sum())
+        return late > max(_STRAGGLERS, _MATERIAL * len(self.times))
 
     def search(self, chosen: Settings) -> Search:
         return Search(f"from {len(self.times)} {chosen.described}")

@@ -61,7 +61,8 @@ def basin(system: System, solver: Solver, chosen: Settings) -> Reading:
             _ensemble.survival_curve(found, chosen, system.kind.clock),
         ]
 
-    return Reading(quantities, found.steps, found.failures, draw=draw)
+    rising = tuple(quantities) if found.still_escaping(chosen) else ()
+    return Reading(quantities, found.steps, found.failures, draw=draw, unfinished=rising)
 
 
 def _picture(system: System, chosen: Settings, found: Ensemble) -> Figure:

@@ -51,7 +51,8 @@ def survival(system: System, solver: Solver, chosen: Settings) -> Reading:
         curve = _ensemble.survival_curve(found, chosen, system.kind.clock)
         return [curve, histogram] if found.escapes else [curve]
 
-    return Reading(quantities, found.steps, found.failures, draw=draw)
+    rising = ("share",) * found.still_escaping(chosen)
+    return Reading(quantities, found.steps, found.failures, draw=draw, unfinished=rising)
 
 
 def _median(times: Array, unknown: int, span: float) -> Quantity:

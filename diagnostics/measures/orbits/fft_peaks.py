@@ -14,7 +14,7 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
 # A high-order step covers under half a period of anything that it resolves.
-_SAMPLES_PER_STEP = 8
+_SAMPLES_PER_STEP, _LEAST_PER_STEP = 8, 2
 # The twin's fewest is no multiple of the other's, so that they never alias a line alike.
 _FEWEST, _FEWEST_OF_TWIN, _MOST = 4096, 4999, 2**22
 # A spectrum that ends above this share of the least height has more lines beyond, folded back.
@@ -41,7 +41,7 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
             return reading(system, run, {})
         if count > _MOST:
             doubt = f"the span needs over {_MOST} samples; shorten `time` or raise `height`"
-            return reading(system, run, {}, doubt=doubt)
+            return reading(system, run, {}, doubt=doubt, fading=True)
         times, states = run.samples[:, 0], run.samples[:, 1:]
         values = system.along(chosen.of, times, states)
         if not np.isfinite(values).all():
@@ -74,7 +74,10 @@ def _samples(system: System, solver: Solver, chosen: Settings) -> int:
     watch = Watch(chosen.time, chosen.transient, turns=turns, budget=chosen.max_steps)
     run = trace(system, solver, watch)
     steps = max(run.steps * chosen.time / (chosen.time + chosen.transient), len(run.events) / 2)
-    return max(_FEWEST_OF_TWIN if solver.twin else _FEWEST, int(_SAMPLES_PER_STEP * steps))
+    fewest = _FEWEST_OF_TWIN if solver.twin else _FEWEST
+    # Stiffness shortens the steps too. If fewer samples do not do, the spectrum shows it.
+    affordable = max(_MOST - fewest, _LEAST_PER_STEP * steps)
+    return max(fewest, int(min(_SAMPLES_PER_STEP * steps, affordable)))
 
 
 def _folded(found: Peaks) -> bool:
