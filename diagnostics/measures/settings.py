@@ -17,7 +17,7 @@ from pydantic import (
 
 from diagnostics._errors import InputError, quoted, unknown
 from diagnostics.systems import screening, symbolic
-from diagnostics.systems.indices import spelled
+from diagnostics.systems.indices import element, spelled
 from diagnostics.systems.system import System
 
 # A flow's work is bounded by its steps, so its span only has to allow for small units of time.
@@ -89,6 +89,20 @@ def _known(kind: str, name: str, valid: tuple[str, ...]) -> str:
     return spelled(name)
 
 
+def _for_each_element(given: Any, info: ValidationInfo) -> Any:
+    """With a key such as `x[i]` written out. An element that is named by itself wins over it."""
+    if not isinstance(given, dict):
+        return given
+    general = [key for key in given if "[" in str(key) and not element(spelled(str(key)))]
+    found: dict[str, Any] = {}
+    for key in general:
+        indices = system_of(info).model.indices.declaring(key)
+        found |= {name: given[key] for name, _ in indices.elements(key, "0")}
+    own = {key: value for key, value in given.items() if key not in general}
+    named = {spelled(str(key)) for key in own}
+    return {name: value for name, value in found.items() if name not in named} | own
+
+
 def _pair(value: Any) -> Any:
     ends = re.split(r"\.\.+|…", value) if isinstance(value, str) else value
     if not isinstance(ends, list | tuple) or len(ends) != 2:
@@ -126,7 +140,8 @@ Parameter = Annotated[str, AfterValidator(_parameter)]
 Symbol = Annotated[str, AfterValidator(_symbol)]
 Between = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_apart), _PAIR]
 Range = Annotated[tuple[Number, Number], BeforeValidator(_pair), AfterValidator(_rising), _PAIR]
-Box = dict[Variable, Range]
+Box = Annotated[dict[Variable, Range], BeforeValidator(_for_each_element)]
+Offset = Annotated[dict[Variable, Number], BeforeValidator(_for_each_element)]
 Changes = dict[Annotated[str, AfterValidator(_changeable)], Number]
 
 

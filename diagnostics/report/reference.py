@@ -11,21 +11,22 @@ from diagnostics.measures import registry
 from diagnostics.solvers.catalogue import SOLVERS
 
 
-def _default(field: FieldInfo) -> str:
+def _default(field: FieldInfo, *, maps: bool) -> str:
     if field.is_required():
         return "required"
     text = "" if field.default in (None, {}, []) else shown(field.default)
     extra = field.json_schema_extra
     for_maps = extra["default_for_maps"] if isinstance(extra, dict) else field.default
-    return text if for_maps == field.default else f"{text}; maps {shown(for_maps)}"
+    return text if for_maps == field.default or not maps else f"{text}; maps {shown(for_maps)}"
 
 
 def settings_of(name: str) -> list[tuple[str, str, str]]:
     """Each setting's name, default and meaning, required ones first."""
-    fields = registry.find(name).settings.model_fields.items()
+    measure = registry.find(name)
+    fields, maps = measure.settings.model_fields.items(), "map" in measure.accepts
     ordered = sorted(fields, key=lambda pair: (not pair[1].is_required(), pair[0] == "max_steps"))
     return [
-        (key, _default(field), _choices(field) + (field.description or ""))
+        (key, _default(field, maps=maps), _choices(field) + (field.description or ""))
         for key, field in ordered
     ]
 

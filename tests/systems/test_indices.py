@@ -138,3 +138,20 @@ def test_a_root_under_an_undefined_branch_is_not_proved_away():
 def test_noise_and_fractional_order_are_refused_by_name(equations, says):
     with pytest.raises(InputError, match=says):
         define_system(flow=equations, start={})
+
+
+def test_a_box_takes_an_index_and_an_element_overrides_it():
+    wells = {"indices": {"i": "1 .. 3"}, "flow": {"x[i]": "x[i] - x[i]^3"}, "start": {"x[i]": 1}}
+    box = {"x[2]": [0.5, 2], "x[i]": [-2, 2]}
+    assert judged(wells, {"equilibria": {"box": box}}, {"count": 9}).verdict == "confirmed"
+    with pytest.raises(InputError, match="index 'k'"):
+        measure(define_system(**wells), "equilibria", box={"x[k]": [0, 1]})
+    with pytest.raises(InputError, match="variable 'y"):
+        measure(define_system(**wells), "equilibria", box={"y[i]": [0, 1]})
+
+
+def test_an_offset_takes_an_index():
+    growth = {"indices": {"i": "1 .. 3"}, "flow": {"x[i]": "x[i]"}, "start": {"x[i]": 0}}
+    parting = {"offset": {"x[i]": 0.01}, "of": "x[3]", "threshold": 1, "time": 10}
+    found = measure(define_system(**growth), "divergence_time", **parting)
+    assert found["time"] == pytest.approx(math.log(100))

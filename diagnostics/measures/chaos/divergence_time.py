@@ -22,7 +22,7 @@ _ROUNDINGS = 16
 
 
 class Settings(_parting.Settings):
-    offset: dict[settings.Variable, settings.Number] = settings.setting(
+    offset: settings.Offset = settings.setting(
         ..., "what is added to the start to make the second one"
     )
 
