@@ -33,7 +33,7 @@ _FADED, _SHRINKS = 1e-6, 0.75
 # A solver's errors add up to about this many times that of one step.
 _NOISE = 10.0
 # At the edge of its stability, an explicit method hops about a sink by this many times its noise.
-_JITTER = 30.0
+_JITTER = 300.0
 # To be seen to repeat, some variable must move by this many times a reference's noise.
 _RESOLVED = 1e3
 # Among longer lags an irrational rotation finds close returns by chance, so they must fit better.

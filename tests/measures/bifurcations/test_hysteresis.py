@@ -3,11 +3,13 @@ from helpers import flow, iterated
 
 from diagnostics import measure, sweep
 
+FOLD = 2 / 27**0.5
+
 
 def test_hysteresis_lies_between_the_two_folds():
     cusp = flow((-1,), x="a + x - x^3", parameters={"a": 0})
     found = measure(cusp, "hysteresis", parameter="a", between=[-1, 1], transient=200, time=10)
-    assert (found["first"], found["last"]) == pytest.approx((-0.35, 0.35))
+    assert (found["first"], found["last"]) == pytest.approx((-FOLD, FOLD), abs=3e-4)
     assert (
         measure(cusp, "hysteresis", parameter="a", between=[0.5, 1], transient=200, time=10)[
             "count"
@@ -77,7 +79,10 @@ def test_a_forced_attractor_is_followed_in_phase(system):
     """Shooting puts the folds of this resonance at w = 1.3242 and 1.7797."""
     spans = {"of": "x", "transient": 200, "time": 50}
     found = measure(system, "hysteresis", parameter="w", between=[1, 2], points=21, **spans)
-    assert (found["first"], found["last"]) == pytest.approx((1.35, 1.75))
+    for name, fold in (("first", 1.3242), ("last", 1.7797)):
+        low, high = found.quantities[name].interval
+        assert low - 1e-4 < fold < high + 1e-4
+        assert high - low < 0.101
     swept = sweep(system, "range", {"w": "1 .. 1.75 step 0.05"}, follow="up", **spans)
     assert swept["max"].is_monotonic_increasing
 
@@ -95,7 +100,7 @@ def test_a_long_step_does_not_cut_the_loop_short():
     moving = flow((3.0,), x="p + (x + 8*p) - (x + 8*p)^3", parameters={"p": 0})
     settings = {"parameter": "p", "between": [-1, 1], "of": "x", "transient": 200, "time": 200}
     found = measure(moving, "hysteresis", **settings)
-    assert (found["first"], found["last"]) == pytest.approx((-0.35, 0.35))
+    assert (found["first"], found["last"]) == pytest.approx((-FOLD, FOLD), abs=3e-4)
 
 
 def test_an_unstable_fixed_point_is_no_second_attractor():
@@ -106,3 +111,18 @@ def test_an_unstable_fixed_point_is_no_second_attractor():
 def test_one_value_at_which_everything_rests_is_no_hysteresis():
     system = flow((0.5,), x="r*x*(1 - x)", parameters={"r": 0})
     assert measure(system, "hysteresis", parameter="r", between=[-1, 1], points=10)["count"] == 0
+
+
+def test_a_collapse_on_the_way_down_is_found_though_nothing_recovers():
+    """Klausmeier's plants live for a above 2m = 0.9, and bare ground is always stable."""
+    plants = flow((1, 2), w="a - w - w*n^2", n="w*n^2 - 0.45*n", parameters={"a": 1})
+    found = measure(plants, "hysteresis", parameter="a", between=[0.5, 2], of="n")
+    assert (found["first"], found["last"]) == pytest.approx((0.9, 2), abs=0.04)
+
+
+def test_a_value_right_on_the_edge_does_not_hide_it():
+    """Both states are stable from b = 16/25 to b = 1, which is one of the values."""
+    sis = flow((0.5,), ["I >= 0", "I <= 1"], {"b": 0.9}, I="(b*(1 + 4*I)*(1 - I) - 1)*I")
+    found = measure(sis, "hysteresis", parameter="b", between=[0.4, 1.4])
+    assert not found.doubt
+    assert (found["first"], found["last"]) == pytest.approx((0.64, 1), abs=1e-3)

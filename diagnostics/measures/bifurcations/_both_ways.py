@@ -1,0 +1,193 @@
+"""Tell where the orbits that were followed up and down a parameter truly stay apart."""
+
+import functools
+import itertools
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from diagnostics.measures import settings
+from diagnostics.measures.orbits import _diagram
+from diagnostics.measures.reading import Reading
+from diagnostics.measures.sweep import handing_on
+from diagnostics.numerics.following import eased, nudged
+from diagnostics.numerics.quantity import SIGMAS, Quantity
+from diagnostics.numerics.regimes import Regime, classify
+from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.jit import Array
+from diagnostics.systems.system import System
+
+# The spans for which two orbits that differ may go on to settle, one attempt after another.
+_SETTLING = (2, 8, 32)
+_MORE_MAXIMA = 4
+# Where no value differs, this many jumps of the diagram are halved this often.
+MOST_JUMPS, _HALVINGS = 4, 8
+# Two runs of fewer steps than this are cheap enough to halve an edge for, as those at rest are.
+_CHEAP = 2000
+# The very middle may be a round value at which every state rests.
+_OFF_CENTRE = 0.4937
+
+
+class Settings(_diagram.Settings):
+    parameter: settings.Parameter = settings.setting(..., "the parameter to move")
+    between: settings.Between = settings.setting(..., "its range")
+    points: Annotated[int, *settings.whole(2, 10_000)] = settings.setting(41, "values in the range")
+    gap: settings.Share = settings.setting(
+        0.05, "the two differ where their highest maxima do by this share of the diagram's height"
+    )
+
+
+@dataclass
+class Pairs:
+    """Compares the two directions, and counts the steps."""
+
+    system: System
+    solver: Solver
+    chosen: Settings
+    least_gap: float
+    steps: int
+
+    def differ(self, values: Array, up: list[Reading], down: list[Reading]) -> list[bool | None]:
+        """At each value, whether the two differ; None if they do but have not settled.
+
+        A stretch where they differ is checked from each end inwards, until they truly do.
+        """
+        gaps = np.array([max(a.dots) - max(b.dots) for a, b in zip(up, down, strict=True)])
+        apart = np.flatnonzero(np.abs(gaps) > self.least_gap)
+        told: list[bool | None] = [index in apart for index in range(len(values))]
+
+        @functools.cache
+        def checked(index: int) -> bool | None:
+            told[index] = self._stay_apart(values[index], up[index], down[index])
+            return told[index]
+
+        if self.solver.reference:
+            for stretch in np.split(apart, np.flatnonzero(np.diff(apart) > 1) + 1):
+                for inwards in (stretch, stretch[::-1]):
+                    any(map(checked, inwards.tolist()))
+        return told
+
+    def prolong(
+        self, values: Array, up: list[Reading], down: list[Reading], told: list[bool | None]
+    ) -> None:
+        """Go on slowly from the ends of each stretch, where a long step may have cut it short."""
+        for order in (range(len(values)), range(len(values))[::-1]):
+            for last, index in itertools.pairwise(order):
+                if not told[last] or told[index] is not False:
+                    continue
+                pair = [self._eased(way[last], values[last], values[index]) for way in (up, down)]
+                if pair[0] and pair[1] and self._apart(values[index], pair[0], pair[1]):
+                    up[index], down[index], told[index] = pair[0], pair[1], True
+
+    def edges(
+        self, values: Array, up: list[Reading], down: list[Reading], told: list[bool | None]
+    ) -> dict[str, Quantity]:
+        """`first` and `last`, where halving can narrow them."""
+        found = {}
+        for name, way in (("first", -1), ("last", 1)):
+            index = way * max(way * i for i, each in enumerate(told) if each)
+            beyond = told[index + 1 :] if way > 0 else told[:index][::-1]
+            # The nearest value may lie right on the bifurcation, where nothing settles.
+            passed = 1 + (beyond[:1] == [None])
+            if len(beyond) >= passed and None not in beyond[passed - 1 :]:
+                ends = values[index], values[index + way * passed]
+                found[name] = self._edge(*ends, up[index], down[index])
+        return {name: edge for name, edge in found.items() if edge}
+
+    def _edge(self, inner: float, outer: float, up: Reading, down: Reading) -> Quantity | None:
+        if up.steps + down.steps > _CHEAP:
+            return None
+        step, stride = abs(outer - inner), _OFF_CENTRE
+        for _ in range(_HALVINGS):
+            middle = inner + stride * (outer - inner)
+            one, other = (self._eased(each, inner, middle) for each in (up, down))
+            if not (one and other):
+                break
+            differ = abs(max(one.dots) - max(other.dots)) > self.least_gap
+            if (apart := differ and self._stay_apart(middle, one, other)) is None:
+                # Right beside the edge nothing settles, so that value is approached from inside.
+                stride /= 2
+            elif apart:
+                inner, up, down = middle, one, other
+            else:
+                outer, stride = middle, _OFF_CENTRE
+        # As wide again on either side, for an orbit that a step threw off or that had yet to fall.
+        error, width = min(1.5 * abs(outer - inner), step) / SIGMAS, np.ptp(self.chosen.between)
+        return Quantity((inner + outer) / 2, error, scale=width, definite=True)
+
+    def _eased(self, last: Reading, origin: float, value: float) -> Reading | None:
+        name, watch = self.chosen.parameter, Watch(self.chosen.time, budget=self.chosen.max_steps)
+        system, steps = eased(self._from(last.end, value), self.solver, name, origin, watch)
+        found = self._dots(self._from(system.start, value)) if system else None
+        self.steps += steps + (found.steps if found else 0)
+        return None if found is None or found.failures else found
+
+    def _apart(self, value: float, up: Reading, down: Reading) -> bool:
+        if abs(max(up.dots) - max(down.dots)) <= self.least_gap:
+            return False
+        return not self.solver.reference or bool(self._stay_apart(value, up, down))
+
+    def inside_jumps(self, values: Array, up: list[Reading], down: list[Reading]) -> list[float]:
+        """Values with two attractors, in the widest jumps that both directions made together."""
+        jumps = np.abs(np.diff([max(each.dots) for each in up]))
+        widest = [i for i in np.argsort(-jumps)[:MOST_JUMPS] if jumps[i] > self.least_gap]
+        found = (self._inside(values[i], up[i], values[i + 1], down[i + 1]) for i in widest)
+        return sorted(value for value in found if value is not None)
+
+    def _inside(self, low: float, below: Reading, high: float, above: Reading) -> float | None:
+        """Halve a jump, entering from both sides, until the two differ or the jump is gone."""
+        for _ in range(_HALVINGS):
+            middle = low + _OFF_CENTRE * (high - low)
+            up, down = (self._dots(self._from(each.end, middle)) for each in (below, above))
+            self.steps += up.steps + down.steps
+            if up.failures or down.failures:
+                return None
+            left, here, there, right = (max(each.dots) for each in (below, up, down, above))
+            if self._apart(middle, up, down):
+                return middle
+            if max(abs(here - left), abs(right - there)) <= self.least_gap:
+                return None
+            if abs(here - left) > abs(right - there):
+                high, above = middle, down
+            else:
+                low, below = middle, up
+        return None
+
+    def _from(self, end: tuple[float, ...], value: float) -> System:
+        fresh = self.system.changed({self.chosen.parameter: value})
+        return nudged(fresh.starting(end), fresh)
+
+    def _dots(self, system: System) -> Reading:
+        return handing_on(system, _diagram.DOTS.run(system, self.solver, self.chosen), self.solver)
+
+    def _stay_apart(self, value: float, up: Reading, down: Reading) -> bool | None:
+        first, second = (self._settled_height(self._from(each.end, value)) for each in (up, down))
+        if first is None or second is None:
+            return None
+        return abs(first - second) > self.least_gap
+
+    def _settled_height(self, system: System) -> float | None:
+        chosen, span = self.chosen, self.chosen.transient + self.chosen.time
+        for spans in _SETTLING:
+            watch = Watch(spans * span, spans * span, budget=chosen.max_steps)
+            found = classify(system, self.solver, watch)
+            self.steps += found.run.steps
+            if found.word in (None, "escaped"):
+                return None
+            if not (found.doubt or (found.period and found.period.value is None)):
+                return self._height(system, found)
+        return None
+
+    def _height(self, system: System, found: Regime) -> float | None:
+        chosen, run = self.chosen, found.run
+        if found.rest is not None:
+            return float(system.along(chosen.of, np.array([run.time]), found.rest[None])[0])
+        # The highest of a chaotic orbit's maxima needs more of them than a diagram does.
+        watch = Watch(_MORE_MAXIMA * chosen.time, turns=chosen.of, begin=run.time)
+        more = trace(system.starting(run.state), self.solver, watch)
+        self.steps += more.steps
+        tops = more.events[more.events[:, 1] < 0]
+        times, states = np.append(tops[:, 0], more.time), np.vstack([tops[:, 2:], more.state])
+        return float(system.along(chosen.of, times, states).max()) if more.ok else None
