@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from diagnostics._wording import counted, digits, phrase, shown
-from diagnostics.audit.judging import advice, replication
+from diagnostics.audit.judging import advice, conventions, replication
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.record import Verdict
 from diagnostics.claims.expectation import Expectation, Standing, Truth
@@ -62,11 +62,8 @@ def grade(
             "the paper means that one, narrow `between` or give a `box`. If it says that none "
             "comes before, expect `values`."
         )
-    if _whole_turns_apart(reference):
-        return "undecided", (
-            f"It is off by whole turns, which a map leaves to convention: {wrong}. Claim it as "
-            "we count it, or give the angle as a variable that is not wrapped."
-        )
+    if excuse := conventions.excuse(reference, wrong):
+        return "undecided", excuse
     verdict, reason = _failing(reference, grid, wrong, cut_short)
     return verdict, reason + advice.near_miss(reference) + advice.cycles_left_out(claim)
 
@@ -126,18 +123,6 @@ def _met_later(answer: Answer) -> Quantity | None:
     if "value" not in failing or failing & {"count", "values"}:
         return None
     return next((each for each in (found.value or ())[1:] if want.holds(each)), None)
-
-
-def _whole_turns_apart(answer: Answer) -> bool:
-    claim = answer.claim
-    if claim.measure_name != "rotation" or claim.sweep or set(claim.expect) != {"number"}:
-        return False
-    system, want, found = claim.question.system, claim.expect["number"], answer.quantities["number"]
-    unwrapped = claim.question.settings.model_dump()["of"] in system.variables
-    if unwrapped or not (system.kind.discrete and math.isfinite(want.high - want.low)):
-        return False
-    turns = round((want.low + want.high) / 2 - found.value)
-    return bool(want.low <= found.value + turns <= want.high)
 
 
 def _only_measured(reference: Answer) -> str:

@@ -1,7 +1,7 @@
 """The bifurcations of equilibria along a parameter: followed, then checked, then completed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from diagnostics.proofs.bifurcations import PAIRS, Bifurcation, Candidate, Prove
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.proofs.graph import OverBudgetError
+from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
+from diagnostics.systems.syntax import parse
 from diagnostics.systems.system import System
 
 Ends = tuple[float, float]
@@ -31,6 +33,8 @@ CROWDED = (
 )
 TOO_LARGE = "the equations are too large to be checked. Write repeated parts once, in `where`"
 _FLAT = "the equilibria at {} = {:g} are not isolated. Let `between` go past that, or stop short"
+# An angle's turn begins this share of itself before the start, and so at no round value.
+_BEHIND = 0.4871
 _CORNER = (
     "a branch turns back at a kink of the equations, at {} = {:.6g}. If the paper calls that a "
     "fold, claim its value; if not, leave it out of `between`"
@@ -88,6 +92,7 @@ class Steady:
 
 
 def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
+    asked = replace(asked, box=_one_turn(system, asked) | dict(asked.box))
     curve = Equilibria(system, asked.parameter, asked.between, Region.of(system, asked.box))
     if asked.kind == "fold" and not chart(system.model).field().smooth:
         curve.corners = Corners(width=float(curve.scale[-1]))
@@ -117,6 +122,22 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
         Coverage.CROWDED: Search(effort, loss=CROWDED),
     }
     return Steady(curve, followed, points, searches[coverage])
+
+
+def _one_turn(system: System, asked: Asked) -> dict[str, Ends]:
+    """A box for a flow's angles, beyond which each equilibrium would only come again."""
+    if system.kind.discrete:
+        return {}
+    ends = (system.changed({asked.parameter: end}) for end in asked.between)
+    here, there = (angles.turns(each).tolist() for each in ends)
+    bounded = {name for text in system.model.domain for name in parse(text).names()}
+    return {
+        name: (start - _BEHIND * turn, start + (1 - _BEHIND) * turn)
+        for name, start, turn, other in zip(
+            system.variables, system.start, here, there, strict=True
+        )
+        if 0 < turn == other and name not in bounded
+    }
 
 
 def _corner_folds(curve: Equilibria, asked: Asked) -> tuple[list[Bifurcation], str]:

@@ -25,7 +25,7 @@ MEASURE = Measure(
     {
         "value": Yields("number", "the parameter at the first one met; null if there is none"),
         "count": Yields("count", "how many there are; mirror images count apart"),
-        "values": Yields("number", "the parameter at each", listed=True),
+        "values": Yields("number", "the parameter at each", listed=True, unordered=True),
         "criticality": Yields(
             "word",
             "of the first; a transcritical point has none",

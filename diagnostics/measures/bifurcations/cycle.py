@@ -136,8 +136,8 @@ MEASURE = Measure(
         "period": Yields("number", "its least period", sharpened_by=_LONGER),
         "multipliers": Yields(
             "number",
-            "largest first, with a flow's trivial one; of a complex one the modulus, unless "
-            "it is claimed as in `0.3 ± 0.4i`",
+            "largest first, with an unforced flow's trivial one; of a complex one the modulus, "
+            "unless it is claimed as in `0.3 ± 0.4i`",
             listed=True,
             sharpened_by=_LONGER,
         ),

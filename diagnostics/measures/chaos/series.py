@@ -17,7 +17,7 @@ from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import peaks
-from diagnostics.numerics.quantity import Quantity, Search, unsure
+from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity, Search, unsure
 from diagnostics.numerics.timeseries import surrogates
 from diagnostics.numerics.timeseries.dimension import correlation_dimension
 from diagnostics.numerics.timeseries.embedding import Embedding, decorrelation, embed, standardised
@@ -50,6 +50,8 @@ _COVERED = 2.0
 _HASTE = 1.6
 # A value lies far out if it is this many ranges from the middle, with that share cut at each end.
 _FAR, _FEW = 2.0, 0.02
+# A score of the 0-1 test within this of 0 is printed as 0.
+_NEAR_AN_END = 0.1
 _ESTIMATES = ("largest", "dimension", "zero_one", "surrogate_p", "embedding", "delay", "used")
 _NOT_CHAOTIC = (
     "the series is not shown to be chaotic, and noise gives a number too; "
@@ -117,7 +119,7 @@ def series(data: TimeSeries, solver: Solver, chosen: Settings) -> Reading:
     quantities: dict[str, Any] = {
         "regime": regime,
         **_estimates(seen, data.interval, chaotic=regime.value == "chaotic"),
-        "zero_one": Quantity(zero_one(embedding, generator), scatter=0.0, scale=1.0),
+        "zero_one": _scored(zero_one(embedding, generator), regime.value),
         "surrogate_p": Quantity((1 + (others <= own).sum()) / (1 + len(others)), scatter=0.0),
         "peaks": lines.quantities["count"],
         "frequencies": lines.quantities["frequencies"].value[:10],
@@ -245,6 +247,13 @@ def _figure(data: TimeSeries, seen: _Evidence) -> Figure:
     return Figure(caption, panels)
 
 
+def _scored(score: float, regime: str) -> Quantity:
+    """The 0-1 test's, which depends on the thinning wherever it is not near the end that fits."""
+    astray = abs(score - {"regular": 0.0, "chaotic": 1.0}.get(regime, score)) > 2 * _NEAR_AN_END
+    doubt = f"it does not fit a {regime} series, and depends on the thinning; expect `regime`"
+    return Quantity(score, scatter=0.0, scale=_NEAR_AN_END / NEGLIGIBLE, unsure=doubt * astray)
+
+
 MEASURE = Measure(
     "series",
     "Whether a recorded series is chaotic or only noisy.",
@@ -257,7 +266,7 @@ MEASURE = Measure(
         ),
         "largest": Yields("number", "the largest Lyapunov exponent per unit time"),
         "dimension": Yields("number", "the correlation dimension, where there is a scaling region"),
-        "zero_one": Yields("number", "the 0-1 test: near 0 if regular, near 1 for chaos or noise"),
+        "zero_one": Yields("number", "the 0-1 test: near 1 for chaos or noise; under 0.1 is `0`"),
         "surrogate_p": Yields("number", "the chance that linear noise is as predictable"),
         "peaks": Yields("count", "in the amplitude spectrum"),
         "frequencies": Yields("number", "of the ten tallest", listed=True),

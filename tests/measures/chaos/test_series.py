@@ -7,6 +7,7 @@ from helpers import FOOD_CHAIN, HENON, LOGISTIC, LORENZ, flow
 from scipy.signal import lfilter
 
 from diagnostics import measure_series, orbit
+from diagnostics.numerics.quantity import NEGLIGIBLE
 
 COUNT = 2000
 TIMES = np.arange(COUNT)
@@ -153,3 +154,9 @@ def test_one_code_for_a_missing_value_does_not_make_chaos_noise():
     values[700] = noise[700] = -999
     assert "-999 at sample 701" in told(values).quantities["regime"].unsure
     assert told(noise)["regime"] == "noise"
+
+
+def test_a_regular_series_scores_zero_in_the_0_1_test():
+    score = told(np.sin(0.7 * TIMES) + np.sin(0.7 * 2**0.5 * TIMES) / 2).quantities["zero_one"]
+    assert not score.unsure
+    assert np.abs(score.interval).max() < NEGLIGIBLE * score.scale < 0.11
