@@ -19,6 +19,7 @@ from diagnostics.numerics.exponents import covers_zero
 from diagnostics.numerics.outset import spreading
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.regimes import classify
+from diagnostics.numerics.symplectic import is_hamiltonian
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import for_vectors, loosened
@@ -180,6 +181,9 @@ class _Carried:
         """One that may be zero is not clearly above it, but a longer run may show that it is."""
         sure = sum(exponents.ends(rate)[0] > 0 for rate in rates)
         unclear = max(sum(map(covers_zero, rates)) - zeros, 0)
+        if unclear and zeros and not self.driven and is_hamiltonian(self.system, self.found.states):
+            # The zero of the motion has a partner, that of the energy.
+            unclear -= 1
         if unclear and not sure and self.solver.reference and self._regular():
             unclear = 0
         # Past the exponent of the motion itself, or past one below zero, none is positive.
