@@ -28,6 +28,8 @@ _WORTH_HALVING = 0.25
 _BEHIND = 0.75
 # Values tried around a claimed range lie ever further out by this factor.
 _OUTWARDS, _MOST_OUTWARDS = 4.0, 6
+# So many even values hold the printed one, whether its range allows for truncation or not.
+_INSIDE = 7
 _PATIENT = "lengthen `transient` and `time`, or raise `patience`"
 
 
@@ -100,7 +102,7 @@ class Bracketing:
                 self._try(sum(gap) / 2)
             elif self.trials[ends[-1]].origin is not None:
                 self._retry(ends[-1])
-            else:
+            elif not self._own_value_comes_first(ends):
                 return self._only_a_window(ends) or self._located(ends)
         return self._none_found()
 
@@ -122,7 +124,8 @@ class Bracketing:
     def _around(self, low: float, high: float) -> list[float]:
         reaches = max(high - low, _FINEST * self.width) * _OUTWARDS ** np.arange(_MOST_OUTWARDS)
         reaches = reaches[reaches < self.width / (self.chosen.points - 1)]
-        return [low, (low + high) / 2, high, *(low - reaches).tolist(), *(high + reaches).tolist()]
+        inside = np.linspace(low, high, _INSIDE)
+        return [*inside.tolist(), *(low - reaches).tolist(), *(high + reaches).tolist()]
 
     def _try(self, value: float) -> _Trial:
         if value not in self.trials:
@@ -235,6 +238,22 @@ class Bracketing:
             if abs(far - near) > allowed and not scanned:
                 return [near, far]
         return None
+
+    def _own_value_comes_first(self, ends: list[float]) -> bool:
+        """The paper's own value may lie in an earlier window, which the scan has stepped over."""
+        own, (low, high) = (
+            self.system.parameters[self.chosen.parameter],
+            sorted((self.chosen.between[0], ends[0])),
+        )
+        if (
+            own in self.trials
+            or self.chosen.follow
+            or not (self.solver.reference and low < own < high)
+        ):
+            return False
+        if not self._try(own).changed:
+            del self.trials[own]
+        return own in self.trials
 
     def _only_a_window(self, ends: list[float]) -> Quantity | None:
         """If chaos comes back and stops once more, either change may be the one that is meant."""

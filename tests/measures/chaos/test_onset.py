@@ -1,5 +1,5 @@
 import pytest
-from helpers import FOOD_CHAIN, LOGISTIC, LORENZ, flow, iterated
+from helpers import FOOD_CHAIN, LOGISTIC, LORENZ, flow, iterated, judged
 
 from diagnostics import define_system, measure
 
@@ -136,3 +136,20 @@ def test_a_start_on_the_equilibrium_shows_no_absence_of_a_change(follow):
     asked = {"parameter": "m", "between": [-1, 1.1], "becomes": "periodic", "time": 100}
     found = measure(system, "onset", follow=follow, **asked)
     assert "move it a little" in found.quantities["found"].unsure
+
+
+def with_a_window(own):
+    """It oscillates within 0.0002 of p = 0.208, and again from p = 0.6."""
+    growth = "max(0.2 - 1000*abs(p - 0.208), p - 0.6, -0.2)"
+    sides = {"x": "g*x - y", "y": "g*y + x"}
+    where = {"g": f"{growth} - x^2 - y^2"}
+    return {"flow": sides, "where": where, "parameters": {"p": own}, "start": {"x": 0.1, "y": 0}}
+
+
+@pytest.mark.parametrize(
+    ("own", "value", "verdict"),
+    [(0, 0.208, "confirmed"), (0.208, "0.6 ± 0.05", "refuted")],
+)
+def test_a_narrow_window_is_found_at_the_printed_value_or_the_systems_own(own, value, verdict):
+    onset = {"parameter": "p", "between": [0, 1], "stops": "equilibrium", "time": 1000}
+    assert judged(with_a_window(own), {"onset": onset}, {"value": value}).verdict == verdict
