@@ -17,6 +17,9 @@ from diagnostics.systems.jit import Array
 
 # Right at a bifurcation no run can tell. A whole range may hold this share of such values.
 _EXCUSED = 0.02
+# A step is level within the first share of both its own size and the sweep's whole change. Ends
+# that differ by less than the second share of their size may do so by rounding.
+_LEVEL, _ROUNDING = 1e-6, 1e-12
 
 
 def quantity_at(reading: Reading, name: str) -> Quantity:
@@ -212,10 +215,17 @@ def _rising(each: list[Quantity], search: Search | None) -> Quantity:
         return unsure(
             "at some values there is none. Leave those out, or state `transient` and `time`"
         )
-    steps = [_order(a[1] <= b[0], b[1] < a[0]) for a, b in pairwise(spans)]
-    steps.append(_order(spans[0][1] < spans[-1][0], spans[-1][1] <= spans[0][0]))
+    sizes = [max(abs(found.value or 0.0), found.scale or 0.0) for found in each]
+    whole = max(low for low, _ in spans) - min(high for _, high in spans)
+    slacks = (_LEVEL * max(min(whole, max(pair)), 0.0) for pair in pairwise(sizes))
+    steps = [
+        _order(a[1] <= b[0] + slack, b[1] + slack < a[0])
+        for (a, b), slack in zip(pairwise(spans), slacks, strict=True)
+    ]
+    noise = _ROUNDING * max(sizes[0], sizes[-1])
+    steps.append(_order(spans[0][1] + noise < spans[-1][0], spans[-1][1] <= spans[0][0]))
     if (truth := every(steps)) is None:
-        return unsure("the intervals at neighbouring values overlap. Take larger steps")
+        return unsure("neighbouring intervals overlap. Take larger steps, or leave out a plateau")
     return Quantity(truth, search=search if truth else None)
 
 

@@ -183,3 +183,43 @@ def test_equilibria_without_end_still_refute_that_there_is_none():
     system = {"flow": {"a": "v", "v": "0.5 - v - sin(a)"}, "start": {"a": 0, "v": 0}}
     assert judged(system, "equilibria", {"count": 0}).verdict == "refuted"
     assert judged(system, "equilibria", {"count": 2}).verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("values", "rising", "verdict"),
+    [
+        ([0.05, 0.1, 0.2, 0.49, 0.5, 0.51, 0.7], True, "confirmed"),
+        ([0.05, 0.1, 0.2], False, "refuted"),
+        ([0.02, 0.05, 0.1], True, "refuted"),
+    ],
+)
+def test_the_plateaus_of_a_devils_staircase_do_not_turn_back(values, rising, verdict):
+    side = "mod(x + W - 0.8/(2*pi)*sin(2*pi*x), 1)"
+    circle = {"map": {"x": side}, "parameters": {"W": 0.3}, "start": {"x": 0.2}}
+    sweep = {"over": {"W": values}}
+    assert judged(circle, "rotation", {"rising_number": rising}, sweep=sweep).verdict == verdict
+
+
+def test_a_small_dip_early_in_a_steep_rise_still_turns_back():
+    system = {
+        "flow": {"x": "(p - 1)^2*10^(3*p) + 1 - x"},
+        "parameters": {"p": 0},
+        "start": {"x": 0},
+    }
+    sweep = {"over": {"p": [0, 1, 4]}}
+    measure = {"state": {"time": 100}}
+    assert judged(system, measure, {"rising_x": True}, sweep=sweep).verdict == "refuted"
+
+
+def test_a_start_beside_a_sink_is_at_rest_though_the_solver_trembles():
+    system = {"flow": {"I": "((1 + 4*I)*(1 - I) - 1)*I"}, "start": {"I": 0.74999975}}
+    measure = {"regime": {"transient": 4000, "time": 4000}}
+    system["domain"] = ["I >= 0", "I <= 1"]
+    assert judged(system, measure, {"regime": "equilibrium"}).verdict == "confirmed"
+
+
+def test_a_conserved_energy_is_not_on_its_way():
+    sides = {"x": "p", "y": "q", "p": "-x - 0.1*x*y^2", "q": "-y - 0.1*x^2*y"}
+    system = {"flow": sides, "start": {"x": 0, "y": 1, "p": "sqrt(8)", "q": 1}}
+    energy = {"range": {"of": "(p^2 + q^2 + x^2 + y^2)/2 + 0.05*x^2*y^2"}}
+    assert judged(system, energy, {"max - min": "above 0.01"}).verdict == "refuted"

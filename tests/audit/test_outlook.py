@@ -55,6 +55,8 @@ ADAPTING = {
 DWINDLING = {"flow": {"x": "-x^3"}, "start": {"x": 1}}
 # Every start does, the last of them at t = 1400.
 SETTLING = {"basin": {"box": {"x": [1, 4]}, "when": "x^2 + v^2 < 1"}}
+# Every start cools, but its jump makes a longer look too dear.
+COOLING = {"flow": {"T": "-if(T > 2.5, 2, 1)*T/1e8"}, "start": {"T": 1}}
 CARBON = {"flow": {"N": "-log(2)/5730*N"}, "start": {"N": 1}}
 
 
@@ -131,6 +133,8 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N < 1"}}, {"share": "0.2 ± 0.05"}),
         (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N > 50"}}, {"share": "0.51 ± 0.05"}),
         (ALLEE, {"basin": {"box": {"N": [0, 100]}, "when": "N > 50"}}, {"share": "above 0.56"}),
+        (COOLING, {"basin": {"box": {"T": [0, 3]}, "when": "T < 1"}}, {"share": "below 0.9"}),
+        (COOLING, {"basin": {"box": {"T": [2, 3]}, "when": "T < 1"}}, {"count": 0}),
         (DAMPED, SETTLING, {"share": "below 0.9"}),
         (SATURATED, {"basin": {"box": {"C": [50, 100]}, "when": "C < 1"}}, {"share": "above 0.9"}),
     ],

@@ -12,9 +12,11 @@ from diagnostics.measures.escapes import _escape, _fates
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.numerics import threads
+from diagnostics.numerics.outset import under_way
 from diagnostics.numerics.quantity import Quantity, Search
 from diagnostics.numerics.statistics import share
 from diagnostics.solvers.base import Solver
+from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -22,6 +24,8 @@ from diagnostics.systems.system import System
 _MAP_BATCH = 2**14
 # A share is still rising if the span's second half adds more than this, and than so many starts.
 _MATERIAL, _STRAGGLERS = 0.02, 2
+# So many survivors stand for all. One that is still setting out has taken few steps.
+_SURVIVORS, _FEW_STEPS = 5, 2000
 _UNTOLD = (
     "no start's fate could be told: the orbits rest on the edge of the condition or cross it too "
     "often to count; move the edge a little"
@@ -61,15 +65,28 @@ class Ensemble:
             return None
         return Reading({}, self.steps, self.failures, doubt="" if self.failures else _UNTOLD)
 
-    def still_escaping(self, chosen: Settings) -> bool:
+    def unfinished(self, system: System, solver: Solver, chosen: Settings) -> tuple[str, ...]:
+        """What more time would change, since starts still escape or have hardly set out."""
+        if not solver.reference:
+            return ()
+        left = self.starts[self.kept][np.isinf(self.times)]
+        looked_at = left[:: max(1, len(left) // _SURVIVORS)][:_SURVIVORS]
+        early = (_on_its_way(system.starting(row), solver, chosen) for row in looked_at)
+        if len(left) > _MATERIAL * len(self.times) and 2 * sum(early) > len(looked_at):
+            return "share", "count", "fate"
         late = int((np.isfinite(self.times) & (self.times > chosen.time / 2)).sum())
-        return late > max(_STRAGGLERS, _MATERIAL * len(self.times))
+        return ("share", "count") * (late > max(_STRAGGLERS, _MATERIAL * len(self.times)))
 
     def search(self, chosen: Settings) -> Search:
         return Search(f"from {len(self.times)} {chosen.described}")
 
     def share(self, chosen: Settings) -> Quantity:
         return starts.share_of(chosen, self.escapes, len(self.times), self.unknown)
+
+
+def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:
+    run = trace(system, solver, Watch(chosen.time, budget=_FEW_STEPS))
+    return run.ok and under_way(system, solver, run.time, tuple(run.state), tuple(run.extent))
 
 
 def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:

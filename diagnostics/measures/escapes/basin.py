@@ -61,7 +61,7 @@ def basin(system: System, solver: Solver, chosen: Settings) -> Reading:
             _ensemble.survival_curve(found, chosen, system.kind.clock),
         ]
 
-    rising = tuple(quantities) if found.still_escaping(chosen) else ()
+    rising = found.unfinished(system, solver, chosen)
     return Reading(quantities, found.steps, found.failures, draw=draw, unfinished=rising)
 
 

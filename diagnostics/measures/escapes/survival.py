@@ -51,7 +51,7 @@ def survival(system: System, solver: Solver, chosen: Settings) -> Reading:
         curve = _ensemble.survival_curve(found, chosen, system.kind.clock)
         return [curve, histogram] if found.escapes else [curve]
 
-    rising = ("share",) * found.still_escaping(chosen)
+    rising = found.unfinished(system, solver, chosen)
     return Reading(quantities, found.steps, found.failures, draw=draw, unfinished=rising)
 
 

@@ -23,6 +23,7 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 SHARPENED_BY = ("time", "transient")
 # States that show the size of what is averaged.
@@ -31,6 +32,8 @@ _SAMPLES = 257
 _UNSHOWN = 0.03
 # With more pulses than this in a piece, they are as frequent as steps and cannot be overlooked.
 _MOST_FLANKED = 1000
+# What a few roundings do to a state, as a share of it.
+_ROUNDING = 1e-14
 _WHICH = (
     "the span holds a transient, so its own average is not the long-run one; expect `plain` for "
     "the first, or give a `transient` for the second"
@@ -84,6 +87,7 @@ def averaged(
     if not math.isfinite(found.range):
         return reading(system, run, {}, doubt=undefined)
     drift = run.steps * solver.rtol * max(abs(found.least), abs(found.greatest), size)
+    drift += _blur(solver, observe, run)
     quantities = {name: (mean := found.result(drift, size))}
     if found.squares:
         # The quadrature of the squares errs by this much more.
@@ -97,6 +101,15 @@ def averaged(
         means = {key: (of, quantities[key]) for key in (name, "plain")}
         quantities |= zip(means, rescaled(system, solver, run, [*means.values()]), strict=True)
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
+
+
+def _blur(solver: Solver, observe: Observer, run: Trace) -> float:
+    """What a step's error does to the values, as to a difference of phases that have gone far."""
+    times, states = run.samples[:, 0], run.samples[:, 1:]
+    nudged = states * (1 + max(solver.rtol, _ROUNDING) * uneven(states.shape[1]))
+    with np.errstate(all="ignore"):
+        moved = np.nan_to_num(np.abs(observe(times, nudged) - observe(times, states)), posinf=0.0)
+    return float(np.median(moved)) * solver.reference
 
 
 def _heralds(course: Course, formula: Expr) -> Sequence[Function]:

@@ -64,13 +64,15 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         part = "The span" if span >= chosen.time else "The beginning of the span"
         return [Figure(f"{part} that was measured, between the extremes of all of it.", (panel,))]
 
+    # A conserved quantity drifts too, by the solver's error.
+    moves = np.ptp(found.values) > found.noise
     return reading(
         system,
         run,
         {"max": greatest, "min": least},
         draw=draw,
-        under_way=swelling(found.times[1:-1], found.values[1:-1], chosen.time),
-        unfinished=_unfinished(system, chosen, run, found.values),
+        under_way=bool(moves) and swelling(found.times[1:-1], found.values[1:-1], chosen.time),
+        unfinished=_unfinished(system, chosen, run, found.values) if moves else (),
     )
 
 

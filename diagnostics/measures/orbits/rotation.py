@@ -58,10 +58,11 @@ class Settings(Span):
 
 
 def _turn(system: System, chosen: Settings) -> float:
-    if chosen.turn or name_of(system.model.expression(chosen.of)) == "atan2":
-        return chosen.turn or 2 * math.pi
+    if chosen.turn:
+        return chosen.turn
     terms = system.model.expression(chosen.of).as_coefficients_dict()
     turns = dict(zip(system.model.state, angles.turns(system).tolist(), strict=True))
+    turns |= {part: 2 * math.pi for part in terms if name_of(part) == "atan2"}
     own = [turns.get(part, 0.0) * (float(times) % 1 == 0) for part, times in terms.items()]
     # Whole multiples of like angles, as in a phase difference, add up to such an angle.
     return own[0] if np.allclose(own, own[0], rtol=_SAME, atol=0) else 0.0

@@ -54,3 +54,16 @@ def test_steps_of_every_size_leave_the_whole_turns_open():
     kicked = "mod(y + 10*sin(x), 2*pi)"
     found = measure(iterated((3, 1), x=f"mod(x + {kicked}, 2*pi)", y=kicked), "rotation")
     assert "convention" in found.doubt
+
+
+def test_a_difference_of_two_polar_angles_is_an_angle():
+    pair = flow((1, 0, 0, 1), x="-y", y="x", u="-3*w", w="3*u")
+    found = measure(pair, "rotation", of="atan2(w, u) - atan2(y, x)", transient=0, time=200)
+    assert found["number"] == pytest.approx(1 / math.pi)
+
+
+def test_locked_phases_that_have_gone_far_do_not_drift():
+    pair = flow((0, 0), a="1 + 0.6*sin(b - a)", b="2 + 0.6*sin(a - b)")
+    found = measure(pair, "rotation", of="b - a", transient=256_000, time=2_560_000)
+    assert not found.doubt
+    assert found["number"] == pytest.approx(0, abs=1e-7)
