@@ -109,14 +109,14 @@ def test_a_system_too_large_for_exclusion_is_looked_at_where_the_claim_says():
     assert (true.verdict, true.proved, false.verdict) == ("confirmed", True, "refuted")
 
 
-def test_a_lost_branch_confirms_a_point_but_no_count_and_refutes_nothing(monkeypatch):
+def test_a_lost_branch_confirms_a_point_but_no_count_and_refutes_only_none(monkeypatch):
     monkeypatch.setattr("diagnostics.proofs.bifurcations._LARGEST_BLOCK", 0)
     # The upper branch ends on x = 2, where the root has no value beyond.
     system = {"flow": {"x": "p - x^2 + sqrt(2 - x)"}, "parameters": {"p": 0}, "start": {"x": 1}}
     asked = {"bifurcation": {"type": "fold", "parameter": "p", "between": [-2, 5]}}
     expectations = [{"value": "-1.4442"}, {"count": 1}, {"count": 0}, {"value": "3.000"}]
     verdicts = [judged(system, asked, expect).verdict for expect in expectations]
-    assert verdicts == ["confirmed", "undecided", "undecided", "undecided"]
+    assert verdicts == ["confirmed", "undecided", "refuted", "undecided"]
 
 
 def test_two_pairs_that_cross_at_once_are_one_point_without_a_criticality():
