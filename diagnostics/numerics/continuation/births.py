@@ -107,7 +107,7 @@ def doubled(cycle: Cycle) -> Newborn:
     loop, shooter = once.loop, once.curve.shooter
     times = np.append(loop.times, loop.period + loop.times[1:])
     # Both turns have the same segments, so that splitting them is at right angles to staying put.
-    twice = Loop(loop.system, np.tile(loop.states, (2, 1)), times)
+    twice = Loop(loop.system, np.tile(loop.states, (2, 1)), times, loop.phase / 2)
     shares, sizes = np.tile(once.curve.mesh.shares, 2) / 2, once.curve.sizes
     curve = Cycles(shooter, Mesh(twice, sizes=sizes, shares=shares, greatest=sizes))
     guess = curve.guess()
@@ -125,7 +125,7 @@ def doubled(cycle: Cycle) -> Newborn:
 def _off(
     shooter: Shooter, loop: Loop, change: Array, shares: Array, sizes: Array | None
 ) -> Newborn:
-    moved = Loop(loop.system, loop.states + change, loop.times)
+    moved = Loop(loop.system, loop.states + change, loop.times, loop.phase)
     own = sized(shooter, moved, moved.targets)
     # Only a lone point, as a map's fixed one is, says nothing of the size of what it gives rise to.
     sizes = own if sizes is None or len(change) == 2 else sizes

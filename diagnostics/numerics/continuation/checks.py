@@ -9,7 +9,6 @@ from diagnostics._late import sympy
 from diagnostics.numerics.continuation import floquet
 from diagnostics.numerics.continuation.curve import LostError
 from diagnostics.numerics.continuation.events import Event
-from diagnostics.numerics.continuation.loops import Loop
 from diagnostics.numerics.continuation.mesh import SEGMENTS
 from diagnostics.numerics.continuation.shooting import Cycle, cycle_at
 from diagnostics.numerics.stability import Complex
@@ -49,7 +48,7 @@ def require_closed(cycle: Cycle) -> None:
 def _miss(cycle: Cycle, first: int, last: int) -> float:
     loop, shooter = cycle.loop, cycle.curve.shooter
     # A period later, so that forcing which does not repeat with the orbit shows.
-    begin = loop.times[first] + loop.period * loop.system.model.forced
+    begin = loop.clock[first] + loop.period * loop.system.model.forced
     watch = Watch(float(loop.times[last] - loop.times[first]), begin=begin, confined=False)
     run = trace(shooter.starting(loop, first), shooter.solver, watch)
     missed = shooter.chart.enter(run.state) - loop.targets[last - 1]
@@ -71,7 +70,7 @@ def _require_derivatives(cycle: Cycle, factors: Array) -> None:
     direction = np.cos(np.arange(1.0, curve.size + 1))
     nudge = max(_NUDGE, math.sqrt(curve.tolerance)) * curve.sizes * direction
     ahead, here, behind = (
-        curve.shooter.fly(Loop(loop.system, loop.states + sign * nudge, loop.times)).ends
+        curve.shooter.fly(dataclasses.replace(loop, states=loop.states + sign * nudge)).ends
         for sign in (1, 0, -1)
     )
     expected = factors @ (nudge / curve.sizes)

@@ -71,7 +71,7 @@ def follow(start: Cycle, course: Course, first: float | None = None) -> Family:
             step = stage[-1].curve.distance(stage[-1].u, stage[-2].u)
         # A curve that is lost after some progress may only have outgrown its segments.
         going = len(stage) > 2 and len(cycles) < course.most and not start.curve.shooter.work.spent
-        fresh = _refitted(stage[-1]) if going else None
+        fresh = _refitted(stage[-1], lost=end == "lost") if going else None
         if reached := _limit(cycles, lost=fresh is None):
             return _watched(cycles, course, reached.word, reached)
         if fresh is None:
@@ -123,9 +123,11 @@ def _at_edge(last: Point, beyond: Point, course: Course) -> Point:
     return curve.root(last, beyond, lambda point: point.parameter - edge) or beyond
 
 
-def _refitted(cycle: Cycle) -> Cycle | None:
+def _refitted(cycle: Cycle, *, lost: bool) -> Cycle | None:
+    # Under a forcing the nodes keep their times, and an impact may have come up to the first.
+    struck = lost and cycle.curve.driven and cycle.loop.system.model.resets
     with contextlib.suppress(LostError):
-        return cycle.refitted()
+        return (cycle.rolled() if struck else cycle).refitted()
     return None
 
 
@@ -154,7 +156,7 @@ def _outside(cycle: Cycle) -> bool:
         # An orbit lies wholly on one side of a wall.
         return bool((loop.states[:, list(walls)] < 0).any())
     watches = (
-        Watch(span, begin=begin) for begin, span in zip(loop.times, loop.durations, strict=False)
+        Watch(span, begin=begin) for begin, span in zip(loop.clock, loop.durations, strict=False)
     )
     return any(
         trace(shooter.starting(loop, node), shooter.solver, watch).left

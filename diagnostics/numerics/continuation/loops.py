@@ -28,12 +28,19 @@ _FAILURE = 10_000
 class Loop:
     """Segment k leaves `states[k]` at `times[k]`, and should reach the next state at the next time.
 
-    The states are in a chart, and the last time is the period.
+    The states are in a chart, and the last time is the period. The times count from the `phase` of
+    a forcing, which is a share of that period.
     """
 
     system: System
     states: Array
     times: Array
+    phase: float = 0.0
+
+    @property
+    def clock(self) -> Array:
+        """The times as the equations see them."""
+        return self.times + self.phase * self.period
 
     @property
     def period(self) -> float:
@@ -48,7 +55,14 @@ class Loop:
         return np.roll(self.states, -1, axis=0)
 
     def keeping(self, nodes: Any) -> "Loop":
-        return Loop(self.system, self.states[nodes], np.append(self.times[nodes], self.period))
+        times = np.append(self.times[nodes], self.period)
+        return dataclasses.replace(self, states=self.states[nodes], times=times)
+
+    def rolled(self, node: int) -> "Loop":
+        """From that node on."""
+        times = np.append(0.0, np.roll(self.durations, -node).cumsum())
+        times[-1], phase = self.period, (self.phase + self.times[node] / self.period) % 1
+        return Loop(self.system, np.roll(self.states, -node, axis=0), times, phase)
 
 
 @dataclass(frozen=True)
@@ -127,7 +141,7 @@ class Shooter:
         carried[:, 0], carried[:, 1:-1] = loop.states, np.eye(size)
         function = self.chart.variational(self.parameter)
         advance = self._advancer(for_vectors(self.solver, function), function, loop.system)
-        times = loop.times.tolist()
+        times = loop.clock.tolist()
         for k in range(count):
             advance(times[k], times[k + 1], carried[k])
         return Flights(carried[:, 0], carried[:, 1:-1].transpose(0, 2, 1), carried[:, -1])
@@ -139,20 +153,21 @@ class Shooter:
             for k, each in enumerate(np.broadcast_to(parts, len(loop.states)))
         ]
         times = np.unique(loop.system.kind.nearest(np.concatenate([*cuts, [loop.period]])))
-        return Loop(loop.system, self.states_at(loop, times[:-1]), times)
+        return Loop(loop.system, self.states_at(loop, times[:-1]), times, loop.phase)
 
     def states_at(self, loop: Loop, times: Array) -> Array:
         """The states at ascending times, each reached from the start of its own segment."""
         advance = self._advancer(self.solver, self.chart.field(), loop.system)
         nodes = np.minimum(loop.times.searchsorted(times, "right"), len(loop.states)) - 1
         states, now, last = loop.states[nodes], 0.0, -1
+        origin = float(loop.clock[0])
         for row, (node, time) in enumerate(zip(nodes.tolist(), times.tolist(), strict=True)):
             if node == last:
                 states[row] = states[row - 1]
             else:
                 now = float(loop.times[node])
             if time > now:
-                advance(now, time, states[row])
+                advance(origin + now, origin + time, states[row])
             now, last = time, node
         return np.asarray(states)
 

@@ -74,6 +74,7 @@ def fitted(
     nodes, leeway = costs.nodes(1.0), 1.0
     while len(nodes) > max(_MOST_UNKNOWNS / len(sizes), 2 * segments):
         nodes = costs.nodes(leeway := 1.3 * leeway)
+    nodes = _off_resets(nodes, jumped)
     loop = pieces.keeping(nodes)
     # An orbit's period changes where it is slow, as beside a saddle.
     shares = loop.durations**2 / (np.add.reduceat(costs.lengths, nodes) + 0.02)
@@ -81,10 +82,16 @@ def fitted(
     return Mesh(loop, sizes=sizes, shares=shares / shares.sum(), greatest=greatest)
 
 
+def _off_resets(nodes: list[int], jumped: np.ndarray) -> list[int]:
+    """A piece away from each reset, which a small step could take across a node beside it."""
+    moved = {k + int(jumped[k - 1]) - int(jumped[k]) for k in nodes[1:]}
+    return sorted({0, *moved} - {len(jumped)})
+
+
 def _flowed(shooter: Shooter, loop: Loop, ends: Array, sizes: Array) -> Array:
     """How far the flow alone would carry each piece. Cutting up a reset would put a node on it."""
     field, parameters = shooter.chart.field(), loop.system.vector
-    pairs = ((loop.times[:-1], loop.states), (loop.times[1:], ends))
+    pairs = ((loop.clock[:-1], loop.states), (loop.clock[1:], ends))
     speeds = [np.linalg.norm(field.rows(*pair, parameters) / sizes, axis=1) for pair in pairs]
     return np.asarray(np.maximum(*speeds) * loop.durations)
 
@@ -146,7 +153,7 @@ def _influences(shooter: Shooter, loop: Loop, ends: Array, ranges: Array) -> tup
     """How far each variable is moved by a unit of each other, and by the parameter's range."""
     system, size = loop.system, len(ranges)
     linear = shooter.chart.linearised(shooter.parameter)
-    rows = linear.rows(loop.times[:-1], loop.states, system.vector)[:, size:]
+    rows = linear.rows(loop.clock[:-1], loop.states, system.vector)[:, size:]
     rows = np.abs(np.nan_to_num(rows, posinf=0.0, neginf=0.0))
     mean = np.average(rows, axis=0, weights=loop.durations).reshape(size, -1)
     pulls, pushes = mean[:, :size], mean[:, size:].sum(axis=1) * shooter.width

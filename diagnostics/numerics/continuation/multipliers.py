@@ -84,6 +84,6 @@ def _resolvable(cycle: Cycle) -> int:
     if loop.system.kind.discrete:
         return int(size)
     linear = cycle.curve.shooter.chart.linearised(None)
-    rows = linear.rows(loop.times[:-1], loop.states, loop.system.vector)[:, size:]
+    rows = linear.rows(loop.clock[:-1], loop.states, loop.system.vector)[:, size:]
     rates = np.sort(np.linalg.eigvals(np.nan_to_num(rows).reshape(-1, size, size)).real)
     return max(int((loop.durations @ rates > _UNDERFLOW).sum()), 1)

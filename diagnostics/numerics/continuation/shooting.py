@@ -5,7 +5,7 @@ the parameter. An orbit may close after whole turns of its angles.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,6 +62,14 @@ class Cycle(Point):
             raise LostError from None
         curve.handedness = self.orientation * float(np.linalg.slogdet(bordered)[0])
         return curve.correct(guess, tangent / np.linalg.norm(tangent))
+
+    def rolled(self) -> "Cycle":
+        """The same orbit of a forced flow, with the opposite node as its first."""
+        old, node = self.curve, self.curve.count // 2
+        curve = Cycles(old.shooter, replace(old.mesh, loop=self.loop.rolled(node)))
+        curve.near, curve.handedness = old.near, old.handedness
+        tangent = np.append(np.roll(self.tangent[:-1], -node * old.size), self.tangent[-1])
+        return replace(self, u=curve.guess(), tangent=tangent, curve=curve)
 
     def _heading(self, curve: "Cycles") -> Array:
         """The parts of the tangent that do not depend on the segments, for another curve."""
@@ -123,7 +131,7 @@ class Cycles(Curve):
             times = first.times * (period / first.period)
         if not (np.diff(times) > 0).all():
             raise LostError
-        return Loop(self._system(u), self.states(u), times)
+        return Loop(self._system(u), self.states(u), times, first.phase)
 
     def velocities(self, loop: Loop) -> Array:
         return self.shooter.chart.field().rows(0.0, loop.states, loop.system.vector)

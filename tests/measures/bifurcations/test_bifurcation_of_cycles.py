@@ -257,3 +257,17 @@ def test_a_cascade_implies_a_cycle_and_a_refuted_doubling_asks_for_one():
     expect = {"values": ["3.000", "3.449"]}
     assert judged(system, {"bifurcation": along | {"cascade": 1}}, expect).verdict == "consistent"
     assert judged(system, {"bifurcation": along}, expect).reason.endswith("add `of: cycle`.")
+
+
+@pytest.mark.parametrize(("lead", "start"), [(0, (0.34, 3.14)), (1, (2.3, 2.45))])
+def test_an_impact_may_come_at_any_phase_of_the_forcing(lead, start):
+    """A ball that keeps half its speed can bounce once a period if the table is faster than π/3."""
+    table = {"when": f"x <= A*sin(t + {lead})", "set": {"v": f"1.5*A*cos(t + {lead}) - v/2"}}
+    ball = define_system(
+        flow={"x": "v", "v": -1},
+        resets=[table],
+        parameters={"A": 1.1},
+        start=dict(zip("xv", start, strict=True)),
+    )
+    found = cycles(ball, "fold", [1.1, 1.04], "A", transient=300, time=100)
+    assert found["value"] == pytest.approx(math.pi / 3)
