@@ -12,6 +12,7 @@ from diagnostics.numerics.continuation.curve import Branch, Curve, LostError
 from diagnostics.numerics.continuation.events import Event, Point
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
+from diagnostics.systems.kinks import on_a_kink
 from diagnostics.systems.system import System
 
 # The twin looks for seeds at other parameter values and takes other steps.
@@ -24,6 +25,9 @@ _FINEST_SCALE = 1e-3
 _BLURRED = 1e-5
 # A range that is looked at closely is widened to these shares of itself, with seeds between them.
 _NEAR_SEEDS = (-1.0, 0.07, 0.46, 0.93, 2.0)
+# A lost branch ends on a switch if one lies within this many times the usual reach.
+_ABOUT = 100.0
+_ON_A_SWITCH = ". It ends on a switch of the equations; `hysteresis` can locate a tipping there"
 _ENDLESS = (
     "new equilibria kept appearing, so they may not be isolated. Narrow the `box`, for an angle to "
     "one turn; for the threshold of an epidemic without births, sweep `invasion`"
@@ -157,7 +161,9 @@ class Equilibria(Curve):
     def _loss(self, branch: Branch) -> str:
         # A branch may also stop at the edge of the box, beyond which the equations may fail.
         if branch.end == "lost" and self.inside(branch.points[-1], -1e-5):
-            return self._lost(branch.points[-1].parameter)
+            last = branch.points[-1]
+            edge = on_a_kink(self.at(last.parameter), last.u[:-1], _ABOUT * self.scale[:-1])
+            return self._lost(last.parameter) + _ON_A_SWITCH * edge
         if branch.unlocated:
             return self._lost(branch.unlocated[0][0].parameter)
         hidden = [point.parameter for point in branch.points if self._is_blurred(point)]

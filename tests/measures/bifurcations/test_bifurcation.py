@@ -181,7 +181,8 @@ def test_a_corner_is_a_fold_only_where_it_is_claimed(expect, verdict):
 def test_a_fold_at_a_corner_must_turn_back_and_go_on(side, verdict):
     folds = {"bifurcation": {"type": "fold", "parameter": "p", "between": [-3, 3]}}
     system = {"flow": {"x": side}, "parameters": {"p": 0}, "start": {"x": 0.1}}
-    assert judged(system, folds, {"values": ["-1.000", "1.000"]}).verdict == verdict
+    record = judged(system, folds, {"values": ["-1.000", "1.000"]})
+    assert (record.verdict, "`hysteresis`" in record.reason) == (verdict, "sign" in side)
 
 
 @pytest.mark.parametrize(
