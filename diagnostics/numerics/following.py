@@ -12,6 +12,7 @@ import numpy as np
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.grazing import signs_kept
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems import angles
 from diagnostics.systems.conservation import levelled
 from diagnostics.systems.forcing import back_in_phase
 from diagnostics.systems.restated import unclocked
@@ -25,19 +26,20 @@ OUT_OF_PHASE = (
 STAYS = 32
 # A followed orbit that has settled exactly on a point or a plane would never leave it when it
 # turns unstable, so each run starts this share of the way back towards the system's own start.
-_NUDGE = 1e-6
+NUDGE = 1e-6
 
 
-def nudged(followed: System, fresh: System) -> System:
+def nudged(followed: System, fresh: System, share: float = NUDGE) -> System:
     """A conserved total that the start takes from a parameter moves with that parameter."""
     state = followed.start
     if fresh.rules and not fresh.model.lags:
         state = levelled(fresh, np.array(state)).tolist()
-    pairs = zip(state, fresh.start, strict=True)
-    start = [last + _NUDGE * (own - last) for last, own in pairs]
+    # An angle that has gone round a million times is no further from the start for that.
+    way = angles.reduced(np.subtract(fresh.start, state), angles.shifts(fresh))
+    start = (state + share * way).tolist()
     # One that has died out may lie past its edge by a solver's error.
     for index, side in signs_kept(fresh):
-        start[index] = start[index] if side * start[index] > 0 else fresh.start[index] * _NUDGE
+        start[index] = start[index] if side * start[index] > 0 else fresh.start[index] * share
     return followed.starting(start, followed.past)
 
 

@@ -1,9 +1,12 @@
 """A followed orbit keeps to the conserved total that its start takes from the parameter."""
 
+import math
+
 import pytest
-from helpers import judged
+from helpers import flow, judged
 
 from diagnostics import define_system, measure, sweep
+from diagnostics.numerics.following import nudged
 
 # Half of the total T ends in each form.
 FORMS = {"flow": {"A": "B - A", "B": "A - B"}, "parameters": {"T": 3}, "start": {"A": "T", "B": 0}}
@@ -36,3 +39,9 @@ def test_a_formula_that_names_no_total_may_have_any():
     system = {"flow": {"A": "k*B - A", "B": "A - k*B"}, "parameters": {"k": 3}}
     claimed = {"closed_form": {"point": {"A": "7*k", "B": 7}}}
     assert judged(system, claimed, {"holds": True}).verdict == "confirmed"
+
+
+def test_an_angle_that_has_gone_round_often_is_nudged_no_further():
+    rotor = flow((0, 0), a="v", v="1.5 - v/2 - sin(a)")
+    wound = rotor.starting((2e6 * math.pi + 1, 3))
+    assert nudged(wound, rotor).start == pytest.approx(wound.start, abs=4e-6, rel=0)

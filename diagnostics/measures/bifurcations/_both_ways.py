@@ -11,7 +11,7 @@ from diagnostics.measures import settings
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.sweep import handing_on
-from diagnostics.numerics.following import eased, nudged
+from diagnostics.numerics.following import NUDGE, eased, nudged
 from diagnostics.numerics.quantity import SIGMAS, Quantity
 from diagnostics.numerics.regimes import Regime, classify
 from diagnostics.solvers.base import Solver
@@ -26,6 +26,8 @@ _MORE_MAXIMA = 4
 MOST_JUMPS, _HALVINGS = 4, 8
 # Two runs of fewer steps than this are cheap enough to halve an edge for, as those at rest are.
 _CHEAP = 2000
+# The second reference nudges an orbit by this share of what the first does, to locate an edge.
+_GENTLER = 1e-3
 # The very middle may be a round value at which every state rests.
 _OFF_CENTRE = 0.4937
 
@@ -48,6 +50,7 @@ class Pairs:
     chosen: Settings
     least_gap: float
     steps: int
+    nudge: float = NUDGE
 
     def differ(self, values: Array, up: list[Reading], down: list[Reading]) -> list[bool | None]:
         """At each value, whether the two differ; None if they do but have not settled.
@@ -86,6 +89,8 @@ class Pairs:
     ) -> dict[str, Quantity]:
         """`first` and `last`, where halving can narrow them."""
         found = {}
+        # Beside an edge a basin may be narrower than the nudge. Then the two references differ.
+        self.nudge *= _GENTLER if self.solver.twin else 1
         for name, way in (("first", -1), ("last", 1)):
             index = way * max(way * i for i, each in enumerate(told) if each)
             beyond = told[index + 1 :] if way > 0 else told[:index][::-1]
@@ -115,7 +120,7 @@ class Pairs:
                 outer, stride = middle, _OFF_CENTRE
         # As wide again on either side, for an orbit that a step threw off or that had yet to fall.
         error, width = min(1.5 * abs(outer - inner), step) / SIGMAS, np.ptp(self.chosen.between)
-        return Quantity((inner + outer) / 2, error, scale=width, definite=True)
+        return Quantity((inner + outer) / 2, error, scatter=0.0, scale=width, definite=True)
 
     def _eased(self, last: Reading, origin: float, value: float) -> Reading | None:
         name, watch = self.chosen.parameter, Watch(self.chosen.time, budget=self.chosen.max_steps)
@@ -157,7 +162,7 @@ class Pairs:
 
     def _from(self, end: tuple[float, ...], value: float) -> System:
         fresh = self.system.changed({self.chosen.parameter: value})
-        return nudged(fresh.starting(end), fresh)
+        return nudged(fresh.starting(end), fresh, self.nudge)
 
     def _dots(self, system: System) -> Reading:
         return handing_on(system, _diagram.DOTS.run(system, self.solver, self.chosen), self.solver)

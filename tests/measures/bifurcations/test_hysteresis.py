@@ -126,3 +126,11 @@ def test_a_value_right_on_the_edge_does_not_hide_it():
     found = measure(sis, "hysteresis", parameter="b", between=[0.4, 1.4])
     assert not found.doubt
     assert (found["first"], found["last"]) == pytest.approx((0.64, 1), abs=1e-3)
+
+
+def test_a_basin_narrower_than_the_nudge_widens_the_edge():
+    """No ice is stable for every E above 0, but only up to a length of (E/3)^2."""
+    glacier = flow((1e4,), ["L >= 0"], {"E": 50}, L="0.007*L*(3*sqrt(L) - L/40 - E)")
+    found = measure(glacier, "hysteresis", parameter="E", between=[-50, 150])
+    low, high = found.quantities["first"].interval
+    assert low < 0 < high < 1
