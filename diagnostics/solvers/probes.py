@@ -24,7 +24,7 @@ _LOOKS = 16
 # A reset within this share of a function's largest value of its zero is on its surface.
 _ON_THE_SURFACE = 1e-9
 # The share of the last step over which the orbit is seen to arrive there.
-_JUST_BEFORE = 0.01
+_JUST_BEFORE, _ROUNDINGS_BEFORE = 0.01, 16
 # A reset's root is off by fewer roundings than this, and the orbit came so many times as far to it.
 _ROUNDINGS, _AT_SPEED = 32, 1e4
 
@@ -160,7 +160,10 @@ class _FlowProbe:
 
     def _approach(self, piece: Piece) -> float:
         """The value a step before the end, by its last slope: the step may begin on the surface."""
-        time = piece.times[-1] - _JUST_BEFORE * (piece.times[-1] - piece.times[-2])
+        end = piece.times[-1]
+        # A spike's last step may be only a few roundings of the time long.
+        back = max(_JUST_BEFORE * (end - piece.times[-2]), _ROUNDINGS_BEFORE * np.spacing(end))
+        time = max(end - back, piece.times[0])
         state = states_at(piece.times, piece.series, np.array([time]))[0]
         return self._at(time, state) / _JUST_BEFORE
 

@@ -30,6 +30,8 @@ _SHRINKING, _PILING, _LEAST_ROUNDINGS = 5, 1e-5, 1e3
 # By then a ball has lost far more than this share of its speed, and jumps that go as the waits are
 # far below that share of the largest.
 _KEPT, _VANISHED = 0.03, 1e-3
+# An orbit that has stalled is on a surface that its speed reaches in this share of the time gone.
+_INSTANT = 1e-10
 # A volume that a reset flattens is counted as shrunk to this.
 _FLAT = 1e-150
 
@@ -82,6 +84,23 @@ class _Orbit(Triggers):
             moving = np.flatnonzero(slopes)
             if len(moving) == 1 and moving[0] < self.size and value != TINY:
                 self.state[moving[0]] -= value / slopes[moving[0]]
+
+    def rush(self) -> list[int]:
+        """Onto the surface that a blow-up reaches sooner than time can resolve, as a spike does."""
+        rows, before = self.margins(), self._velocity()
+        rates = rows[:, 1:-1] @ before
+        waits = np.where(self.armed & (rates > 0), -rows[:, 0] / rates, np.inf)
+        if not 0 <= (wait := waits.min(initial=np.inf)) <= _INSTANT * abs(self.time):
+            return []
+        index, size, vectors = int(waits.argmin()), self.size, self.system.layout.vectors
+        self.state[:size] += wait * before[:-1]
+        after = self._velocity()
+        # A shift along the orbit grows with the speed.
+        carried = self.state[size : size * (vectors + 1)].reshape(-1, size)
+        carried += np.outer(carried @ rows[index, 1:-2] / rates[index], (after - before)[:-1])
+        if vectors and self.system.layout.volume:
+            self.state[-1] += np.log(rows[index, 1:-1] @ after / rates[index])
+        return [index]
 
     def meet(self, due: list[int]) -> Status | None:
         """Fire the resets whose margins have a root here, one surface after another."""
@@ -194,7 +213,12 @@ def _ended(orbit: _Orbit, piece: Piece, pace: Pace, stepped: bool) -> tuple[Piec
     root, passing = float(fires.min()), float(passes.min(initial=math.inf))
     if math.isinf(min(root, passing)):
         orbit.move(piece, armed)
-        return piece, False
+        if not (piece.stuck and (due := orbit.rush())):
+            return piece, False
+        orbit.land(due)
+        piece.states[-1] = orbit.state
+        failure, fired = orbit.meet(due), orbit.state.copy()
+        return dataclasses.replace(piece, after=fired, stuck=bool(failure), why=failure), True
     # A jump goes first, since it may undo what a root beside it has made true.
     if passing < root + AT_ONCE * math.ulp(root):
         orbit.move(_until(piece, passing, stepped=False), armed)
