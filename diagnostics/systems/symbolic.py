@@ -24,6 +24,8 @@ _EXACT_INTEGERS = 2**53
 _PLAIN = re.compile(r"-?(0|[1-9][0-9]{0,20})(\.[0-9]{1,30})?(e[+-]?[0-9]{1,2})?")
 _FRACTION = re.compile(r"(-?[1-9][0-9]{0,14}) */ *([1-9][0-9]{0,14})")
 _NEGATIONS = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+# Triangle waves, each with the half turns by which it leads |mod(u, 2π) - π|.
+_TRIANGLES = {("asin", "sin"): -0.5, ("asin", "cos"): 0, ("acos", "cos"): 1, ("acos", "sin"): 0.5}
 
 Names = Mapping[str, Expr]
 Reader = Callable[[str], Node]
@@ -212,6 +214,10 @@ def _called(name: str, parts: list[Expr], text: str) -> Expr:
         return (1 + call("sign", call("closed", parts[0]))) / 2
     if all(part.is_Number for part in parts):
         return _constant(lambda *v: FUNCTIONS[name].value(*map(float, v)), *parts, text=text)
+    if (lead := _TRIANGLES.get((name, name_of(parts[0])))) is not None:
+        # Written out, so that its kinks are known.
+        wave = call("abs", call("mod", parts[0].args[0] + lead * math.pi, 2 * math.pi) - math.pi)
+        return wave - math.pi / 2 * (name == "asin")
     return fold(name, parts) if name in ("min", "max") else call(name, *parts)
 
 
