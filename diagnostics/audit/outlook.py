@@ -131,14 +131,17 @@ def _longer(references: References, chosen: list[int], holds: Truth) -> dict[str
 
 
 def _may_be_over(references: References) -> bool:
-    """Whether nothing was found, which a default transient may have discarded."""
+    """Whether what is claimed may be what a default transient has discarded, as a peak is."""
     claim = references.current
     ours = "transient" in claim.defaults and claim.question.settings.model_dump()["transient"]
     # Continuation has a `transient` too, but only to reach the orbit that it follows.
     if claim.format == 1 or not (ours and claim.expect and claim.measure_name in _OF_ONE_ORBIT):
         return False
     values = [(name, each.value) for name, each in _values(references.agreed())]
-    return any(value in (None, ()) or (name, value) == ("count", 0) for name, value in values)
+    return any(
+        value in (None, ()) or name == "max" or (name, value) == ("count", 0)
+        for name, value in values
+    )
 
 
 def _open_readings(found: Answer) -> list[int]:

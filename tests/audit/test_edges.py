@@ -1,7 +1,11 @@
 """Claims that rounding, a convention or a scale would decide, and not the system."""
 
+import math
+
 import pytest
 from helpers import audit, case_text, judged
+
+from diagnostics import define_system
 
 PREDATION = {"flow": {"x": "x*(1 - y)", "y": "y*(x - 1)"}, "start": {"x": 10, "y": 1}}
 SADDLE = {"flow": {"x": "y", "y": "0.03*x + 0.2*y"}, "start": {"x": 1, "y": -0.1}}
@@ -223,3 +227,41 @@ def test_a_conserved_energy_is_not_on_its_way():
     system = {"flow": sides, "start": {"x": 0, "y": 1, "p": "sqrt(8)", "q": 1}}
     energy = {"range": {"of": "(p^2 + q^2 + x^2 + y^2)/2 + 0.05*x^2*y^2"}}
     assert judged(system, energy, {"max - min": "above 0.01"}).verdict == "refuted"
+
+
+def test_a_first_peak_within_the_default_transient_is_not_refuted_by_later_ones():
+    ringing = {"flow": {"x": "v", "v": "-x - 0.004*v"}, "start": {"x": 0, "v": 1}}
+    assert judged(ringing, "maxima", {"max": 0.997}).reason.endswith("State `transient`.")
+
+
+@pytest.mark.parametrize("cutoff", [-30, 0, 20])
+def test_a_spike_that_outruns_the_rounding_of_time_reaches_its_reset(cutoff):
+    """The adaptive exponential neuron, for which SciPy gives 17 spikes."""
+    rise = "(1000 - 30*(V + 70.6) + 60*exp((V + 50.4)/2) - w)/281"
+    system = {
+        "flow": {"V": rise, "w": "(4*(V + 70.6) - w)/144"},
+        "resets": [{"when": f"V >= {cutoff}", "set": {"V": -70.6, "w": "w + 80.5"}}],
+        "start": {"V": -70.6, "w": 0},
+    }
+    spikes = {"crossings": {"surface": f"V = {min(cutoff, 0)}", "direction": "up", "time": 500}}
+    assert judged(system, spikes, {"count": 17}).verdict == "confirmed"
+    assert judged(system, "maxima", {"interval": 36.08, "max": cutoff}).verdict == "confirmed"
+    exponents = {"lyapunov": {"transient": 500, "time": 1000}}
+    assert judged(system, exponents, {"spectrum": ["0 ± 0.002", "below 0"]}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("wave", "top"),
+    [
+        ("asin(sin(a))", 1.571),
+        ("asin(cos(a))", 1.571),
+        ("acos(cos(a))", 3.142),
+        ("acos(sin(a))", 3.142),
+    ],
+)
+def test_a_triangle_wave_has_its_kinks(wave, top):
+    system = {"flow": {"a": f"w - {wave}"}, "parameters": {"w": 1}, "start": {"a": 0.3}}
+    folds = {"bifurcation": {"type": "fold", "parameter": "w", "between": [1, 4]}}
+    assert judged(system, folds, {"value": top}).verdict == "confirmed"
+    outer, inner = (getattr(math, name) for name in wave.split("(")[:2])
+    assert define_system(**system).evaluate(wave) == pytest.approx(outer(inner(0.3)))

@@ -210,7 +210,7 @@ def test_a_bifurcation_that_is_there_is_not_refuted_for_coming_second(expect, ve
     assert ("lies at 0.3849" in record.reason) == (verdict == "undecided")
 
 
-def test_a_refuted_claim_is_told_if_only_its_order_differs():
+def test_a_claim_is_told_if_only_its_order_differs():
     system = {"flow": {"x": "x - x^3"}}
     types = ["stable node", "stable node", "unstable node"]
     assert "Only the order" in judged(system, "equilibria", {"types": types}).reason

@@ -61,24 +61,6 @@ def effort(lengthened: Mapping[str, float], lost: Answer | None) -> str:
     return f"{told} A longer run gave no value: it {how}."
 
 
-def near_miss(answer: Answer) -> str:
-    """What was found may hold what is claimed, in another place than the claim has it."""
-    found, expect = answer.quantities, answer.claim.expect
-    for name, want in expect.items():
-        words = found[name].plain if name in found else None
-        if (
-            isinstance(words, list)
-            and sorted(map(str, words)) == sorted(_words(want.text))
-            and not answer.judgements[name].truth
-        ):
-            return f" Only the order of `{name}` differs; `chaos-audit list` tells ours."
-    return ""
-
-
-def _words(text: str) -> list[str]:
-    return [word.strip() for word in text.strip("[]").split(",")]
-
-
 def cycles_left_out(claim: Claim) -> str:
     if claim.measure_name != "bifurcation" or "of" not in claim.defaults:
         return ""

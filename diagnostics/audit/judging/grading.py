@@ -65,7 +65,7 @@ def grade(
     if excuse := conventions.excuse(reference, wrong):
         return "undecided", excuse
     verdict, reason = _failing(reference, grid, wrong, cut_short)
-    return verdict, reason + advice.near_miss(reference) + advice.cycles_left_out(claim)
+    return verdict, reason + advice.cycles_left_out(claim)
 
 
 def _outgrown(reference: Answer, contrary: Answer) -> str:

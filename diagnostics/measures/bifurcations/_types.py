@@ -117,7 +117,9 @@ def typed(system: System, found: Equilibrium) -> Typed:
         )
         rates = [neutral if rate is nearest else rate for rate in rates]
     values = np.array([rate.value for rate in rates])
-    order = np.lexsort((-values.imag, -stability.growths(values, discrete)))
+    # Rounding must not decide the order of neutral ones.
+    growths = stability.growths(values, discrete) * [rate.side != 0 for rate in rates]
+    order = np.lexsort((-values.imag, -np.abs(values.imag) * (growths == 0), -growths))
     enclosed = found.proved and bool(found.rates)
     doubt = _BLURRED * (found.regular and _hides_a_side(rates))
     return Typed([rates[i] for i in order], discrete, enclosed, doubt)
