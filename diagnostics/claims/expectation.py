@@ -107,15 +107,15 @@ class Expectation:
             return Judgement(Standing.UNKNOWN, f"{name} is in doubt: {found.unsure}")
         if found.instead and (self.kind, self.value) != ("equal", None):
             return Judgement(Standing.UNKNOWN, f"{name} does not apply: {found.instead}")
-        if self.kind == "band" and isinstance(found.value, tuple) and len(found.value) == 1:
-            # A point of a system with one variable needs no brackets of its own.
-            return self.judge(found.value[0], name)
         judged = self._as_found(found, name)
         return self._given(found.search, judged, found, name) if found.search else judged
 
     def _as_found(self, found: Quantity, name: str) -> Judgement:
         if self.kind == "equal":
             return Judgement(Standing.ESTABLISHED if found.value == self.value else Standing.FAILS)
+        if self.kind == "band" and isinstance(found.value, tuple) and len(found.value) == 1:
+            # A point of a system with one variable needs no brackets of its own.
+            return self.judge(found.value[0], name)
         if self.kind == "band":
             return self._of_number(found, name)
         if self.kind == "complex":

@@ -26,7 +26,9 @@ def test_a_claim_that_counts_the_phase_of_a_forcing_is_sent_to_a_clock(measure, 
     assert judged(CLOCKED, measure, expect).verdict == "confirmed"
 
 
-@pytest.mark.parametrize("expect", [{"largest": 0.1}, {"spectrum": [0, "-0.05", "-0.3"]}])
+@pytest.mark.parametrize(
+    "expect", [{"largest": 0.1}, {"largest": "above 0"}, {"spectrum": [0, "-0.05", "-0.3"]}]
+)
 def test_the_phase_excuses_no_other_number(expect):
     assert judged(DRIVEN, "lyapunov", expect).verdict == "refuted"
 
