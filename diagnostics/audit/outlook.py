@@ -90,15 +90,15 @@ class Outlook:
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
-        kept, outcome = self.kept.agreed(), _outcome(after)
-        opposed = kept.holds is not None and after.holds is (not kept.holds)
-        reopened = kept.holds is False and after.holds is None and after.judgement.wide
+        kept = self.kept.agreed()
         if "time" not in kept.claim.sharpened_by:
             upset = _moved(kept, self.fewest.agreed(), after).holds is not kept.holds
             self.contrary = after if upset else None
-        elif kept.holds and opposed:
+            return
+        reopened = kept.holds is False and after.holds is None and after.judgement.wide
+        if kept.holds and after.holds is False:
             self.contrary = after
-        elif reopened or outcome not in (None, _outcome(kept)):
+        elif reopened or _outcome(after) not in (None, _outcome(kept)):
             self.kept = look
 
 

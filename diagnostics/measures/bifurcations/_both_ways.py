@@ -110,8 +110,7 @@ class Pairs:
             one, other = (self._eased(each, inner, middle) for each in (up, down))
             if not (one and other):
                 break
-            differ = abs(max(one.dots) - max(other.dots)) > self.least_gap
-            if (apart := differ and self._stay_apart(middle, one, other)) is None:
+            if (apart := self._apart(middle, one, other)) is None:
                 # Right beside the edge nothing settles, so that value is approached from inside.
                 stride /= 2
             elif apart:
@@ -129,10 +128,10 @@ class Pairs:
         self.steps += steps + (found.steps if found else 0)
         return None if found is None or found.failures else found
 
-    def _apart(self, value: float, up: Reading, down: Reading) -> bool:
+    def _apart(self, value: float, up: Reading, down: Reading) -> bool | None:
         if abs(max(up.dots) - max(down.dots)) <= self.least_gap:
             return False
-        return not self.solver.reference or bool(self._stay_apart(value, up, down))
+        return not self.solver.reference or self._stay_apart(value, up, down)
 
     def inside_jumps(self, values: Array, up: list[Reading], down: list[Reading]) -> list[float]:
         """Values with two attractors, in the widest jumps that both directions made together."""

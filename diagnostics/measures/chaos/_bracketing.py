@@ -241,15 +241,11 @@ class Bracketing:
 
     def _own_value_comes_first(self, ends: list[float]) -> bool:
         """The paper's own value may lie in an earlier window, which the scan has stepped over."""
-        own, (low, high) = (
-            self.system.parameters[self.chosen.parameter],
-            sorted((self.chosen.between[0], ends[0])),
-        )
-        if (
-            own in self.trials
-            or self.chosen.follow
-            or not (self.solver.reference and low < own < high)
-        ):
+        if self.chosen.follow or not self.solver.reference:
+            return False
+        own = self.system.parameters[self.chosen.parameter]
+        low, high = sorted((self.chosen.between[0], ends[0]))
+        if own in self.trials or not low < own < high:
             return False
         if not self._try(own).changed:
             del self.trials[own]

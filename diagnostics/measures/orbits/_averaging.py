@@ -87,7 +87,7 @@ def averaged(
     if not math.isfinite(found.range):
         return reading(system, run, {}, doubt=undefined)
     drift = run.steps * solver.rtol * max(abs(found.least), abs(found.greatest), size)
-    drift += _blur(solver, observe, run)
+    drift += _blur(solver, observe, run) if solver.reference else 0.0
     quantities = {name: (mean := found.result(drift, size))}
     if found.squares:
         # The quadrature of the squares errs by this much more.
@@ -109,7 +109,7 @@ def _blur(solver: Solver, observe: Observer, run: Trace) -> float:
     nudged = states * (1 + max(solver.rtol, _ROUNDING) * uneven(states.shape[1]))
     with np.errstate(all="ignore"):
         moved = np.nan_to_num(np.abs(observe(times, nudged) - observe(times, states)), posinf=0.0)
-    return float(np.median(moved)) * solver.reference
+    return float(np.median(moved))
 
 
 def _heralds(course: Course, formula: Expr) -> Sequence[Function]:
