@@ -12,6 +12,7 @@ import numpy as np
 
 from diagnostics.solvers import delaying, resetting, switching
 from diagnostics.solvers.base import ADVANCE, Leg, Piece, Sink, Solver, Stepper
+from diagnostics.solvers.stretches import March
 from diagnostics.systems.jit import Array, Record, call_intp, entry, pointer
 from diagnostics.systems.jumps import Switched, switched
 from diagnostics.systems.native import Function
@@ -24,7 +25,7 @@ _opened = _GUARDED.opened
 
 @dataclass(frozen=True)
 class FlowSolver(Solver):
-    """A back end implements `march`, and may override `march_many` and `compiled_stepper`.
+    """A back end implements `march`, and may override the three methods after it.
 
     They take the field as it is. A reference posts sentinels and stops at each jump. Any solver
     that carries vectors stops at jumps too; otherwise a grid run meets both as its users' would.
@@ -38,6 +39,10 @@ class FlowSolver(Solver):
         for leg, sink in zip(legs, sinks, strict=True):
             all(map(sink, self.march(field, leg)))
 
+    def marcher(self) -> March:
+        """A `march` for one leg after another, which may keep its memory from each to the next."""
+        return self.march
+
     def compiled_stepper(self, field: Function, parameters: Array, longest: float) -> Stepper:
         return super().stepper(field, parameters, longest)
 
@@ -47,6 +52,9 @@ class FlowSolver(Solver):
         return False
 
     def pieces(self, field: Function, leg: Leg) -> Iterator[Piece]:
+        return self._pieces(self.marcher(), field, leg)
+
+    def _pieces(self, march: March, field: Function, leg: Leg) -> Iterator[Piece]:
         layout = field.layout
         if layout and layout.delayed:
             fixed = self.shows_its_steps and self.unbroken
@@ -55,13 +63,14 @@ class FlowSolver(Solver):
             )
         if layout and (system := resets(field)):
             stepped = self.step is not None and not layout.vectors
-            return resetting.pieces(self._between_resets, field, system, leg, stepped=stepped)
-        return self._between_resets(field, leg)
+            between = functools.partial(self._between_resets, march)
+            return resetting.pieces(between, field, system, leg, stepped=stepped)
+        return self._between_resets(march, field, leg)
 
-    def _between_resets(self, field: Function, leg: Leg) -> Iterator[Piece]:
+    def _between_resets(self, march: March, field: Function, leg: Leg) -> Iterator[Piece]:
         if system := self._switched(field):
-            return switching.pieces(self._guarded_march, system, leg)
-        return self._guarded_march(field, leg)
+            return switching.pieces(functools.partial(self._guarded_march, march), system, leg)
+        return self._guarded_march(march, field, leg)
 
     def drive(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
         if self._interrupted(field):
@@ -75,7 +84,8 @@ class FlowSolver(Solver):
 
     def stepper(self, field: Function, parameters: Array, longest: float = math.inf) -> Stepper:
         if self._interrupted(field):
-            return super().stepper(field, parameters, longest)
+            pieces = functools.partial(self._pieces, self.marcher())
+            return self.callback_stepper(pieces, field, parameters, longest)
         if not (longer := self._guarded(field)):
             return self.compiled_stepper(field, parameters, longest)
         inner = self.compiled_stepper(longer, parameters, longest)
@@ -106,12 +116,12 @@ class FlowSolver(Solver):
     def _guarded(self, field: Function) -> Function | None:
         return guarded(field) if self.reference else None
 
-    def _guarded_march(self, field: Function, leg: Leg) -> Iterator[Piece]:
+    def _guarded_march(self, march: March, field: Function, leg: Leg) -> Iterator[Piece]:
         if not (longer := self._guarded(field)):
-            yield from self.march(field, leg)
+            yield from march(field, leg)
             return
         escort = _Escort(self, field, leg)
-        for piece in self.march(longer, escort.lengthened(longer)):
+        for piece in march(longer, escort.lengthened(longer)):
             yield from escort.unguarded(piece)
 
 

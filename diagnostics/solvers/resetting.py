@@ -75,7 +75,7 @@ class _Orbit(Triggers):
 
     def _velocity(self) -> Array:
         """With that of time."""
-        return np.append(self.system.sides(self.time, self.state, self.parameters), 1.0)
+        return np.concatenate([self.system.sides(self.time, self.state, self.parameters), [1.0]])
 
     def land(self, due: list[int]) -> None:
         """On the level of `x <= 0` exactly, and not a rounding to either side of it."""
@@ -131,8 +131,9 @@ class _Orbit(Triggers):
             pile.add(self.time, float(guard[1:-1] @ before), jump)
             if pile.endless:
                 break
-            slopes[changed] = image[:, 1:-2] @ slopes
-            slopes[changed, -2:] += image[:, -2:]
+            if self.system.layout.vectors:
+                slopes[changed] = image[:, 1:-2] @ slopes
+                slopes[changed, -2:] += image[:, -2:]
             earlier = self.jumps()[:, 0]
             self.state[changed] = image[:, 0]
             self.read_modes(earlier)

@@ -20,6 +20,7 @@ from diagnostics.solvers.base import (
 )
 from diagnostics.solvers.cyrk import CyRK
 from diagnostics.solvers.flows import FlowSolver
+from diagnostics.solvers.stretches import March
 from diagnostics.solvers.taylor_step import Workspace, opened, take
 from diagnostics.systems.jit import Array, entry, kernel_in_place, pointer
 from diagnostics.systems.native import Function
@@ -38,13 +39,23 @@ class Taylor(FlowSolver):
     """
 
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
-        if not taylor_link.links(field, self.rtol, 1):
-            yield from self.stand_in().march(field, leg)
-            return
-        lanes = _Lanes(Workspace(self, field, 1, np.inf), leg.dense)
-        lanes.load(0, leg)
-        while lanes.busy(0):
-            yield lanes.advance()[0]
+        return self.marcher()(field, leg)
+
+    def marcher(self) -> March:
+        kept: dict[object, _Lanes] = {}
+
+        def march(field: Function, leg: Leg) -> Iterator[Piece]:
+            if not taylor_link.links(field, self.rtol, 1):
+                yield from self.stand_in().march(field, leg)
+                return
+            if (kind := (field, leg.dense)) not in kept:
+                kept[kind] = _Lanes(Workspace(self, field, 1, np.inf), leg.dense)
+            lanes = kept[kind]
+            lanes.load(0, leg)
+            while lanes.busy(0):
+                yield lanes.advance()[0]
+
+        return march
 
     def march_many(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
         width = taylor_link.widest()

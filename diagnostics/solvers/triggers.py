@@ -46,10 +46,10 @@ class Triggers:
 
     def jumps(self) -> Array:
         """A row for each jump's guard."""
-        return self._guards()[self.count :]
+        return self._guards()[self.count :] if len(self.modes) else np.empty((0, self.size + 3))
 
     def slack(self, rows: Array) -> Array:
-        place = np.append(self.state[: self.size], self.time)
+        place = np.concatenate([self.state[: self.size], [self.time]])
         return np.asarray(_ROUNDING * (np.abs(rows[:, 1:-1]) @ np.abs(place)))
 
     def read_modes(self, earlier: Array) -> None:

@@ -1,12 +1,11 @@
 """Lay out a run's memory, put orbits into its lanes, and take their pieces out."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from diagnostics.solvers import sizes
-from diagnostics.solvers.base import NO_SERIES, PIECE_STEPS, Gate, Leg, Piece, Solver
+from diagnostics.solvers.base import NO_SERIES, PIECE_STEPS, Leg, Piece, Solver
 from diagnostics.solvers.engine import julia, layouts, march, matlab, run
 from diagnostics.solvers.engine.run import ORBIT, RUN
 from diagnostics.systems.jit import Array
@@ -152,10 +151,6 @@ def _advancing(piece: Piece) -> Piece:
     )
 
 
-def alike(legs: Sequence[Leg]) -> bool:
-    """Whether the legs ask for the same kind of piece, and so can share a fleet."""
-
-    def asked(gates: Sequence[Gate]) -> tuple[tuple[int, bool], ...]:
-        return tuple((gate.variable, gate.of_slope) for gate in gates)
-
-    return len({(leg.dense, asked(leg.gates)) for leg in legs}) == 1
+def asked_of(leg: Leg) -> object:
+    """The kind of piece. Legs that ask for the same can share a fleet."""
+    return leg.dense, tuple((gate.variable, gate.of_slope) for gate in leg.gates)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from diagnostics.solvers.base import Leg, Piece, Sink, Stepper
 from diagnostics.solvers.engine.run import BDF, FIXED, HAIRER, IMPLICIT, JULIA, LANES, LSODA, MATLAB
 from diagnostics.solvers.flows import FlowSolver
+from diagnostics.solvers.stretches import March
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
@@ -46,21 +47,32 @@ class Engine(FlowSolver):
         return self.step or float(self.rtol**0.25 / 4) * (self.name in STEPPED)
 
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
-        from diagnostics.solvers.engine.fleet import Fleet
+        return self.marcher()(field, leg)
 
-        if not _moves(leg):
-            return
-        fleet, going = Fleet(self, self._control, field, 1, leg), True
-        fleet.load(0, leg, self._first_step)
-        while going:
-            fleet.advance()
-            yield fleet.piece(0)
-            going = fleet.go_on(0)
+    def marcher(self) -> March:
+        from diagnostics.solvers.engine.fleet import Fleet, asked_of
+
+        fleets: dict[object, Fleet] = {}
+
+        def march(field: Function, leg: Leg) -> Iterator[Piece]:
+            if not _moves(leg):
+                return
+            if (kind := (field, asked_of(leg))) not in fleets:
+                fleets[kind] = Fleet(self, self._control, field, 1, leg)
+            fleet, going = fleets[kind], True
+            fleet.load(0, leg, self._first_step)
+            while going:
+                fleet.advance()
+                yield fleet.piece(0)
+                going = fleet.go_on(0)
+
+        return march
 
     def march_many(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
-        from diagnostics.solvers.engine.fleet import Fleet, alike
+        from diagnostics.solvers.engine.fleet import Fleet, asked_of
 
-        if len(legs) < _FEWEST_FOR_LANES or self._control == LSODA or not alike(legs):
+        alike = len(set(map(asked_of, legs))) == 1
+        if len(legs) < _FEWEST_FOR_LANES or self._control == LSODA or not alike:
             super().march_many(field, legs, sinks)
             return
         fleet = Fleet(self, self._control, field, LANES, legs[0])
