@@ -59,7 +59,7 @@ class _Job(NamedTuple):
 
 
 class _Records(NamedTuple):
-    """The growth up to each of the `marks`, the state there, and which vectors ever vanished."""
+    """The growth up to each of the `marks`, the state there, and which vectors vanished between."""
 
     marks: Array
     growth: Array
@@ -293,7 +293,7 @@ def _renormalise(job: Any, state: Array, lengths: Array) -> float:
 def _record(records: Any, row: int, state: Array, lengths: Array) -> None:
     for k in range(len(lengths)):
         records.growth[row, k] += lengths[k]
-        records.vanished[k] |= lengths[k] <= math.log(_VANISHED)
+        records.vanished[k] |= row > 0 and lengths[k] <= math.log(_VANISHED)
     records.growth[row, len(lengths)] += state[-1]
     state[-1] = 0.0
 
