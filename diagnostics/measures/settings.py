@@ -1,6 +1,7 @@
 """The types that measures build their settings from. Each checks itself against the system."""
 
 import re
+from collections.abc import Collection
 from typing import Annotated, Any, ClassVar
 
 from pydantic import (
@@ -17,6 +18,7 @@ from pydantic import (
 
 from diagnostics._errors import InputError, quoted, unknown
 from diagnostics.systems import screening, symbolic
+from diagnostics.systems.forcing import unforced
 from diagnostics.systems.indices import element, spelled
 from diagnostics.systems.system import System
 
@@ -31,12 +33,14 @@ def system_of(info: ValidationInfo) -> System:
     return system
 
 
-def require_autonomous(system: System) -> None:
-    if system.model.forced:
+def autonomous(system: System, moving: Collection[str] = ()) -> System:
+    """The system without a forcing that is switched off. Any other is refused."""
+    if (system := unforced(system, moving)).model.forced:
         raise InputError(
             "a system that depends on t has no equilibria. Take t out with `where`, or ask about "
             "its cycle: the measure `cycle`, or `of: cycle` in `bifurcation`."
         )
+    return system
 
 
 def _number(value: Any) -> Any:

@@ -1,12 +1,14 @@
 """The time scales of a forced flow: its period, and its briefest feature."""
 
+import dataclasses
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 import numpy as np
 
+from diagnostics._errors import InputError
 from diagnostics._late import sympy
 from diagnostics.systems.chart import chart
 from diagnostics.systems.derivatives import derivative, rounding_bound
@@ -31,6 +33,24 @@ _IN_PHASE, _MOST_WAITED = 1e-3, 2000
 _WAVES = ("sin", "cos", "tan", "mod")
 _HALF_A_TURN = {"sin": -1, "cos": -1, "tan": 1}
 _PHASES = np.array([0.083, 0.41, 0.67, 0.894])
+
+
+def unforced(system: System, moving: Collection[str] = ()) -> System:
+    """With 0 written for its parameters that are zero and not `moving`, if that takes t out."""
+    zeros = tuple(name for name, x in system.parameters.items() if not (x or name in moving))
+    if not (zeros and system.model.forced):
+        return system
+    return dataclasses.replace(system, model=_without_forcing(system.model, zeros))
+
+
+@functools.lru_cache(maxsize=64)
+def _without_forcing(model: Model, zeros: tuple[str, ...]) -> Model:
+    plainer = dataclasses.replace(model, helpers=(*model.helpers, *((x, "0") for x in zeros)))
+    try:
+        return model if plainer.forced else plainer
+    except InputError:
+        # It divides by one of them.
+        return model
 
 
 def forcing_period(system: System) -> float:

@@ -7,6 +7,7 @@ from pydantic import ValidationInfo, model_validator
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
 from diagnostics.numerics.quantity import Quantity
+from diagnostics.systems.forcing import unforced
 
 OF_A_FOLD = Quantity(None, instead="a fold has none. Expect `value`")
 
@@ -50,9 +51,9 @@ class Settings(Along):
 
     @model_validator(mode="after")
     def _possible(self, info: ValidationInfo) -> Self:
-        system = settings.system_of(info)
+        system = unforced(settings.system_of(info), [self.parameter])
         if self.of == "equilibrium" or self.origin == "hopf":
-            settings.require_autonomous(system)
+            settings.autonomous(system, [self.parameter])
         if self.type == "homoclinic" and (self.of != "cycle" or not system.slides):
             raise InputError("a homoclinic end is that of a cycle of a flow without t. Check `of`.")
         if self.of == "cycle" and system.model.lags:

@@ -1,9 +1,11 @@
 """Where equilibria or a cycle change stability along a parameter."""
 
+from diagnostics.measures import settings
 from diagnostics.measures.base import Measure, Yields, aimed_along_parameter
 from diagnostics.measures.bifurcations._request import Settings
 from diagnostics.measures.reading import Reading
 from diagnostics.solvers.base import Solver
+from diagnostics.systems.forcing import unforced
 from diagnostics.systems.system import System
 
 
@@ -12,7 +14,8 @@ def bifurcation(system: System, solver: Solver, chosen: Settings) -> Reading:
     from diagnostics.measures.bifurcations import _of_cycles, _of_delays, _of_equilibria
 
     if chosen.of == "cycle":
-        return _of_cycles.bifurcations(system, solver, chosen)
+        return _of_cycles.bifurcations(unforced(system, [chosen.parameter]), solver, chosen)
+    system = settings.autonomous(system, [chosen.parameter])
     if system.model.lags and chosen.type == "hopf":
         return _of_delays.hopf_points(system, solver, chosen)
     return _of_equilibria.bifurcations(system, solver, chosen)

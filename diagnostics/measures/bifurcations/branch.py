@@ -19,6 +19,7 @@ from diagnostics.numerics.continuation.shooting import cycle_at
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import on_level_set
+from diagnostics.systems.forcing import unforced
 from diagnostics.systems.system import System
 
 _ENDS = ("range", "boundary", "hopf", "homoclinic", "closed", "saddle_node", "period_halving")
@@ -40,6 +41,7 @@ class _Reached:
 
 def branch(system: System, solver: Solver, chosen: Along) -> Reading:
     """Pseudo-arclength continuation of the shooting equations (Keller 1977)."""
+    system = unforced(system, [chosen.parameter])
     found = Survey(on_level_set(system, chosen.parameter).system, solver, chosen)
     try:
         family = found.follow_cycles(found.course())

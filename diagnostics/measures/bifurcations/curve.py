@@ -53,7 +53,7 @@ class Settings(settings.Settings):
     @model_validator(mode="after")
     def _possible(self, info: ValidationInfo) -> Self:
         system = settings.system_of(info)
-        settings.require_autonomous(system)
+        settings.autonomous(system, self.over)
         if len(self.over) != 2:
             raise InputError("`over` takes two parameters. Write it as {a: [0, 1], b: [2, 5]}.")
         if len(system.variables) > _MOST_VARIABLES:
@@ -140,6 +140,7 @@ def _passes(locus: Locus, points: list[Point], seed: Point) -> bool:
 
 def curve(system: System, solver: Solver, chosen: Settings) -> Reading:
     """Pseudo-arclength continuation of a minimally extended system (Kuznetsov 2004)."""
+    system = settings.autonomous(system, chosen.over)
     first, second = (on_level_set(system, name, chosen.box) for name in chosen.over)
     if first.system.model != second.system.model:
         return Reading({}, doubt="a conserved total changes with `over`; eliminate it with `where`")

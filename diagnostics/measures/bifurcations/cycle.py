@@ -19,6 +19,7 @@ from diagnostics.numerics.quantity import Quantity, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems.conservation import LevelSet, on_level_set
+from diagnostics.systems.forcing import unforced
 from diagnostics.systems.system import System
 
 # The trivial multiplier may miss 1 by this many times the tolerance of the orbit.
@@ -44,7 +45,7 @@ class Settings(settings.Running):
 
 def cycle(system: System, solver: Solver, chosen: Settings) -> Reading:
     """Multiple shooting, with multipliers from the periodic Schur form (Bojanczyk et al. 1992)."""
-    level, task = on_level_set(system), orbits.Task(solver, Work(chosen.max_steps))
+    level, task = on_level_set(unforced(system)), orbits.Task(solver, Work(chosen.max_steps))
     try:
         if chosen.period:
             found = orbits.from_guess(level.system, task, chosen.period)

@@ -70,7 +70,7 @@ class Settings(settings.Settings):
 
     @model_validator(mode="after")
     def _autonomous(self, info: ValidationInfo) -> "Settings":
-        settings.require_autonomous(settings.system_of(info))
+        settings.autonomous(settings.system_of(info))
         return self
 
 
@@ -94,6 +94,7 @@ class _Sweep:
     last: Array | None = None
 
     def measured(self, system: System, budget: int) -> Reading:
+        system = settings.autonomous(system)
         system = dataclasses.replace(system, model=seamless(system.model))
         level = on_level_set(system, box=self.chosen.box)
         region = roots.Region.of(level.system, level.box(self.chosen.box))

@@ -15,7 +15,7 @@ from diagnostics.numerics.quantity import Quantity, unsure
 from diagnostics.numerics.regimes import classify
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
-from diagnostics.systems.forcing import forcing_period
+from diagnostics.systems.forcing import forcing_period, unforced
 from diagnostics.systems.system import System
 
 # A variable that spreads by less than this share of its travel has died out.
@@ -36,6 +36,7 @@ class Settings(settings.Running):
 
 def dimension(system: System, solver: Solver, chosen: Settings) -> Reading:
     """From the state itself, with each variable in units of its own spread."""
+    system = unforced(system)
     watch = Watch(chosen.time, chosen.transient, budget=chosen.max_steps)
     regime = classify(system, solver, watch)
     if not regime.run.ok:

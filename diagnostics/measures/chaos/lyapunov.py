@@ -16,15 +16,16 @@ from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics import exponents, units
 from diagnostics.numerics.exponents import covers_zero
+from diagnostics.numerics.integrals import integrals
 from diagnostics.numerics.outset import spreading
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.regimes import classify
-from diagnostics.numerics.symplectic import is_hamiltonian
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import for_vectors, loosened
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import unforced
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.restated import Restated, unclocked
@@ -140,7 +141,7 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
 
 
 def _restated(system: System, solver: Solver, watch: Watch) -> Restated:
-    written = unclocked(system)
+    written = unclocked(unforced(system))
     if not solver.reference:
         return written
     span = system.kind.at_least(_GLIMPSE * (watch.transient + watch.time))
@@ -181,9 +182,8 @@ class _Carried:
         """One that may be zero is not clearly above it, but a longer run may show that it is."""
         sure = sum(exponents.ends(rate)[0] > 0 for rate in rates)
         unclear = max(sum(map(covers_zero, rates)) - zeros, 0)
-        if unclear and zeros and not self.driven and is_hamiltonian(self.system, self.found.states):
-            # The zero of the motion has a partner, that of the energy.
-            unclear -= 1
+        if unclear and zeros:
+            unclear = max(unclear - integrals(self.system, self.found.states), 0)
         if unclear and not sure and self.solver.reference and self._regular():
             unclear = 0
         # Past the exponent of the motion itself, or past one below zero, none is positive.
@@ -278,11 +278,13 @@ class _Carried:
 
     def _sum_check(self) -> str:
         found, total = self.found, self._total()
+        if found.collapsed:
+            return ""
         slack = _SUM_TOLERANCE * (np.abs(found.vectors.sum(axis=0)).sum() + 1) / found.span
         expected = found.growth[:, -1].sum() / found.span
         if self.system.kind.discrete:
             logs = self._log_determinants()
-            if found.collapsed or not len(logs) or not np.isfinite(logs).all():
+            if not len(logs) or not np.isfinite(logs).all():
                 return ""
             # This orbit may be another stretch of the attractor, so both means are uncertain.
             expected = logs.mean()
