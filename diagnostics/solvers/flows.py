@@ -64,7 +64,7 @@ class FlowSolver(Solver):
         if layout and (system := resets(field)):
             stepped = self.step is not None and not layout.vectors
             between = functools.partial(self._between_resets, march)
-            return resetting.pieces(between, field, system, leg, stepped=stepped)
+            return resetting.pieces(between, field, system, leg, stepped=stepped, twin=self.twin)
         return self._between_resets(march, field, leg)
 
     def _between_resets(self, march: March, field: Function, leg: Leg) -> Iterator[Piece]:

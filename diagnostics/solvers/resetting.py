@@ -69,9 +69,9 @@ class _Pile:
 
 
 class _Orbit(Triggers):
-    def __init__(self, system: Resets, leg: Leg) -> None:
+    def __init__(self, system: Resets, leg: Leg, twin: bool) -> None:
         super().__init__(system, leg)
-        self.piles = [_Pile() for _ in self.armed]
+        self.piles, self.twin = [_Pile() for _ in self.armed], twin
 
     def _velocity(self) -> Array:
         """With that of time."""
@@ -103,17 +103,24 @@ class _Orbit(Triggers):
         return [index]
 
     def meet(self, due: list[int]) -> Status | None:
-        """Fire the resets whose margins have a root here, one surface after another."""
+        """Fire the resets whose margins have a root here, as if one surface came an instant sooner.
+
+        The twin takes the surfaces in the other order, which shows whether that matters.
+        """
         rows, arrived = self.margins(), np.zeros(self.count)
         arrived[due] = np.abs(rows[due, 0])
         while due:
-            guard = rows[due[0]]
-            together = [each for each in due if each == due[0] or _parallel(rows[each], guard)]
+            guard = rows[first := due[-1] if self.twin else due[0]]
+            together = [each for each in due if each == first or _parallel(rows[each], guard)]
             failure, fired = self.fire(together, guard, arrived)
             if failure:
                 return failure
-            due = [each for each in due if each not in fired]
+            due = [each for each in due if each not in fired and self._on_or_past(each, arrived)]
         return None
+
+    def _on_or_past(self, index: int, arrived: Array) -> bool:
+        rows = self.margins()
+        return bool(rows[index, 0] >= -arrived[index] - 2 * self.slack(rows)[index])
 
     def fire(self, due: list[int], guard: Array, arrived: Array) -> tuple[Status | None, set[int]]:
         """Those resets and any that they set off; with why the orbit cannot go on, if it cannot.
@@ -177,13 +184,13 @@ class _Orbit(Triggers):
 
 
 def pieces(
-    march: March, field: Function, system: Resets, leg: Leg, *, stepped: bool
+    march: March, field: Function, system: Resets, leg: Leg, *, stepped: bool, twin: bool
 ) -> Iterator[Piece]:
     """The leg, in pieces that end at each reset.
 
     A `stepped` method resets at the end of the step, as its users' scripts do.
     """
-    orbit, pace, left = _Orbit(system, leg), Pace(leg), leg.budget
+    orbit, pace, left = _Orbit(system, leg, twin), Pace(leg), leg.budget
     while orbit.time < leg.end and left > 0:
         begin, end = orbit.time, leg.end if stepped else pace.next_end(orbit.time)
         steps = min(left, STRETCH_STEPS)

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from helpers import reset
+from helpers import judged, reset
 
 from diagnostics import measure
 from diagnostics.solvers import catalogue
@@ -171,3 +171,23 @@ def test_exponents_where_a_reset_changes_the_rate_of_a_population():
     assert (found["spectrum"], found.doubt) == (pytest.approx([0, -1], abs=0.02), "")
     cycle = measure(system, "cycle", transient=40, time=20)
     assert cycle["multipliers"] == pytest.approx([1, 1 / math.e])
+
+
+def _pair(pushed):
+    """Two neurons that fire at 1, and then push the other."""
+    rules = [
+        {"when": f"{own} >= 1", "set": {own: 0, other: pushed.replace("V", other)}}
+        for own, other in ("ab", "ba")
+    ]
+    return {"flow": {"a": "2 - a", "b": "2 - b"}, "resets": rules, "start": {"a": 0, "b": 0}}
+
+
+def test_a_reset_is_called_off_by_one_that_undoes_its_condition_at_that_moment():
+    absorbing = _pair("if(V + 0.1 >= 1, 0, V + 0.1)") | {"start": {"a": 0, "b": 0.3}}
+    measure = {"regime": {"transient": 50, "time": 30}}
+    assert judged(absorbing, measure, {"period": 0.6931}).verdict == "confirmed"
+
+
+def test_what_hangs_on_the_order_of_two_surfaces_is_undecided():
+    record = judged(_pair("V + 0.1"), {"state": {"time": 0.7}}, {"a": 0.113})
+    assert (record.verdict, "references disagree" in record.reason) == ("undecided", True)
