@@ -9,7 +9,7 @@ import numpy as np
 
 from diagnostics.measures import settings
 from diagnostics.measures.orbits import _diagram
-from diagnostics.measures.reading import Reading
+from diagnostics.measures.reading import Breakdown, Reading, breakdowns
 from diagnostics.measures.sweep import handing_on
 from diagnostics.numerics.following import NUDGE, eased, nudged
 from diagnostics.numerics.quantity import SIGMAS, Quantity
@@ -43,7 +43,7 @@ class Settings(_diagram.Settings):
 
 @dataclass
 class Pairs:
-    """Compares the two directions, and counts the steps."""
+    """Compares the two directions. It counts the steps, and keeps the runs that broke down."""
 
     system: System
     solver: Solver
@@ -51,6 +51,7 @@ class Pairs:
     least_gap: float
     steps: int
     nudge: float = NUDGE
+    failures: tuple[Breakdown, ...] = ()
 
     def differ(self, values: Array, up: list[Reading], down: list[Reading]) -> list[bool | None]:
         """At each value, whether the two differ; None if they do but have not settled.
@@ -178,6 +179,8 @@ class Pairs:
             watch = Watch(spans * span, spans * span, budget=chosen.max_steps)
             found = classify(system, self.solver, watch)
             self.steps += found.run.steps
+            if found.word is None:
+                self.failures += breakdowns(system, [found.run])
             if found.word in (None, "escaped"):
                 return None
             if not (found.doubt or (found.period and found.period.value is None)):

@@ -67,7 +67,7 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
     quantities = _quantities(chosen, differing, unsettled)
     if solver.reference and True in told:
         quantities |= pairs.edges(values, up, down, told)
-    return Reading(quantities, pairs.steps, draw=draw)
+    return Reading(quantities, pairs.steps, pairs.failures, draw=draw)
 
 
 def _from_the_top(

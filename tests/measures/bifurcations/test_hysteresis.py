@@ -1,5 +1,5 @@
 import pytest
-from helpers import flow, iterated
+from helpers import flow, iterated, judged
 
 from diagnostics import measure, sweep
 
@@ -134,3 +134,17 @@ def test_a_basin_narrower_than_the_nudge_widens_the_edge():
     found = measure(glacier, "hysteresis", parameter="E", between=[-50, 150])
     low, high = found.quantities["first"].interval
     assert low < 0 < high < 1
+
+
+@pytest.mark.parametrize(
+    ("side", "domain", "between"),
+    [
+        ("x*(1 - x)*(x - a)", "0 <= x <= 1", [-0.5, 1.5]),
+        ("x*(2*sqrt(x) - x - a)", "x >= 0", [-1, 2]),
+    ],
+)
+def test_an_orbit_may_settle_on_the_edge_of_the_domain(side, domain, between):
+    system = {"flow": {"x": side}, "parameters": {"a": 0}, "start": {"x": 0.3}, "domain": [domain]}
+    both_ways = {"hysteresis": {"parameter": "a", "between": between}}
+    expect = {"first": "0 ± 0.01", "last": "1 ± 0.01"}
+    assert judged(system, both_ways, expect).verdict == "confirmed"
