@@ -92,3 +92,93 @@ def test_two_neutral_pairs_have_one_order_in_both_references():
     box = {"x": [0.4, 0.6], "y": [0.8, 0.9], "u": [-1, 1], "v": [-1, 1]}
     expect = {"imaginary": [[0.9545, -0.9545, 0.2982, -0.2982]]}
     assert judged(system, {"equilibria": {"box": box}}, expect).verdict == "confirmed"
+
+
+# Its poles are -2233.83 and -44766.17, or with R = 33 they are -1650 ± 9862.94i.
+CIRCUIT = {"flow": {"q": "i", "i": "100*(10 - R*i - 1e6*q)"}, "parameters": {"R": 470}}
+
+
+@pytest.mark.parametrize(
+    ("resistance", "expect", "verdict"),
+    [
+        (470, {"eigenvalues": [[-2230, -44800]]}, "undecided"),
+        (470, {"eigenvalues": [[-45000, -2200]]}, "undecided"),
+        (470, {"eigenvalues": [[-2260, -44800]]}, "refuted"),
+        (470, {"eigenvalues": [[-2000, -45000]]}, "refuted"),
+        (33, {"eigenvalues": [["-1650 ± 9860i"]]}, "undecided"),
+        (33, {"imaginary": [[-9863, 9863]]}, "undecided"),
+        (33, {"imaginary": [[9863, 9863]]}, "refuted"),
+    ],
+)
+def test_order_and_zeros_excuse_together_what_each_does_alone(resistance, expect, verdict):
+    record = judged(CIRCUIT, "equilibria", expect, parameters={"R": resistance})
+    assert record.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("lines", "verdict"), [([2, 1], "confirmed"), ([1, 2], "undecided"), ([1, 3], "refuted")]
+)
+def test_spectral_lines_may_be_listed_by_frequency(lines, verdict):
+    system = {"flow": {"x": "cos(2*pi*t) + 4*cos(4*pi*t) - x"}, "start": {"x": 0}}
+    measure = {"fft_peaks": {"transient": 30, "time": 100}}
+    assert judged(system, measure, {"frequencies": lines}).verdict == verdict
+
+
+# It goes over the top once, and comes to rest at 2 pi.
+PENDULUM = {"flow": {"th": "w", "w": "-0.2*w - sin(th)"}, "start": {"th": 1, "w": 3}}
+# They lock with b - a = 2 pi + pi/6.
+PAIR = {"flow": {"a": "1 + sin(b - a)/2", "b": "1.5 + sin(a - b)/2"}, "start": {"a": 0, "b": 4}}
+# It passes pi at t = pi, and every 2 pi after that.
+NEURON = {"flow": {"th": "1 - cos(th) + (1 + cos(th))/4"}, "start": {"th": 0}}
+
+
+@pytest.mark.parametrize(
+    ("system", "measure", "expect", "verdict"),
+    [
+        (PENDULUM, {"state": {"time": 200}}, {"th": 0}, "undecided"),
+        (PENDULUM, {"state": {"time": 200}}, {"th": 3.14}, "refuted"),
+        (PENDULUM, {"state": {"time": 200}}, {"th": 0, "w": 6.283}, "refuted"),
+        (PAIR, {"average": {"of": "b - a"}}, {"mean": 0.5236}, "undecided"),
+        (PAIR, {"average": {"of": "b - a"}}, {"mean": "below 1"}, "refuted"),
+        (PAIR, {"average": {"of": "sin(b - a)"}}, {"mean": 6.783}, "refuted"),
+        (NEURON, {"crossings": {"surface": "th = pi", "time": 100}}, {"count": 16}, "undecided"),
+        (NEURON, {"crossings": {"surface": "th = pi", "time": 5}}, {"count": 16}, "refuted"),
+        (NEURON, {"crossings": {"surface": "th = pi", "time": 100}}, {"count": 0}, "refuted"),
+        (
+            NEURON,
+            {"crossings": {"surface": "sin((th - pi)/2) = 0", "time": 100}},
+            {"count": 16},
+            "confirmed",
+        ),
+    ],
+)
+def test_whole_turns_of_an_angle_refute_nothing(system, measure, expect, verdict):
+    assert judged(system, measure, expect).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("box", "expect", "verdict"),
+    [
+        (["-pi", "pi"], {"count": 2, "stable": 1}, "undecided"),
+        (["-pi", "pi"], {"points": [[0, 0], [3.142, 0]]}, "undecided"),
+        ([0, "2*pi"], {"stable": 1}, "undecided"),
+        ([0, "2*pi"], {"stable": 0}, "refuted"),
+        ([0, "2*pi"], {"count": 1}, "refuted"),
+        ([-1, 7], {"count": 2}, "refuted"),
+    ],
+)
+def test_the_ends_of_one_turn_may_count_once(box, expect, verdict):
+    assert judged(PENDULUM, {"equilibria": {"box": {"th": box}}}, expect).verdict == verdict
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(3, "undecided"), (2, "refuted")])
+def test_a_point_where_the_equations_have_no_value_may_be_left_out(count, verdict):
+    """Holling and Tanner's model rests at (1, 0), and where x = y = (-0.2 ± sqrt(0.84))/2."""
+    sides = {"x": "x*(1 - x) - x*y/(x + 0.2)", "y": "0.3*y*(1 - y/x)"}
+    system = {"flow": sides, "start": {"x": 0.4, "y": 0.4}}
+    assert judged(system, "equilibria", {"count": count}).verdict == verdict
+
+
+@pytest.mark.parametrize(("claimed", "verdict"), [(1, "undecided"), (2, "refuted")])
+def test_a_dimension_may_count_the_phase_of_a_forcing(claimed, verdict):
+    assert judged(DRIVEN, "dimension", {"correlation": claimed}).verdict == verdict

@@ -1,0 +1,67 @@
+"""A claim that fails only as long as an angle's whole turns are counted."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from diagnostics.audit.judging.answer import Answer
+from diagnostics.claims.claim import Claim
+from diagnostics.systems import angles
+from diagnostics.systems.system import System
+from diagnostics.systems.uneven import ODD
+
+# The quantities that are a value of the setting `of`.
+_VALUES_OF = ("mean", "plain", "min", "max")
+
+
+def whole_turns_apart(answer: Answer, name: str) -> bool:
+    """Whether that quantity would hold, were it counted from another turn."""
+    want, found = answer.claim.expect[name], answer.quantities[name]
+    if not (isinstance(found.value, float) and math.isfinite(want.high - want.low)):
+        return False
+    if not (turn := _turn(answer.claim, name)):
+        return False
+    shift = turn * round(((want.low + want.high) / 2 - found.value) / turn)
+    low, high = found.interval or (found.value, found.value)
+    moved = replace(found, value=found.value + shift, bounds=(low + shift, high + shift))
+    return bool(want.holds(moved))
+
+
+def passes_on_other_turns(answer: Answer, name: str) -> bool:
+    """Whether more crossings are claimed of a surface that the orbit passes on another turn."""
+    claim, want, end = answer.claim, answer.claim.expect[name], answer.readings[0].end
+    system, surface = claim.question.system, getattr(claim.question.settings, "surface", "")
+    if not (surface and end and isinstance(system, System) and "count" in answer.quantities):
+        return False
+    claimed = {"count": want.low, "times": len(want.items)}.get(name, 0)
+    height = "({}) - ({})".format(*re.split("=+", surface))
+    if not (claimed > answer.quantities["count"].value and (turn := _turn_of(system, height))):
+        return False
+    low, high = np.sort(system.along(height, np.zeros(2), np.array([system.start, end])) / turn)
+    first, last = math.ceil(low), math.floor(high)
+    return first <= last and bool(first or last)
+
+
+def _turn(claim: Claim, name: str) -> float:
+    system, of = claim.question.system, getattr(claim.question.settings, "of", "")
+    if claim.sweep or not isinstance(system, System):
+        return 0.0
+    if claim.measure_name == "rotation":
+        return float(name == "number" and system.kind.discrete and of not in system.variables)
+    variable = re.sub("^(min|max)_", "", name) if claim.measure_name == "crossings" else name
+    if variable in system.variables and claim.measure_name in ("state", "crossings"):
+        return _turn_of(system, variable)
+    return _turn_of(system, of) if of and name in _VALUES_OF else 0.0
+
+
+def _turn_of(system: System, formula: str) -> float:
+    """The least that a formula gains with a turn of the angles, if it gains in proportion."""
+    shares, start = np.array([0.0, ODD, 1.0]), np.array(system.start)
+    values = (
+        system.along(formula, 0 * shares, start + np.outer(shares, row))
+        for row in angles.shifts(system)
+    )
+    gains = (abs(c - a) for a, b, c in values if math.isclose(b - a, ODD * (c - a)))
+    return float(min(filter(None, gains), default=0.0))
