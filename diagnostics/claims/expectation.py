@@ -206,7 +206,7 @@ class Expectation:
         if inside is False:
             return self._of_miss(found, span, lies)
         if self.strict and self.share and found.search and self.low == found.value == self.high:
-            return Judgement(Standing.SEARCHED)
+            return Judgement(Standing.SEARCHED, f"for {name} we looked {found.search.effort}")
         if self._is_fair_test(found, span):
             return Judgement(
                 Standing.COMPATIBLE,

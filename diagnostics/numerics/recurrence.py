@@ -113,7 +113,7 @@ class Look:
             noise += solver.atol * DEEPEST * self.travel
         logged = list(solver.chart(self.system).logged)
         noise[logged] = (solver.atol + solver.rtol) * sizes[logged]
-        return np.asarray(_NOISE * noise + self._pushed + np.finfo(float).tiny)
+        return np.asarray(_NOISE * (noise + _UNDERFLOWED) + self._pushed)
 
     @functools.cached_property
     def _pushed(self) -> Array:

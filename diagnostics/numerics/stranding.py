@@ -48,6 +48,8 @@ _LOST, _MAGNIFIED = 1e-12, 18.0
 _LOOKS = 1025
 # An orbit has crossed a level once it is past it by this share of the way that it came.
 _BEYOND = 1e-6
+# A span is cut by this factor, at most so often, while the orbit then moves by under this share.
+_CUT, _MOST_CUTS, _STILL = 16, 16, 1e-9
 # A start within this share of itself of an equilibrium is meant to be on it.
 _ROUNDING = 1e-14
 
@@ -128,10 +130,25 @@ def _stuck(values: Array, level: float) -> np.ndarray:
 
 def _on_a_level(system: System, solver: Solver, watch: Watch, index: int, level: float) -> bool:
     own = np.arange(len(system.start)) == index
-    found = stretch(system, solver, 1, watch, own, driven=True)
+    span = _span_of_motion(system, solver, watch)
+    found = stretch(system, solver, 1, dataclasses.replace(watch, time=span), own, driven=True)
     grown = np.append(0.0, found.growth[:, 0].cumsum())
+    grown[-1] += found.growth[-1, 0] * (watch.time - span) / np.diff(found.times)[-1]
     stuck = _stuck(found.states[:, index], level)
     deepest = np.minimum.accumulate(np.where(stuck, grown, np.inf))
     # Rounding may also take it over the level, from where it runs away.
     crossed = (found.run.state[index] - level) / (level - system.start[index]) > _BEYOND
     return bool((grown - deepest > _MAGNIFIED).any() or (crossed and stuck.any()))
+
+
+def _span_of_motion(system: System, solver: Solver, watch: Watch) -> float:
+    """With as long again at rest, where a vector keeps its rate but takes far more steps."""
+    span = watch.time
+    for _ in range(0 if system.model.forced else _MOST_CUTS):
+        shorter = system.kind.at_least(span / _CUT)
+        early = trace(system, solver, Watch(shorter, budget=watch.budget))
+        late = trace(early.resumed(system), solver, Watch(span - shorter, budget=watch.budget))
+        if not (early.ok and late.ok) or (late.extent > _STILL * early.extent).any():
+            break
+        span = shorter
+    return min(watch.time, 2 * span)

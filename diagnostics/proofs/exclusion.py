@@ -165,7 +165,9 @@ def _search(
         _copy(queue[first % _MOST_WAITING], own)
         kind, rounds = _contracted(tape, own, outer[kept], values, pull)
         first, work = first + 1, work + rounds * (3 * tape.cheap + len(tape.op) + size**3)
-        kind = _size_of(own, plan) if kind == OPEN else kind
+        # Propagation may push a box out until it overflows, having excluded all that is nearer.
+        if kind == OPEN or (kind == OVERFLOWING and _size_of(own, plan) == _REMOTE):
+            kind = _size_of(own, plan)
         seen[kind] = True
         if kind in (ISOLATED, _SPECK):
             kinds[kept], kept = kind, kept + 1

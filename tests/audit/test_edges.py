@@ -6,6 +6,7 @@ import pytest
 from helpers import audit, case_text, judged
 
 from diagnostics import define_system
+from diagnostics.numerics import stranding
 
 PREDATION = {"flow": {"x": "x*(1 - y)", "y": "y*(x - 1)"}, "start": {"x": 10, "y": 1}}
 SADDLE = {"flow": {"x": "y", "y": "0.03*x + 0.2*y"}, "start": {"x": 1, "y": -0.1}}
@@ -265,3 +266,61 @@ def test_a_triangle_wave_has_its_kinks(wave, top):
     assert judged(system, folds, {"value": top}).verdict == "confirmed"
     outer, inner = (getattr(math, name) for name in wave.split("(")[:2])
     assert define_system(**system).evaluate(wave) == pytest.approx(outer(inner(0.3)))
+
+
+def test_an_early_touch_is_kept_among_many_later_turns(monkeypatch):
+    monkeypatch.setattr("diagnostics.measures.escapes._approach._KEPT", 20)
+    # x = exp(-t/100) sin t, whose first peak is the highest.
+    system = {"flow": {"x": "y - x/100", "y": "-x - y/100"}, "start": {"x": 0, "y": 1}}
+    peak = math.exp(-math.atan(100) / 100) * math.sin(math.atan(100))
+    measure = {"escape_time": {"when": f"x > {peak + 1e-15!r}", "time": 500}}
+    assert "turns back" in judged(system, measure, {"escaped": False}).reason
+
+
+def test_a_share_of_zero_says_how_many_starts_were_tried():
+    measure = {"basin": {"box": {"x": [0, 1]}, "when": "x > 5", "time": 10, "samples": 50}}
+    assert "50 random starts" in judged(SWING, measure, {"share": 0}).reason
+
+
+def test_a_centre_is_named_where_it_leaves_stability_open():
+    assert "such as a centre" in judged(SWING, "equilibria", {"stable": 1}).reason
+
+
+def test_a_slope_of_zero_in_the_transient_is_no_part_of_the_exponent():
+    logistic = {"map": {"x": "3.9*x*(1 - x)"}, "start": {"x": 0.5}}
+    assert judged(logistic, "lyapunov", {"largest": "0.496 ± 0.01"}).verdict == "confirmed"
+
+
+def test_a_reset_that_flattens_the_plane_leaves_the_other_exponent():
+    """Each period multiplies x by -1/2."""
+    held = {"when": "mod(t, 1) <= 0", "set": {"u": "-1.5*x"}}
+    system = {"flow": {"x": "u", "u": 0}, "resets": [held], "start": {"x": 1, "u": -1.5}}
+    measure = {"lyapunov": {"transient": 10, "time": 200}}
+    assert judged(system, measure, {"largest": "-0.693 ± 0.02"}).verdict == "confirmed"
+
+
+def test_a_variable_that_dies_out_with_changing_sign_makes_no_cycle():
+    system = {"map": {"x": "0.8*(q^2 - 1)*x", "q": "q + x"}, "start": {"x": -0.5, "q": 0.5}}
+    assert judged(system, "regime", {"regime": "equilibrium"}).verdict == "confirmed"
+
+
+def test_a_quadratic_map_has_no_fifth_fixed_point():
+    sides = {"x": "x + 0.41*x*(7 - x - y/2)", "y": "y + 0.2*y*(5 - y - x/2)"}
+    assert (
+        judged({"map": sides, "start": {"x": 5, "y": 2}}, "equilibria", {"count": 5}).verdict
+        == "refuted"
+    )
+
+
+def test_a_look_far_ahead_carries_no_vector_through_ages_of_rest(monkeypatch):
+    spans, stretch = [], stranding.stretch
+
+    def noted(system, solver, count, watch, *rest, **more):
+        spans.append(watch.time)
+        return stretch(system, solver, count, watch, *rest, **more)
+
+    monkeypatch.setattr(stranding, "stretch", noted)
+    sides = {"x": "x*(1 - x)*(3*y - 1)", "y": "y*(1 - y)*(3*x - 1)"}
+    game = {"flow": sides, "start": {"x": 0.7, "y": 0.6}}
+    assert judged(game, {"state": {"time": 1e6}}, {"x": 1}).verdict == "confirmed"
+    assert 0 < max(spans) < 1000

@@ -7,6 +7,11 @@ from diagnostics.audit.judging.answer import Answer
 from diagnostics.claims.claim import Claim
 from diagnostics.solvers.base import Status
 
+_NEUTRAL = (
+    "eigenvalues cannot tell whether a non-hyperbolic point, such as a centre, is stable. Expect "
+    "`unstable`, or ask `regime` about a start beside it"
+)
+
 
 def unclear(answer: Answer) -> str:
     unknown = [each for each in answer.judgements.values() if each.truth is None]
@@ -22,8 +27,11 @@ def unclear(answer: Answer) -> str:
 
 
 def _cause_of_width(answer: Answer) -> str:
-    """A count of stable points is open because the type of one is in doubt."""
-    cause = answer.quantities["summary"].unsure if "summary" in answer.quantities else ""
+    """A count of stable points is open because the type of one is in doubt, or is neutral."""
+    if (summary := answer.quantities.get("summary")) is None:
+        return ""
+    neutral = "stable" in answer.claim.expect and "non-hyperbolic" in str(summary.value)
+    cause = summary.unsure or _NEUTRAL * neutral
     return cause[:1].upper() + cause[1:]
 
 

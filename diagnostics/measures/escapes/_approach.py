@@ -1,5 +1,6 @@
 """How near an orbit comes to a condition, at the moments when it turns away from it again."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,7 @@ TOUCHED = (
 _CLEAR = 1e3
 # An orbit that passed the edge only by noise has turned back within this share of the time gone.
 _JUST_AFTER = 1.01
-# The last turning points of so many are kept, and all of an orbit with fewer.
+# So many of the last turning points are kept, and of the earlier ones the nearest to the edge.
 _KEPT = 100_000
 
 
@@ -41,7 +42,8 @@ def approach(
     if not (height := _height(parse(when))):
         return Approach()
     span = run.time * (_JUST_AFTER if run.met else 1)
-    whole = trace(system, solver, Watch(span, turns=height, thin=_latest, budget=budget))
+    thin = functools.partial(_telling, system, height)
+    whole = trace(system, solver, Watch(span, turns=height, thin=thin, budget=budget))
     times = np.concatenate([[0.0], whole.events[:, 0], [whole.time]])
     states = np.vstack([system.start, whole.events[:, 2:], whole.state])
     values = system.along(height, times, states)
@@ -57,8 +59,11 @@ def approach(
     )
 
 
-def _latest(events: Array) -> Array:
-    return events[-_KEPT:]
+def _telling(system: System, height: str, events: Array) -> Array:
+    if len(early := events[:-_KEPT]) < _KEPT:
+        return events
+    nearest = int(system.along(height, early[:, 0], early[:, 2:]).argmax())
+    return np.vstack([early[max(nearest - 1, 0) : nearest + 2], events[-_KEPT:]])
 
 
 def _height(condition: Node) -> str:
