@@ -19,6 +19,8 @@ _ABOUT = 0.1
 _EXACT = 1e-9
 # A paper that prints this many digits may have cut the rest off, not rounded them.
 _MANY_DIGITS = 3
+# Papers write saddle-focus and quasi-periodic too.
+_JOINS = re.compile("[- ]")
 _PRINTED = re.compile(rf"([-+]?) *({NUMBER}) *(%?)")
 _POWER_OF_TEN = re.compile(r"(?<=[0-9]) *[*x] *10\^\(?([-+]?[0-9]+)\)?$")
 _EDGES = {"above": ">", "below": "<", "at least": ">=", "at most": "<="}
@@ -117,9 +119,10 @@ def _parsed(written: Any, yields: Yields) -> Expectation:
             raise InputError(unknown("answer", text, ("true", "false")))
         return Expectation(text, "equal", value=_FLAGS[word])
     if yields.kind == "word":
-        if yields.words and word not in yields.words:
+        known = {_JOINS.sub("", each): each for each in yields.words}
+        if known and _JOINS.sub("", word) not in known:
             raise InputError(unknown("word", text, yields.words))
-        return Expectation(text, "equal", value=word if yields.words else text)
+        return Expectation(text, "equal", value=known.get(_JOINS.sub("", word), text))
     if word in ("none", "null"):
         return Expectation(text, "equal")
     found = _numeric(text, yields)

@@ -1,6 +1,7 @@
 """Tell a start on the edge between two fates, which a computed orbit leaves only by rounding.
 
-A plane has no chaos, so nothing else there makes the last bits of a start matter.
+A flow in a plane has no chaos, nor has a linear system. So nothing else there makes the last bits
+of a start matter.
 """
 
 import numpy as np
@@ -9,7 +10,9 @@ from diagnostics.solvers.base import Solver
 from diagnostics.solvers.catalogue import meets_events
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
+from diagnostics.systems.linearity import is_linear
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 ON_A_SEPARATRIX = (
     "the start lies on a path into a saddle or on an unstable cycle, which the orbit leaves only "
@@ -30,21 +33,22 @@ def left_by_rounding(system: System, solver: Solver, time: float) -> bool:
     """Whether a reference's orbit has done so by that time."""
     model = system.model
     planar = len(system.start) == 2 and system.slides and not (model.lags or model.resets)
-    if not (solver.reference and planar and time):
+    if not (solver.reference and time and (planar or (is_linear(model) and not model.forced))):
         return False
     steps = _FIRST_BETWEEN_JUMPS if meets_events(model) else _FIRST_STEPS
     run = trace(system, solver, Watch(time, budget=steps, last_steps=steps + 1))
     times, states = run.stepped[:, 0], run.stepped[:, 1:]
     start, moving = np.array(system.start), run.extent > 0
     ranges = np.where(moving, np.maximum(run.extent, _LEAST_RANGE * np.abs(start)), np.inf)
-    sides = chart(model).field().rows(times, states, system.vector)
+    sides = chart(model).field().rows(times, states, system.vector) - system.kind.rest * states
     with np.errstate(all="ignore"):
         speeds = np.nan_to_num(np.abs(sides) / ranges, posinf=0.0).max(axis=1)
     last = np.flatnonzero(speeds >= _MOVING * speeds.max())[-1]
     if not (speeds[last] and times[last]):
         return False
     # A variable that never moves lies on a line that rounding does not leave.
-    nudged = system.starting(start * (1 + _NUDGE * np.array([1, -1]) * moving))
+    way = uneven(len(start)) * (-1) ** np.arange(len(start)) * moving
+    nudged = system.starting(start * (1 + _NUDGE * way))
     other = trace(nudged, solver, Watch(float(times[last]), budget=2 * steps))
     if not other.ok:
         return bool(other.left and other.time < (1 - _APART) * times[last])

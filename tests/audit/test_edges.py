@@ -324,3 +324,35 @@ def test_a_look_far_ahead_carries_no_vector_through_ages_of_rest(monkeypatch):
     game = {"flow": sides, "start": {"x": 0.7, "y": 0.6}}
     assert judged(game, {"state": {"time": 1e6}}, {"x": 1}).verdict == "confirmed"
     assert 0 < max(spans) < 1000
+
+
+@pytest.mark.parametrize(
+    ("kind", "sides"),
+    [
+        ("flow", SADDLE["flow"] | {"z": "x - z"}),
+        ("map", {"x": "x + y", "y": "0.03*x + 1.2*y", "z": "x - z/2"}),
+    ],
+)
+def test_a_saddle_path_of_a_linear_system_is_noticed_beyond_the_plane(kind, sides):
+    measure, path = {"escape_time": {"when": "abs(x) > 10"}}, SADDLE["start"] | {"z": 0}
+    record = judged({kind: sides, "start": path}, measure, {"escaped": True})
+    assert (record.verdict, "saddle" in record.reason) == ("undecided", True)
+    beside = {kind: sides, "start": path | {"y": -0.09}}
+    assert judged(beside, measure, {"escaped": True}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("system", "rate"),
+    [
+        # From Mathieu's monodromy matrix.
+        ({"flow": {"x": "v", "v": "(0.4*cos(2*t) - 1)*x"}, "start": {"x": 1, "v": 0}}, "0.0995"),
+        ({"map": {"x": "1.001*x"}, "start": {"x": 1}}, "0.0009995"),
+    ],
+)
+def test_a_linear_system_has_its_exponents_however_far_it_grows(system, rate):
+    assert judged(system, "lyapunov", {"largest": rate}).verdict == "confirmed"
+
+
+def test_a_word_may_be_joined_by_a_hyphen():
+    jerk = {"flow": {"x": "y", "y": "z", "z": "-z - x"}}
+    assert judged(jerk, "equilibria", {"types": ["Saddle-focus"]}).verdict == "confirmed"

@@ -21,13 +21,14 @@ from diagnostics.numerics.outset import spreading
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.regimes import classify
 from diagnostics.numerics.tangents import Stretching, stretch
-from diagnostics.solvers.base import Solver
+from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_vectors, loosened
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import unforced
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
+from diagnostics.systems.linearity import is_homogeneous
 from diagnostics.systems.restated import Restated, unclocked
 from diagnostics.systems.system import System
 
@@ -120,6 +121,10 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
     found = carry()
     if solver.reference and found.run.ok and exponents.may_be_a_swing(found, solver):
         found = carry(uneven=True)
+    growing = found.run.status == Status.BLEW_UP or spreading(found.states)
+    if growing and any(system.start) and is_homogeneous(system.model) and not system.model.domain:
+        # All orbits have the same exponents, and the one that rests does not overflow.
+        return lyapunov(system.starting(np.zeros(size)), solver, chosen)
     run = units.restored(written, found.run, chosen.transient)
     if not run.ok:
         return reading(system, run, {})
