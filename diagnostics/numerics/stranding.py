@@ -9,6 +9,7 @@ import dataclasses
 import numpy as np
 
 from diagnostics.numerics import rest
+from diagnostics.numerics.merging import merged
 from diagnostics.numerics.sections import look
 from diagnostics.numerics.subspaces import rounded_off
 from diagnostics.numerics.tangents import stretch
@@ -63,6 +64,8 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
     sampled = dataclasses.replace(watch, samples=_LOOKS)
     if end and (doubt := rounded_off(system, solver, sampled, np.array(end))):
         return doubt
+    if end and (doubt := merged(system, solver, watch.time, np.array(end))):
+        return doubt
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT
     if when := _idle_reset(system, solver, watch):
@@ -75,7 +78,8 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
 
 def _pushed_off(system: System, end: Array) -> bool:
     start = np.array(system.start)
-    if system.model.forced or system.model.lags or np.allclose(end, start, _BEYOND, _LOST):
+    stayed = np.allclose(end, start, _BEYOND, max(_LOST, _STILL * np.abs(start).max()))
+    if system.model.forced or system.model.lags or stayed:
         return False
     states = np.array([start, start * (1 + _BEYOND * uneven(len(start)))])
     changes = chart(system.model).field().rows(0.0, states, system.vector)

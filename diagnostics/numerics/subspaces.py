@@ -36,7 +36,7 @@ def rounded_off(system: System, solver: Solver, watch: Watch, end: Array) -> str
     # A pulse may truly part two units, between any two samples.
     if model.lags or model.resets or (model.forced and not only_waves(model)):
         return ""
-    leaders, signs = _ties(system)
+    leaders, signs = ties(system, np.array(system.start), 0.0)
     tied = (leaders != np.arange(len(leaders))).any()
     sums = [own for own in simplices(system) if abs(end[own].sum() - 1) > _LEFT]
     if not (tied or sums):
@@ -61,14 +61,16 @@ def _sides(system: System, times: Array, states: Array) -> Array:
     return np.asarray(sides[np.isfinite(sides).all(axis=1)])
 
 
-def _ties(system: System) -> tuple[np.ndarray, Array]:
+def ties(system: System, start: Array, share: float) -> tuple[np.ndarray, Array]:
     """For each variable, the first that it stays equal or opposite to, and which of the two.
 
-    Those that start so are parted by their equations, until no more are.
+    Those that are so at `start`, to that share, are parted by their equations, until no more are.
     """
-    start, generator = np.array(system.start), np.random.default_rng(0)
     places, signs = np.arange(len(start)), np.sign(start)
-    leaders = _split(0 * places, start * signs, 0.0)
+    leaders = _split(0 * places, start * signs, share)
+    if (leaders == places).all():
+        return places, np.ones(len(start))
+    generator = np.random.default_rng(0)
     sizes = np.where(start != 0, np.abs(start), np.abs(start).max() or 1.0)
     while (leaders != places).any():
         point = (sizes * generator.uniform(0.5, 1.0, len(start)))[leaders] * signs
