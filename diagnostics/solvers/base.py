@@ -37,6 +37,7 @@ class Status(StrEnum):
     STALLED = "stalled"
     SLIDING = "sliding"
     ENDLESS = "endless"
+    TIED = "tied"
     UNDERFLOWED = "underflowed"
     CRASHED = "crashed"
 
@@ -54,6 +55,10 @@ MEANINGS = {
     Status.ENDLESS: (
         "met resets that fire without end, or over 500,000 times (end `time` before that, or make "
         "the reset leave its condition behind)"
+    ),
+    Status.TIED: (
+        "met two resets at once whose order matters (start the units a little apart, or let each "
+        "reset say what both become)"
     ),
     Status.UNDERFLOWED: (
         "took a variable below 1e-308, the least number there is, where its logarithm or a ratio "

@@ -5,6 +5,7 @@ matrix, DR + (f+ - DR f- - ∂R/∂t) ∇gᵀ / g', where R is the reset and g i
 and Johnson 2024).
 """
 
+import copy
 import dataclasses
 import math
 from collections.abc import Iterator
@@ -105,12 +106,20 @@ class _Orbit(Triggers):
     def meet(self, due: list[int]) -> Status | None:
         """Fire the resets whose margins have a root here, as if one surface came an instant sooner.
 
-        The twin takes the surfaces in the other order, which shows whether that matters.
+        The twin tries the other order too, and goes no further if that matters.
         """
+        if not (self.twin and len(due) > 1):
+            return self._in_turn(due, 0)
+        other = copy.deepcopy(self, {id(self.system): self.system})
+        failure, _ = self._in_turn(due, 0), other._in_turn(due, -1)
+        mine, theirs = self.state[: self.size], other.state[: self.size]
+        return failure or (None if np.allclose(mine, theirs, _SAME, 0) else Status.TIED)
+
+    def _in_turn(self, due: list[int], pick: int) -> Status | None:
         rows, arrived = self.margins(), np.zeros(self.count)
         arrived[due] = np.abs(rows[due, 0])
         while due:
-            guard = rows[first := due[-1] if self.twin else due[0]]
+            guard = rows[first := due[pick]]
             together = [each for each in due if each == first or _parallel(rows[each], guard)]
             failure, fired = self.fire(together, guard, arrived)
             if failure:

@@ -188,6 +188,7 @@ def test_a_reset_is_called_off_by_one_that_undoes_its_condition_at_that_moment()
     assert judged(absorbing, measure, {"period": 0.6931}).verdict == "confirmed"
 
 
-def test_what_hangs_on_the_order_of_two_surfaces_is_undecided():
-    record = judged(_pair("V + 0.1"), {"state": {"time": 0.7}}, {"a": 0.113})
-    assert (record.verdict, "references disagree" in record.reason) == ("undecided", True)
+@pytest.mark.parametrize("pushed", ["V + 0.1", "V - 0.1"])
+def test_what_hangs_on_the_order_of_two_surfaces_is_undecided(pushed):
+    record = judged(_pair(pushed), {"range": {"of": "abs(a - b)", "time": 5}}, {"max": 0})
+    assert (record.verdict, "whose order matters" in record.reason) == ("undecided", True)
