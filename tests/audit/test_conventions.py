@@ -182,3 +182,23 @@ def test_a_point_where_the_equations_have_no_value_may_be_left_out(count, verdic
 @pytest.mark.parametrize(("claimed", "verdict"), [(1, "undecided"), (2, "refuted")])
 def test_a_dimension_may_count_the_phase_of_a_forcing(claimed, verdict):
     assert judged(DRIVEN, "dimension", {"correlation": claimed}).verdict == verdict
+
+
+# It makes sqrt(1.25)/(2 pi) = 0.1779 turns in a unit of time.
+JUNCTION = {"flow": {"p": "1.5 + A*sin(t) - sin(p)"}, "parameters": {"A": 0}, "start": {"p": 0}}
+# Its equation repeats after pi.
+ROTOR = {"flow": {"p": "1 - k*sin(2*p)"}, "parameters": {"k": 0}, "start": {"p": 0}}
+
+
+@pytest.mark.parametrize(
+    ("system", "number", "verdict"),
+    [
+        (JUNCTION, 1.118, "confirmed"),
+        (JUNCTION, 0.1779, "undecided"),
+        (JUNCTION, 0.559, "refuted"),
+        (ROTOR, 0.1592, "undecided"),
+        (ROTOR, 0.08, "refuted"),
+    ],
+)
+def test_a_rotation_number_may_be_in_other_units(system, number, verdict):
+    assert judged(system, "rotation", {"number": number}).verdict == verdict

@@ -35,6 +35,11 @@ def excuse(answer: Answer, wrong: str) -> str:
             f"The angle is not wrapped, so it meets the surface on one turn only: {wrong}. For "
             "every turn, write `x = c` as `sin((x - c)/2) = 0`."
         )
+    if each_failing(turns.in_other_units):
+        return (
+            f"It holds in other units: {wrong}. We count for each period of a forcing, even one "
+            "that is switched off. Unless `turn` is given, it is the least shift that repeats."
+        )
     if _counts_the_phase(answer):
         return (
             "It fails unless the forcing's phase counts as a variable, which is neutral: "

@@ -1,5 +1,6 @@
-"""A claim that fails only as long as an angle's whole turns are counted."""
+"""A claim that fails only for the way in which an angle's turns are counted."""
 
+import itertools
 import math
 import re
 from dataclasses import replace
@@ -9,6 +10,8 @@ import numpy as np
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.claims.claim import Claim
 from diagnostics.systems import angles
+from diagnostics.systems.forcing import forcing_period
+from diagnostics.systems.restated import unclocked
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import ODD
 
@@ -42,6 +45,25 @@ def passes_on_other_turns(answer: Answer, name: str) -> bool:
     low, high = np.sort(system.along(height, np.zeros(2), np.array([system.start, end])) / turn)
     first, last = math.ceil(low), math.floor(high)
     return first <= last and bool(first or last)
+
+
+def in_other_units(answer: Answer, name: str) -> bool:
+    """Whether a flow's rotation number would hold for each unit of time, or in turns of 2 pi."""
+    claim, found = answer.claim, answer.quantities[name]
+    system, of = claim.question.system, getattr(claim.question.settings, "of", "")
+    if (claim.measure_name, name) != ("rotation", "number") or not isinstance(system, System):
+        return False
+    want = claim.expect[name]
+    if system.kind.discrete or not (found.interval and math.isfinite(want.high - want.low)):
+        return False
+    parts = math.tau / (_turn_of(system, of) or math.tau) if "turn" in claim.defaults else 1.0
+    turns = {1.0, parts if math.isclose(parts, round(parts)) else 1.0}
+    periods = {1.0, float(np.nan_to_num(forcing_period(unclocked(system).system), nan=1.0))}
+    low, high = found.interval
+    return any(
+        want.holds(replace(found, value=found.value / unit, bounds=(low / unit, high / unit)))
+        for unit in map(math.prod, itertools.product(turns, periods))
+    )
 
 
 def _turn(claim: Claim, name: str) -> float:
