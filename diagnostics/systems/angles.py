@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from diagnostics._late import sympy
+from diagnostics.systems import screening
 from diagnostics.systems.chart import chart, derivative
 from diagnostics.systems.functions import Expr, name_of, time_symbol
 from diagnostics.systems.jit import Array
@@ -136,7 +137,8 @@ def _proposed(rates: Array, direction: Array) -> list[float]:
 @functools.lru_cache(maxsize=256)
 def _lattice(model: Model, values: tuple[float, ...]) -> tuple[Array, Array]:
     size, parameters = len(model.variables), np.array(values, dtype=float)
-    if model.resets or model.large or not _periodic(model):
+    plain = model.resets or model.large or screening.does_without(model, [*_PERIODS, "mod"])
+    if plain or not _periodic(model):
         return np.zeros(size), np.empty((0, size))
     rates = _rates(model)(0.0, np.zeros(size), parameters).reshape(-1, size)
     rates = np.nan_to_num(rates, posinf=0.0, neginf=0.0)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from diagnostics._facts import fact
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.claims.claim import Claim
 from diagnostics.systems import angles
@@ -78,6 +79,7 @@ def _turn(claim: Claim, name: str) -> float:
     return _turn_of(system, of) if of and name in _VALUES_OF else 0.0
 
 
+@fact
 def _turn_of(system: System, formula: str) -> float:
     """The least that a formula gains with a turn of the angles, if it gains in proportion."""
     shares, start = np.array([0.0, ODD, 1.0]), np.array(system.start)
