@@ -230,7 +230,10 @@ class Expectation:
         if not self._is_bare_zero(found):
             return False
         scale = found.scale or 0.0
-        reach = max(min(0.5, _DROPPED * scale) if found.proved else 0.5, _UNRESOLVED * scale)
+        # Two references do not agree on their errors.
+        agreed = 0 < span[1] - span[0] < _FAIR * abs(span[0])
+        noise = 0.0 if agreed and not found.proved else _UNRESOLVED * scale
+        reach = max(min(0.5, _DROPPED * scale) if found.proved else 0.5, noise)
         return _within(span, (-reach, reach)) is False
 
     def _band(self, found: Quantity) -> Span:

@@ -25,8 +25,9 @@ from diagnostics.systems.model import MOST_PLAIN
 from diagnostics.systems.system import System
 
 _RECORDS = 8 * BLOCKS
-# A vector that a map sends to exactly zero is counted as shrunk to this.
-_VANISHED = 1e-150
+# A vector that is sent to exactly zero is counted as shrunk to the first. Below the second, what
+# a reset leaves of one may be the solver's error.
+_VANISHED, _UNRESOLVED = 1e-150, 1e-11
 # Growth by fewer e-foldings than this could be a power of time, not an exponential.
 FEW_FOLDINGS = 30
 # The share of the time measured that the vectors are given to line up, out of the transient.
@@ -71,7 +72,7 @@ class _Records(NamedTuple):
 class Stretching:
     """Log growth of each vector, and of volume in the last column, between consecutive `times`.
 
-    `states` are the orbit's at those times. `collapsed` counts the vectors that a map sent to zero.
+    `states` are the orbit's at those times. `collapsed` counts the vectors that were sent to zero.
     """
 
     run: Trace
@@ -290,10 +291,10 @@ def _renormalise(job: Any, state: Array, lengths: Array) -> float:
 
 
 @kernel_in_place
-def _record(records: Any, row: int, state: Array, lengths: Array) -> None:
+def _record(records: Any, row: int, state: Array, lengths: Array, least: float) -> None:
     for k in range(len(lengths)):
         records.growth[row, k] += lengths[k]
-        records.vanished[k] |= row > 0 and lengths[k] <= math.log(_VANISHED)
+        records.vanished[k] |= row > 0 and lengths[k] <= least
     records.growth[row, len(lengths)] += state[-1]
     state[-1] = 0.0
 
@@ -302,7 +303,7 @@ def _record(records: Any, row: int, state: Array, lengths: Array) -> None:
 def _carry(job: Any, state: Array, progress: Any, records: Any) -> int:
     at, marks, grain = progress[0], records.marks, job.grain
     saved, lengths, margin = np.empty(len(state)), np.empty(job.vectors), np.empty(1)
-    lead = 0.0
+    lead, least = 0.0, math.log(_VANISHED if grain else _UNRESOLVED)
     for row in range(len(marks)):
         lead = at.steps if row <= 1 else lead
         while at.now < marks[row]:
@@ -322,7 +323,7 @@ def _carry(job: Any, state: Array, progress: Any, records: Any) -> int:
                 third = (end - begin) / 3
                 at.interval = np.ceil(third / grain) * grain if grain else third
                 continue
-            _record(records, row, state, lengths)
+            _record(records, row, state, lengths, least)
             at.now = end
             call_void(job.outside, (margin, end, state, job.parameters))
             if margin[0] > 0:

@@ -78,7 +78,7 @@ def compared(
     points, worst = points[defined], worst[defined]
     largest, witness = float(worst.max()), points[worst.argmax()]
     holds = _holds(largest, len(points), test.settled(witness))
-    if holds.value is False and (doubt := test.only_nearby(witness)):
+    if holds.value is False and (doubt := test.only_nearby(witness) or test.only_if_equal()):
         return Reading({}, doubt=doubt)
     if holds.search and (failure := test.far_failure(points)):
         largest, witness, doubt = failure
@@ -161,6 +161,18 @@ class _Test:
         moved = (name for name in self.free if name not in self.chosen.over)
         there = ", ".join(f"{name} = {point[self.names.index(name)]:.4g}" for name in moved)
         return f"{_ONLY_NEARBY} {there}. Give the ranges meant in `over`"
+
+    def only_if_equal(self) -> str:
+        """The doubt, if it fails only as parameters of one value part, as those of like units."""
+        moved = [self.names.index(name) for name in self.free if name not in self.chosen.over]
+        points, first, values = self.drawn(_AROUND), dict[float, int](), self.system.values
+        pairs = [(k, first[values[k]]) for k in moved if first.setdefault(values[k], k) != k]
+        for own, leader in pairs:
+            points[:, own] = points[:, leader]
+        if not (pairs and self.worst(points, precise=self.precise).max() < _EQUAL):
+            return ""
+        equal = ", ".join(f"{self.names[own]} = {self.names[leader]}" for own, leader in pairs)
+        return f"it holds only while {equal}. If that is meant, write it under `where`"
 
     def far_failure(self, points: Array) -> tuple[float, Array, str] | None:
         """The residual and the point, with a doubt if the claim may not be meant to reach there."""

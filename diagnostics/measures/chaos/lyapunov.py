@@ -24,6 +24,7 @@ from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import for_vectors, loosened
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems import delays
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import unforced
 from diagnostics.systems.jit import Array
@@ -112,6 +113,8 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
         return Reading({}, doubt="those variables only keep time; put others in `of`")
     whole = math.inf if system.model.lags else int(among.sum())
     count = int(min(chosen.count or whole, whole))
+    if system.model.lags and not delays.lengths(system).any():
+        count = min(count, size)
     if not system.model.lags:
         driven = tuple(np.flatnonzero(among).tolist()) if chosen.of else None
         solver = for_vectors(solver, solver.chart(written.system).tangent(count, driven))
