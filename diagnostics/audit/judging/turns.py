@@ -37,11 +37,12 @@ def passes_on_other_turns(answer: Answer, name: str) -> bool:
     """Whether more crossings are claimed of a surface that the orbit passes on another turn."""
     claim, want, end = answer.claim, answer.claim.expect[name], answer.readings[0].end
     system, surface = claim.question.system, getattr(claim.question.settings, "surface", "")
-    if not (surface and end and isinstance(system, System) and "count" in answer.quantities):
+    if claim.sweep or not (surface and end and isinstance(system, System)):
         return False
     claimed = {"count": want.low, "times": len(want.items)}.get(name, 0)
     height = "({}) - ({})".format(*re.split("=+", surface))
-    if not (claimed > answer.quantities["count"].value and (turn := _turn_of(system, height))):
+    more = claimed and claimed > answer.quantities["count"].value
+    if not (more and (turn := _turn_of(system, height))):
         return False
     low, high = np.sort(system.along(height, np.zeros(2), np.array([system.start, end])) / turn)
     first, last = math.ceil(low), math.floor(high)
