@@ -24,6 +24,9 @@ _TREMBLE = 1e5
 _ROUNDING = 1e-12
 # Terms that range over less than this share of what one variable would do to them are conserved.
 _CONSERVED = 1e-8
+# A term drifts if each quarter of the run takes it between these shares of its way. Then this share
+# of its range still keeps a scale well above the term's error.
+_QUARTER, _OF_A_DRIFT = (0.125, 0.5), 1e-7
 # Enough states for a typical size.
 _LOOKS = 64
 UNDEFINED = (
@@ -71,13 +74,23 @@ def scale_of(system: System, run: Trace, of: str, times: Array, states: Array) -
     if of in system.variables:
         return float(run.extent[system.variables.index(of)])
     times, states = np.append(0.0, times), np.vstack([system.start, states])
-    terms = _terms(system.model, of).rows(times, states, system.vector)
-    widest = float(np.ptp(_finite(terms), axis=0).max())
+    terms = _finite(_terms(system.model, of).rows(times, states, system.vector))
+    shares = np.where(np.append(False, _drifting(terms[1:, 1:])), _OF_A_DRIFT, 1.0)
+    widest = float((shares * np.ptp(terms, axis=0)).max())
     stride = max(1, len(times) // _LOOKS)
     slopes = _gradient(system.model, of).rows(times[::stride], states[::stride], system.vector)
     sizes = np.minimum(np.abs(states[::stride]), run.extent)
     moved = float(np.median((np.abs(_finite(slopes)) * sizes).max(axis=1)))
     return widest if widest > _CONSERVED * moved else moved
+
+
+def _drifting(values: Array) -> np.ndarray:
+    """Whether each column goes on one way, so that its range tells only the length of the run."""
+    if len(values) < _LOOKS:
+        return np.zeros(values.shape[1], bool)
+    quarters = np.array([np.ptp(each, axis=0) for each in np.array_split(values, 4)])
+    least, most = np.outer(_QUARTER, np.abs(values[-1] - values[0]))
+    return np.asarray(((quarters > least) & (quarters < most)).all(axis=0))
 
 
 def _finite(values: Array) -> Array:
