@@ -82,6 +82,7 @@ class Expectation:
 
     A `strict` one is judged by the rules of format 2. A `share` is about a share. A list may be
     `unordered`, or only the `leading` elements. The items of a complex number are its two parts.
+    What `locks` must do more than round to a whole number.
     """
 
     text: str
@@ -95,6 +96,7 @@ class Expectation:
     share: bool = False
     unordered: bool = False
     leading: bool = False
+    locks: bool = False
 
     def holds(self, found: Quantity) -> Truth:
         """None when it cannot be told."""
@@ -197,6 +199,9 @@ class Expectation:
             why = f"{name} has no scale beside which to be 0. Write a tolerance, as in 0 ± 0.001"
             return Judgement(Standing.UNKNOWN, why)
         inside = _within(span, self._band(found))
+        if inside and self._is_unlocked(span):
+            why = f"{name} rounds to {self.text}, but is not locked there"
+            return Judgement(Standing.UNKNOWN, f"{why}. Write {self.text}.000, or a tolerance")
         if inside and not self._is_small_but_there(found, span):
             return Judgement(Standing.ESTABLISHED)
         lies = f"{name} lies in {shown(list(span), None, digits(self.text))}"
@@ -216,6 +221,11 @@ class Expectation:
         return Judgement(
             Standing.UNKNOWN, f"{lies}, partly inside {self.text} and partly not", wide=True
         )
+
+    def _is_unlocked(self, span: Span) -> bool:
+        whole = self.printed.value if self.printed and self.printed.unit == 1 else 0.0
+        near = (whole - NEGLIGIBLE, whole + NEGLIGIBLE)
+        return bool(self.strict and self.locks and whole) and _within(span, near) is False
 
     def _is_bare_zero(self, found: Quantity) -> bool:
         return bool(

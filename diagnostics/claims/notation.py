@@ -128,7 +128,7 @@ def _parsed(written: Any, yields: Yields) -> Expectation:
     found = _numeric(text, yields)
     if not (found.low <= found.high and found.low < math.inf and found.high > -math.inf):
         raise InputError(f"{quoted(text)} is an empty range. Put the lower number first.")
-    return dataclasses.replace(found, share=yields.kind == "share")
+    return dataclasses.replace(found, share=yields.kind == "share", locks=yields.locks)
 
 
 def _numeric(text: str, yields: Yields) -> Expectation:

@@ -31,7 +31,7 @@ class Yields:
     `sharpened_by` names the settings that narrow it, and leave its meaning, when they are raised.
     An audit raises those that a claim has left unstated. The innermost lists of a `leading`
     quantity are the first of many, and a claim may give fewer. An `unordered` one may be claimed in
-    any order.
+    any order. One that `locks` onto whole numbers is meant exactly if it is claimed to be one.
     """
 
     kind: Literal["number", "count", "share", "flag", "word"]
@@ -41,6 +41,7 @@ class Yields:
     sharpened_by: tuple[str, ...] = ()
     leading: bool = False
     unordered: bool = False
+    locks: bool = False
 
 
 @dataclass(frozen=True)

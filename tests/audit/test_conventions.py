@@ -202,3 +202,22 @@ ROTOR = {"flow": {"p": "1 - k*sin(2*p)"}, "parameters": {"k": 0}, "start": {"p":
 )
 def test_a_rotation_number_may_be_in_other_units(system, number, verdict):
     assert judged(system, "rotation", {"number": number}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("drive", "number", "verdict"),
+    [
+        (1, 1, "confirmed"),
+        (0.65, 1, "undecided"),
+        (0.65, "1.000", "refuted"),
+        (0.65, 0.67, "confirmed"),
+    ],
+)
+def test_a_whole_rotation_number_means_locking(drive, number, verdict):
+    circle = {"map": {"x": f"x + {drive} - sin(2*pi*x)/(2*pi)"}, "start": {"x": 0.1}}
+    assert judged(circle, "rotation", {"number": number}).verdict == verdict
+
+
+def test_turns_that_are_claimed_must_have_been_made():
+    swing = {"flow": {"x": "v", "v": "-sin(x)"}, "start": {"x": 0, "v": 1}}
+    assert judged(swing, {"range": {"time": 20}}, {"max": 7.33}).verdict == "refuted"

@@ -356,3 +356,17 @@ def test_a_linear_system_has_its_exponents_however_far_it_grows(system, rate):
 def test_a_word_may_be_joined_by_a_hyphen():
     jerk = {"flow": {"x": "y", "y": "z", "z": "-z - x"}}
     assert judged(jerk, "equilibria", {"types": ["Saddle-focus"]}).verdict == "confirmed"
+
+
+def test_a_saddle_path_that_overflows_by_rounding_is_no_error():
+    """The eigenvalues are 1.4 and 0.4, and the start lies along the second."""
+    path = {"map": {"k": "0.5*k + 0.3*c", "c": "0.3*k + 1.3*c"}, "start": {"k": 3, "c": -1}}
+    record = judged(path, "range", {"max": 3})
+    assert (record.verdict, "saddle" in record.reason) == ("undecided", True)
+    assert judged(path, "lyapunov", {"spectrum": [0.3365, -0.9163]}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(0, "confirmed"), (2, "refuted")])
+def test_an_overdriven_pendulum_has_no_equilibrium_on_any_turn(count, verdict):
+    pendulum = {"flow": {"p": "v", "v": "1.5 - v - sin(p)"}, "start": {"p": 0, "v": 0}}
+    assert judged(pendulum, "equilibria", {"count": count}).verdict == verdict

@@ -31,6 +31,8 @@ def grade(
     claim = reference.claim
     crashes = [failure for failure in reference.failures if failure.status == Status.CRASHED]
     if crashes or (reference.failures and not reference.measured):
+        if claim.expect and not crashes and (doubt := reference.readings[0].doubt):
+            return "undecided", f"The reference run {reference.failures[0]}. But {doubt}."
         failure = (crashes or reference.failures)[0]
         # Our own budget says nothing about the system.
         ours = failure.status == Status.OUT_OF_STEPS and "max_steps" in claim.defaults

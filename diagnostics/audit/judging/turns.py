@@ -27,7 +27,11 @@ def whole_turns_apart(answer: Answer, name: str) -> bool:
         return False
     if not (turn := _turn(answer.claim, name)):
         return False
-    shift = turn * round(((want.low + want.high) / 2 - found.value) / turn)
+    claimed = (want.low + want.high) / 2
+    # An angle that is claimed to lie beyond one turn is meant with its turns.
+    if abs(claimed) > turn and name != "number":
+        return False
+    shift = turn * round((claimed - found.value) / turn)
     low, high = found.interval or (found.value, found.value)
     moved = replace(found, value=found.value + shift, bounds=(low + shift, high + shift))
     return bool(want.holds(moved))

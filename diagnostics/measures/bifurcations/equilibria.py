@@ -105,9 +105,15 @@ class _Sweep:
             found = self._proved(level, region, guesses, budget)
         if not (found and found.coverage == Coverage.COMPLETE):
             guesses, dry = roots.equilibria(level.system, region, int(self.solver.twin))
+            found = self._proved(
+                level, region, guesses if dry else guesses[:_SAMPLED], budget * dry
+            )
+            if not dry and found and not found.equilibria:
+                # Far out along an angle, Newton's method stops at points that are no roots.
+                found = self._proved(level, region, guesses[:0], budget)
+                dry = bool(found and found.coverage == Coverage.COMPLETE)
             if not dry:
-                return _endless(system, self._proved(level, region, guesses[:_SAMPLED], 0))
-            found = self._proved(level, region, guesses, budget)
+                return _endless(system, found)
         if found is None:
             return Reading({}, doubt=TOO_LARGE)
         if found.coverage == Coverage.COMPLETE:

@@ -127,7 +127,8 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
     growing = found.run.status == Status.BLEW_UP or spreading(found.states)
     if growing and any(system.start) and is_homogeneous(system.model) and not system.model.domain:
         # All orbits have the same exponents, and the one that rests does not overflow.
-        return lyapunov(system.starting(np.zeros(size)), solver, chosen)
+        at_rest = lyapunov(system.starting(np.zeros(size)), solver, chosen)
+        return dataclasses.replace(at_rest, ended=0.0)
     run = units.restored(written, found.run, chosen.transient)
     if not run.ok:
         return reading(system, run, {})

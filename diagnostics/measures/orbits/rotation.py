@@ -158,6 +158,7 @@ MEASURE = Measure(
             "turns for each iteration, forcing period or unit of time; where a map does not show "
             "whole turns, between 0 and 1, or about 0 if it steps both ways",
             sharpened_by=SHARPENED_BY,
+            locks=True,
         )
     },
     rotation,
