@@ -8,10 +8,9 @@ import math
 
 import numpy as np
 
-from diagnostics.numerics.subspaces import ties
+from diagnostics.numerics.subspaces import may_be_parted, ties
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, traces
-from diagnostics.systems.forcing import only_waves
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -29,8 +28,7 @@ _MOST_GAPS = 8
 
 def merged(system: System, solver: Solver, time: float, end: Array) -> str:
     """Which variables have been so locked by that time, if any."""
-    model = system.model
-    if model.lags or model.resets or (model.forced and not only_waves(model)):
+    if may_be_parted(system):
         return ""
     leaders, signs = ties(system, end, _LOST)
     own = np.flatnonzero((leaders != np.arange(len(end))) & (abs(end) > _TRIED * abs(end).max()))

@@ -49,8 +49,10 @@ _LOST, _MAGNIFIED = 1e-12, 18.0
 _LOOKS = 1025
 # An orbit has crossed a level once it is past it by this share of the way that it came.
 _BEYOND = 1e-6
-# A span is cut by this factor, at most so often, while the orbit then moves by under this share.
-_CUT, _MOST_CUTS, _STILL = 16, 16, 1e-9
+# An orbit that moves by under this share of its size or its range is at rest.
+_STILL = 1e-9
+# A span that is spent so is cut by this factor, at most so often.
+_CUT, _MOST_CUTS = 16, 16
 # A start within this share of itself of an equilibrium is meant to be on it.
 _ROUNDING = 1e-14
 

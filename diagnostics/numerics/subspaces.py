@@ -32,9 +32,7 @@ def rounded_off(system: System, solver: Solver, watch: Watch, end: Array) -> str
 
     It is judged at the samples of `watch`, since it may leave in bursts and end where it belongs.
     """
-    model = system.model
-    # A pulse may truly part two units, between any two samples.
-    if model.lags or model.resets or (model.forced and not only_waves(model)):
+    if may_be_parted(system):
         return ""
     leaders, signs = ties(system, np.array(system.start), 0.0)
     tied = (leaders != np.arange(len(leaders))).any()
@@ -54,6 +52,12 @@ def rounded_off(system: System, solver: Solver, watch: Watch, end: Array) -> str
         return ""
     own = parted[0]
     return _OFF_A_DIAGONAL.format(names[own], names[leaders[own]], "-" * int(signs[own] < 0))
+
+
+def may_be_parted(system: System) -> bool:
+    """Whether a pulse or the past may truly part two units, between any two samples."""
+    model = system.model
+    return bool(model.lags or model.resets or (model.forced and not only_waves(model)))
 
 
 def _sides(system: System, times: Array, states: Array) -> Array:

@@ -1,6 +1,5 @@
 """Find the variables that are a factor of their own equation, and so can never change sign."""
 
-import dataclasses
 import functools
 
 from diagnostics._errors import InputError
@@ -37,8 +36,7 @@ def unfed(model: Model, zeros: tuple[str, ...]) -> Model:
         own = side.free_symbols & nothing.keys()
         if rate is None and own and _rate(side.xreplace(nothing), variable) is not None:
             hiding |= {symbol.name for symbol in own}
-    helpers = (*model.helpers, *((name, "0") for name in sorted(hiding)))
-    plainer = dataclasses.replace(model, helpers=helpers)
+    plainer = model.with_zeros(sorted(hiding))
     try:
         return plainer if rates(plainer) != rates(model) else model
     except InputError:

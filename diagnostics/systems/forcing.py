@@ -45,7 +45,7 @@ def unforced(system: System, moving: Collection[str] = ()) -> System:
 
 @functools.lru_cache(maxsize=64)
 def _without_forcing(model: Model, zeros: tuple[str, ...]) -> Model:
-    plainer = dataclasses.replace(model, helpers=(*model.helpers, *((x, "0") for x in zeros)))
+    plainer = model.with_zeros(zeros)
     try:
         return model if plainer.forced else plainer
     except InputError:

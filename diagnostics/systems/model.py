@@ -3,7 +3,8 @@
 import contextlib
 import functools
 import graphlib
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
 from diagnostics._errors import InputError, PartError, quoted
@@ -98,6 +99,10 @@ class Model:
     @property
     def forced(self) -> bool:
         return _forced(self)
+
+    def with_zeros(self, names: Iterable[str]) -> "Model":
+        """With 0 written for those parameters, so that their terms drop out."""
+        return replace(self, helpers=(*self.helpers, *((name, "0") for name in names)))
 
     def tree(self, text: str) -> Node:
         """With its indices worked out."""

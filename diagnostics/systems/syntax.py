@@ -204,3 +204,8 @@ class _Parser:
         if len(parts) != arity and not (name in ("min", "max") and len(parts) > arity):
             raise self.refuse(f"{spelled} takes {arity}, not {len(parts)} arguments. Check commas.")
         return Node("call", name, tuple(parts))
+
+
+def height_above(surface: str) -> str:
+    """The left side of an equation less its right."""
+    return "({}) - ({})".format(*re.split("=+", surface))

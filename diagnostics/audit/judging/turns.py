@@ -13,6 +13,7 @@ from diagnostics.claims.claim import Claim
 from diagnostics.systems import angles
 from diagnostics.systems.forcing import forcing_period
 from diagnostics.systems.restated import unclocked
+from diagnostics.systems.syntax import height_above
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import ODD
 
@@ -44,7 +45,7 @@ def passes_on_other_turns(answer: Answer, name: str) -> bool:
     if claim.sweep or not (surface and end and isinstance(system, System)):
         return False
     claimed = {"count": want.low, "times": len(want.items)}.get(name, 0)
-    height = "({}) - ({})".format(*re.split("=+", surface))
+    height = height_above(surface)
     more = claimed and claimed > answer.quantities["count"].value
     if not (more and (turn := _turn_of(system, height))):
         return False

@@ -124,7 +124,8 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
     found = carry()
     if solver.reference and found.run.ok and exponents.may_be_a_swing(found, solver):
         found = carry(uneven=True)
-    growing = found.run.status == Status.BLEW_UP or spreading(found.states)
+    early = spreading(found.states)
+    growing = early or found.run.status == Status.BLEW_UP
     if growing and any(system.start) and is_homogeneous(system.model) and not system.model.domain:
         # All orbits have the same exponents, and the one that rests does not overflow.
         at_rest = lyapunov(system.starting(np.zeros(size)), solver, chosen)
@@ -145,7 +146,7 @@ def lyapunov(system: System, solver: Solver, chosen: Settings) -> Reading:
         )
         return [Figure(caption, views.exponents(system, found))]
 
-    quantities, early = carried.quantities(clocks, chosen.count), spreading(found.states)
+    quantities = carried.quantities(clocks, chosen.count)
     return reading(system, run, quantities, doubt=carried.doubt(), draw=draw, under_way=early)
 
 

@@ -1,6 +1,5 @@
 """Exact crossings of a surface: the Poincaré section and its return map."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal
 
@@ -22,7 +21,7 @@ from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.syntax import parse
+from diagnostics.systems.syntax import height_above, parse
 from diagnostics.systems.system import System
 
 _SIGNS = {"up": (1,), "down": (-1,), "both": (1, -1)}
@@ -110,7 +109,7 @@ def _above_noise(
     events, times = run.events, run.events[:, 0]
     if not (len(events) and solver.reference):
         return events, None
-    height = "({}) - ({})".format(*re.split("=+", chosen.surface))
+    height = height_above(chosen.surface)
     noise = noise_of(system, solver, run, height, times, events[:, 2:])
     gaps = np.diff(times, prepend=chosen.transient, append=run.time)
     reach = np.abs(_speeds(system, chosen, times, events[:, 2:])) * np.maximum(gaps[1:], gaps[:-1])

@@ -71,8 +71,8 @@ class Engine(FlowSolver):
     def march_many(self, field: Function, legs: Sequence[Leg], sinks: Sequence[Sink]) -> None:
         from diagnostics.solvers.engine.fleet import Fleet, asked_of
 
-        alike = len(set(map(asked_of, legs))) == 1
-        if len(legs) < _FEWEST_FOR_LANES or self._control == LSODA or not alike:
+        singly = len(legs) < _FEWEST_FOR_LANES or self._control == LSODA
+        if singly or len(set(map(asked_of, legs))) > 1:
             super().march_many(field, legs, sinks)
             return
         fleet = Fleet(self, self._control, field, LANES, legs[0])
