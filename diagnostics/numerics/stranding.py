@@ -80,8 +80,9 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
 
 def _pushed_off(system: System, end: Array) -> bool:
     start = np.array(system.start)
-    stayed = np.allclose(end, start, _BEYOND, max(_LOST, _STILL * np.abs(start).max()))
-    if system.model.forced or system.model.lags or stayed:
+    # A variable that starts at zero has no size of its own, and borrows the largest.
+    slack = np.maximum(np.where(start, _BEYOND * abs(start), _STILL * abs(start).max()), _LOST)
+    if system.model.forced or system.model.lags or (abs(end - start) <= slack).all():
         return False
     states = np.array([start, start * (1 + _BEYOND * uneven(len(start)))])
     changes = chart(system.model).field().rows(0.0, states, system.vector)

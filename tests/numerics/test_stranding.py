@@ -52,10 +52,14 @@ def test_the_remedy_for_a_level_gives_the_true_orbit():
 
 @pytest.mark.parametrize(
     "system",
-    [iterated((1 - 1 / 3.9,), x="3.9*x*(1 - x)"), flow((math.pi, 0), x="y", y="-sin(x) - y/10")],
+    [
+        iterated((1 - 1 / 3.9,), x="3.9*x*(1 - x)"),
+        flow((math.pi, 0), x="y", y="-sin(x) - y/10"),
+        flow((3e-10, 5), x="(1e9*x - 0.1*3)*(1 - 1e9*x)*x", y="5 - y"),
+    ],
 )
 def test_a_start_that_only_rounding_takes_off_an_unstable_point_is_a_doubt(system):
-    assert "leaves only by rounding" in measure(system, "range", time=100).doubt
+    assert "start is an unstable equilibrium" in measure(system, "range", time=400).doubt
 
 
 def test_a_start_just_beside_that_point_is_not():
