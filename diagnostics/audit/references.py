@@ -169,10 +169,13 @@ class References:
             self._refine(pair[0], agreed) or self._aim(agreed) or self._lengthen(agreed)
         )
 
+    def _adopt(self, settings: Settings) -> None:
+        question = dataclasses.replace(self.current.question, settings=settings)
+        self.current = dataclasses.replace(self.current, question=question)
+
     def _ask(self, points: Sequence[_Point] | None, settings: Settings | None = None) -> None:
         if settings:
-            question = dataclasses.replace(self.current.question, settings=settings)
-            self.current = dataclasses.replace(self.current, question=question)
+            self._adopt(settings)
         more = plan.reference_jobs(self.current, points)
         self.jobs = [
             dataclasses.replace(new, tasks=old.tasks + new.tasks)
@@ -208,9 +211,14 @@ class References:
                 "values": bands.get("each_value")
             }
         settings = None if agreed.proved else claim.measure.aimed(claim.question.settings, bands)
-        if settings:
-            self._ask(None, settings)
-        return settings is not None
+        if settings is None:
+            return False
+        # A longer look may yet need them.
+        self._adopt(settings)
+        if _would_repeat(settings, agreed):
+            return False
+        self._ask(None)
+        return True
 
     def _unstated(self) -> list[str]:
         claim = self.claim
@@ -246,6 +254,13 @@ class References:
 
 def _raised(name: str, value: Any) -> Any:
     return value / _LONGER if name == "resolution" else value * _LONGER
+
+
+def _would_repeat(aimed: Settings, agreed: Answer) -> bool:
+    """A search for the first change never comes to a claimed value far beyond the one it found."""
+    ends = getattr(aimed, "ends_before_near", None)
+    found = [each.quantities.get("value") for each in agreed.readings]
+    return ends is not None and all(each and ends(each) for each in found)
 
 
 def _has_witness(agreed: Answer) -> bool:

@@ -31,8 +31,8 @@ _CLEAR_RISE = 4.0
 _FIRST_SHARE = 1 / 8
 # The values timed begin this share of the bracket apart, and part further by this factor.
 _FIRST_STEP, _FURTHER = 0.1, 1.6
-# Survivors are followed for this many spans, if one leaves the threshold too loose.
-_LONGER = 16
+# Survivors may be followed for so many spans, if one leaves the threshold too loose.
+_LONGER = (1, 2, 4, 8, 16)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,13 @@ def overshoot(endings: Sequence[Ending], survived: float) -> float:
     return least
 
 
+def span_needed(endings: Sequence[Ending], span: float, wanted: float) -> float:
+    """The shortest survival that bounds the threshold within `wanted` of what the longest would."""
+    best = overshoot(endings, _LONGER[-1] * span)
+    spans = (factor * span for factor in _LONGER)
+    return next(each for each in spans if overshoot(endings, each) <= best + wanted)
+
+
 @dataclass
 class Crisis:
     """At the value `survivor` an orbit lasted for `watch.time`, and at `ended` it did not.
@@ -72,13 +79,13 @@ class Crisis:
     steps: int = 0
 
     def furthest(self, wanted: float) -> float:
-        """The bound on the threshold, with longer runs if it overshoots by more than `wanted`."""
+        """The bound on the threshold, with longer runs if those gain more than `wanted`."""
         endings, span = self._endings(), self.watch.time
-        beyond = overshoot(endings, span)
+        longer = span_needed(endings, span, wanted)
         neighbour = self.survivor + _FIRST_STEP * (self.survivor - self.ended)
-        if beyond > wanted and all(map(self._outlasts, (self.survivor, neighbour))):
-            beyond = overshoot(endings, _LONGER * span)
-        return self.survivor + math.copysign(beyond, self.survivor - self.ended)
+        if longer > span and all(self._outlasts(at, longer) for at in (self.survivor, neighbour)):
+            span = longer
+        return self.survivor + math.copysign(overshoot(endings, span), self.survivor - self.ended)
 
     def _endings(self) -> list[Ending]:
         """The lifetimes at the edge, and ever further from it until they are short."""
@@ -118,8 +125,8 @@ class Crisis:
                 break
         return lifetime
 
-    def _outlasts(self, value: float) -> bool:
-        run = self._traced(value, dataclasses.replace(self.watch, time=_LONGER * self.watch.time))
+    def _outlasts(self, value: float, span: float) -> bool:
+        run = self._traced(value, dataclasses.replace(self.watch, time=span))
         if not (lasted := run.ok and not run.met) or not self.chaos:
             return lasted
         later = dataclasses.replace(self.watch, begin=run.time)

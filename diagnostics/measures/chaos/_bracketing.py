@@ -56,6 +56,16 @@ class Settings(_classifying.Settings):
             raise InputError("say which change to look for: give either `becomes` or `stops`.")
         return self
 
+    def ends_before_near(self, found: Quantity) -> bool:
+        """Whether a search that has `found` this change would stop short of all that is `near`."""
+        if self.stops == "chaotic" or found.unsure or found.value is None or not found.bounds:
+            return False
+        step = (self.between[1] - self.between[0]) / (self.points - 1)
+        # The scan ends within a step past the change, and aimed values begin within one before.
+        return all(
+            (end - edge) / step > 2 for band in self.near for end in band for edge in found.bounds
+        )
+
 
 @dataclass(frozen=True)
 class _Trial:

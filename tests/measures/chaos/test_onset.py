@@ -1,7 +1,9 @@
 import pytest
 from helpers import FOOD_CHAIN, LOGISTIC, LORENZ, flow, iterated, judged
+from trials import records
 
 from diagnostics import define_system, measure
+from diagnostics.audit.runner import InProcess
 
 P = {"p": 0}
 
@@ -153,3 +155,29 @@ def with_a_window(own):
 def test_a_narrow_window_is_found_at_the_printed_value_or_the_systems_own(own, value, verdict):
     onset = {"parameter": "p", "between": [0, 1], "stops": "equilibrium", "time": 1000}
     assert judged(with_a_window(own), {"onset": onset}, {"value": value}).verdict == verdict
+
+
+class Counting(InProcess):
+    searches = 0
+
+    def run(self, groups):
+        self.searches += sum(map(len, groups))
+        return super().run(groups)
+
+
+@pytest.mark.parametrize(
+    ("between", "claimed", "searches"),
+    [([3.7, 4.3], 4.2, 2), ([3.7, 4.3], 3.8, 4), ([3.7, 4.3], 4.02, 4), ([-1.7, -2.3], -2.2, 2)],
+)
+def test_the_search_is_repeated_only_for_a_claimed_value_that_it_can_reach(
+    between, claimed, searches
+):
+    system = {"map": {"x": "r*x*(1 - x)"}, "parameters": {"r": 3}, "start": {"x": 0.3}}
+    asked = {"parameter": "r", "between": between, "becomes": "escaped", "time": 2000}
+    claim = {
+        "system": system,
+        "measure": {"onset": asked},
+        "expect": {"value": f"{claimed} ± 1e-3"},
+    }
+    [record] = records([claim], executor := Counting())
+    assert (record.verdict, executor.searches) == ("refuted", searches)
