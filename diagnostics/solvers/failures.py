@@ -1,5 +1,6 @@
 """Name the way in which a run failed."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from diagnostics.solvers.base import Status
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
+from diagnostics.systems.underflow import UNDERFLOW
 
 # A variable has blown up if it is this much larger and faster than it began, and would double
 # within this share of the time gone. At a singular point that is finite, it would take 1e-8.
@@ -61,6 +63,13 @@ def only_nears_zero(
 def cause_of_stall(system: System, time: float, state: Array) -> str:
     """Which equations have no value where a run stalled, or just ahead of there."""
     field = chart(system.model).field()
+    gone = list(itertools.compress(system.variables, (state != 0) & (abs(state) < UNDERFLOW)))
+    if time and len(gone) > 1 and {*gone} & {*singular(system, time, state)}:
+        return (
+            f"{' and '.join(gone[:3])} have become too small for their ratio to be computed. To "
+            f"claim that they die out, ask `escape_time` with `when: {gone[0]} < 1e-12`, or end "
+            "`time` before that"
+        )
     velocity = np.nan_to_num(field(time, state, system.vector)) * (not system.is_map)
     for share in _AHEAD:
         with np.errstate(all="ignore"):

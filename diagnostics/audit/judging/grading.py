@@ -13,7 +13,7 @@ from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
-_TOO_LONG = " For the rate of steady growth, state a `transient` and a `time` that end before that."
+_TOO_LONG = " For the rate or shares of steady growth, end `transient` and `time` before that."
 _TOO_FAST = (
     " The default `time` and `transient` suit a time scale near 1. State them in these units."
 )
@@ -39,7 +39,7 @@ def grade(
         verdict: Verdict = "undecided" if ours and claim.expect else "error"
         fast = _TOO_FAST * (ours and "time" in claim.defaults)
         steady = failure.status == Status.BLEW_UP and "time" in claim.defaults
-        remedy = _TOO_LONG if steady and claim.measure_name == "lyapunov" else fast
+        remedy = _TOO_LONG if steady and claim.measure_name in ("lyapunov", "average") else fast
         return verdict, f"Nothing could be measured: the reference run {failure}.{remedy}"
     if not claim.expect:
         return "measured", _only_measured(reference)

@@ -1,0 +1,26 @@
+"""A claim that cannot be measured says what to do, and doing it gives the right verdict."""
+
+from helpers import judged
+
+
+def test_extinction_under_a_ratio_dependent_response():
+    sides = {"x": "x*(1 - x) - 2.5*x*y/(x + y)", "y": "0.9*x*y/(x + y) - 0.3*y"}
+    system = {"flow": sides, "start": {"x": 0.5, "y": 0.5}}
+    assert "`when: x < 1e-12`" in judged(system, "regime", {"regime": "equilibrium"}).reason
+    asked = {"escape_time": {"when": "x < 1e-12"}}
+    assert judged(system, asked, {"escaped": True}).verdict == "confirmed"
+
+
+def test_two_dead_species_are_not_blamed_for_another_stall():
+    sides = {"x": "-x", "y": "-y", "h": "-0.001*sqrt(h)"}
+    system = {"flow": sides, "start": {"x": 1, "y": 1, "h": 1}}
+    assert "equation of h" in judged(system, {"state": {"time": 3000}}, {"h": 0}).reason
+
+
+def test_the_stable_age_distribution_of_a_growing_population():
+    """The leading eigenvalue is 0.1 + sqrt(1.36), and a/b is that over 0.9."""
+    leslie = {"map": {"a": "0.2*a + 1.5*b", "b": "0.9*a"}, "start": {"a": 1, "b": 1}}
+    asked, share = {"of": "a/(a + b)"}, {"mean": 0.5845}
+    assert "end `transient` and `time` before" in judged(leslie, {"average": asked}, share).reason
+    sooner = asked | {"transient": 100, "time": 200}
+    assert judged(leslie, {"average": sooner}, share).verdict == "confirmed"
