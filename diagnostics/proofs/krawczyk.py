@@ -14,7 +14,7 @@ import numpy as np
 from diagnostics._late import flint
 from diagnostics.proofs import balls
 from diagnostics.proofs.balls import Ball
-from diagnostics.proofs.graph import Graph
+from diagnostics.proofs.graph import Graph, Node
 from diagnostics.systems.jit import Array
 
 # At a fivefold root Newton's method gains a digit in ten steps.
@@ -27,6 +27,10 @@ _SMEAR = 1e-6
 # This much on the diagonal makes a singular least-squares problem solvable, and changes no other.
 _DAMPING = 1e-35
 _INFLATIONS = 8
+# Beyond this argument such a function is at its limit to the digits that Newton's method resolves.
+_SATURATING, _SATURATED = ("exp", "tanh", "cosh"), 40
+# So is a ratio such as x/(1 + x), once one term of a sum is this many times a constant one.
+_DWARFS = 1e30
 # Gives a box some width where the root is exact.
 _LEAST_RADIUS = 1e-250
 
@@ -75,10 +79,30 @@ class Square:
         x, radii = refined
         if (proved := self._enclosed(x)) is not None:
             return Root(self._point(proved), proved=True)
+        if self._only_fades(x):
+            return None
         box = list(map(balls.around, x, radii))
         # A least-squares step also vanishes where the residual is merely least.
         solves = _may_vanish(self._residual(box)) or _may_vanish(self._residual(x))
         return Root(self._point(box), proved=False) if solves else None
+
+    def _only_fades(self, x: Sequence[Ball]) -> bool:
+        """Whether the equations may vanish only as exp(-x) or x/(1 + x) - 1 does far out."""
+        if all(each.is_zero() for each in self._residual(x).entries()):
+            return False
+        graph, needed = self.graph, self.graph.needed(self.equations)
+        values = dict(zip(needed, balls.Function(graph, needed)(self._point(x)), strict=True))
+
+        def at_its_limit(node: Node) -> bool:
+            if node.op in _SATURATING:
+                return bool(graph.uses(node.a) and abs(values[node.a]) > _SATURATED)
+            return node.op in ("add", "sub") and any(
+                not graph.uses(fixed) and abs(values[moving]) > _DWARFS * abs(values[fixed]) > 0
+                for fixed, moving in ((node.a, node.b), (node.b, node.a))
+                if graph.uses(moving)
+            )
+
+        return any(at_its_limit(graph.nodes[each]) for each in needed)
 
     def _refined(
         self, x: list[Ball], scale: Sequence[float]

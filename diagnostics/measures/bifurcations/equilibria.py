@@ -105,12 +105,12 @@ class _Sweep:
             found = self._proved(level, region, guesses, budget)
         if not (found and found.coverage == Coverage.COMPLETE):
             guesses, dry = roots.equilibria(level.system, region, int(self.solver.twin))
-            found = self._proved(
-                level, region, guesses if dry else guesses[:_SAMPLED], budget * dry
-            )
-            if not dry and found and not found.equilibria:
-                # Far out along an angle, Newton's method stops at points that are no roots.
-                found = self._proved(level, region, guesses[:0], budget)
+            guesses = guesses if dry else _nearest(guesses, level.system, region)
+            found = self._proved(level, region, guesses, budget * dry)
+            if not dry and found and (found.rejected or not found.equilibria):
+                # Far out along an angle or a tail, Newton's method stops where there is no root.
+                guesses = np.array([each.state for each in found.equilibria] or guesses[:0])
+                found = self._proved(level, region, guesses, budget)
                 dry = bool(found and found.coverage == Coverage.COMPLETE)
             if not dry:
                 return _endless(system, found)
@@ -137,6 +137,11 @@ class _Sweep:
         )
         self.work += found.work if found else 0
         return found
+
+
+def _nearest(guesses: Array, system: System, region: roots.Region) -> Array:
+    distances = np.abs((guesses - system.start) / region.scale).max(axis=1)
+    return guesses.take(distances.argsort(kind="stable")[:_SAMPLED], axis=0)
 
 
 def _endless(system: System, found: Findings | None) -> Reading:
