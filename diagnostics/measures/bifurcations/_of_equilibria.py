@@ -17,6 +17,7 @@ from diagnostics.proofs.bifurcations import Bifurcation
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import LevelSet, on_level_set
+from diagnostics.systems.frames import co_moving
 from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
@@ -24,7 +25,7 @@ _NOT_TRANSCRITICAL = "the point is not transcritical. Expect `criticality`"
 
 
 def bifurcations(system: System, solver: Solver, chosen: Settings, budget: int = BUDGET) -> Reading:
-    system = dataclasses.replace(system, model=seamless(system.model))
+    system = co_moving(dataclasses.replace(system, model=seamless(system.model)))
     level = on_level_set(system, chosen.parameter, chosen.box)
     asked = Asked(
         chosen.type, chosen.parameter, chosen.between, level.box(chosen.box), chosen.near, budget
