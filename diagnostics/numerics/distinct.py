@@ -20,6 +20,8 @@ _UNBRAKED = 0.9
 _SLACK = 0.01
 # A spiral whose last quarter keeps more of its spread than this is taken to be near its limit.
 _SHRUNK = 0.9
+# Aitken's rule leaves a damped swing less than this share of its last size.
+_LEFT = 0.25
 # Heights that fall at random leave no gap of this many times their usual spacing.
 _CHANCE = 100
 # Heights that repeat are told apart down to this many times the solver's noise, up to this period.
@@ -89,6 +91,14 @@ def distinct(heights: Array, span: float, resolution: float) -> Quantity:
         len(heights) < _FEWEST_TURNS or _closing_in(heights, width) or shifting(heights)
     )
     return Quantity(seen, bounds=(1 if unsettled else late, most), scatter=0.0)
+
+
+def dies_away(swings: Array) -> bool:
+    """Whether they shrink at every turn, towards a limit that may be none."""
+    if len(swings) < _FEWEST_TURNS or (np.diff(swings) >= 0).any():
+        return False
+    limit = _limits(swings[len(swings) // 3 :, None], 0.0)
+    return limit is not None and bool(limit[0] < _LEFT * swings[-1])
 
 
 def with_close_ones(found: Quantity, heights: Array, width: float, noise: float) -> Quantity:

@@ -12,7 +12,7 @@ from diagnostics.measures.orbits._diagram import Maxima, Stepwise, find_maxima, 
 from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.orbits._turns import Turns, extremes
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.distinct import bands, distinct, with_close_ones
+from diagnostics.numerics.distinct import bands, dies_away, distinct, with_close_ones
 from diagnostics.numerics.outset import creeping, swelling
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.numerics.statistics import sum_error
@@ -77,7 +77,14 @@ def _heights(turns: Turns, kept: np.ndarray, stated: float | None) -> dict[str, 
     count = distinct(heights, span, resolution)
     if not stated:
         count = with_close_ones(count, heights, resolution * span, turns.noise)
-    return {"distinct": count, "bands": bands(heights, span, resolution)}
+    found = {"distinct": count, "bands": bands(heights, span, resolution)}
+    if not (len(kept) and dies_away((heights - np.minimum.reduceat(turns.values, kept))[:-1])):
+        return found
+    # The height that they tend to is then that of an equilibrium.
+    return {
+        name: dataclasses.replace(own, bounds=(0, (own.interval or (0, own.value))[1]))
+        for name, own in found.items()
+    }
 
 
 def _unseen(found: Maxima, transient: float) -> Search | None:
@@ -87,7 +94,7 @@ def _unseen(found: Maxima, transient: float) -> Search | None:
         return None
     effort = f"for swings above the solver's noise of {noise:.1g}"
     effort += f", after the `transient` of {transient:g}" * (transient > 0)
-    remedy = "End the run before the swings fade that far, or expect `distinct`"
+    remedy = "If it does swing, end the run before the swings fade that far, or expect `distinct`"
     return Search(effort, open_ended=True, remedy=remedy)
 
 
