@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from diagnostics.numerics import rest
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.statistics import BLOCKS, block_error
 from diagnostics.numerics.tangents import FEW_FOLDINGS, Stretching
@@ -136,7 +137,8 @@ def speeds(system: System, solver: Solver, found: Stretching) -> Array | None:
         velocities = np.ones_like(velocities)
     shares = np.abs(velocities[:, moving]) / ranges[moving]
     late = np.ptp(found.states[len(found.states) // 2 :], axis=0)
-    if not (moving.any() and _clear(solver, found, late).any()):
+    pushed = rest.rounding(system, found.run.time, found.run.state, late) > 0
+    if not (moving.any() and (_clear(solver, found, late) & ~pushed).any()):
         return None
     return np.linalg.norm(shares, axis=1) if shares.any(axis=1).all() else None
 
