@@ -14,7 +14,7 @@ from diagnostics.audit.judging.consensus import consensus
 from diagnostics.audit.references import References
 from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
-from diagnostics.claims.expectation import Truth
+from diagnostics.claims.judgement import Truth
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status

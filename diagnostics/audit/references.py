@@ -8,13 +8,14 @@ from typing import Any
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.answer import agreed as agreement
 from diagnostics.audit.judging.consensus import proves
+from diagnostics.audit.judging.open_ends import only_at_an_end
 from diagnostics.audit.running import plan
 from diagnostics.audit.running.cache import Results
 from diagnostics.audit.running.plan import Job, tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims import refinement
 from diagnostics.claims.claim import Claim, Question
-from diagnostics.claims.expectation import Standing, worst
+from diagnostics.claims.judgement import Standing, worst
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.settings import Settings
 from diagnostics.numerics.quantity import widened
@@ -267,12 +268,14 @@ def _has_witness(agreed: Answer) -> bool:
     """Whether one value has settled all that the claim says of its sweep."""
     found = agreed.quantities
     settled = {"all": False, "any": True}
-    return bool(agreed.claim.expect) and all(
-        found[name].value > 0
-        if name == "count"
-        else name in settled and found[name].value is settled[name]
-        for name in agreed.claim.expect
-    )
+
+    def settles(name: str) -> bool:
+        if name == "count":
+            return bool(found[name].value > 0)
+        return name in settled and found[name].value is settled[name]
+
+    names = agreed.claim.expect
+    return bool(names) and all(settles(n) and not only_at_an_end(agreed, n) for n in names)
 
 
 def _allowance(agreed: Answer) -> int:

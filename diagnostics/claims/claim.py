@@ -8,8 +8,9 @@ from typing import Any
 
 from diagnostics.claims import sweeps, tally
 from diagnostics.claims.authors import Authors
-from diagnostics.claims.expectation import Expectation, Judgement, Truth, worst
+from diagnostics.claims.expectation import Expectation
 from diagnostics.claims.formulas import Formula
+from diagnostics.claims.judgement import Judgement, Truth, worst
 from diagnostics.claims.notation import loose, strictly
 from diagnostics.claims.schema import ClaimEntry, QuestionEntry
 from diagnostics.measures.base import Measure

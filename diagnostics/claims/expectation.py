@@ -1,13 +1,11 @@
 """What a claim expects of a quantity, and how a measurement stands to it."""
 
-import dataclasses
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Any, Literal
 
 from diagnostics._wording import digits, shown
+from diagnostics.claims.judgement import Judgement, Standing, Truth, worst
 from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity, Search
 
 # A printed number that is right to this share is imprecise, not wrong.
@@ -16,50 +14,20 @@ _IMPRECISE = 1e-4
 _FINITE_RUN = 0.05
 # An interval that stays within this share of a printed number has put it to a fair test.
 _FAIR = 0.1
+# For an exact formula, so has the span of a located point that stays within this share.
+_LOCATED = 1e-5
+# Enough digits to show such a span.
+_PLACES = 10
 # Below this share of its scale, a value may be the references' own error.
 _UNRESOLVED = 1e-9
 # A value that is proved not to be zero passes for 0 only below this share of its scale.
 _DROPPED = 1e-5
+# An angle that slips by less than this share of its pace may yet be locked.
+_SLIP = 1e-6
 # An enclosure within these shares of its value and its scale is that value, rounded outwards.
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
 
-Truth = bool | None
 Span = tuple[float, float]
-
-
-class Standing(IntEnum):
-    """From best to worst."""
-
-    ESTABLISHED = 0
-    SEARCHED = 1  # It holds as far as a search or a sample can tell.
-    COMPATIBLE = 2  # The interval reaches the printed number, but is wider than its last digit.
-    IMPRECISE = 3
-    UNKNOWN = 4
-    FAILS = 5
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """`why` names the element. `wide` says that a narrower interval could change the standing."""
-
-    standing: Standing
-    why: str = ""
-    wide: bool = False
-
-    @property
-    def truth(self) -> Truth:
-        return None if self.standing == Standing.UNKNOWN else self.standing <= Standing.COMPATIBLE
-
-
-def worst(judgements: Iterable[Judgement]) -> Judgement:
-    every_one = [Judgement(Standing.ESTABLISHED), *judgements]
-    found = max(every_one, key=lambda each: each.standing)
-    still_open = found.standing != Standing.FAILS and any(each.wide for each in every_one)
-    return dataclasses.replace(found, wide=still_open)
-
-
-def every(truths: list[Truth]) -> Truth:
-    return False if False in truths else None if None in truths else True
 
 
 @dataclass(frozen=True)
@@ -166,7 +134,7 @@ class Expectation:
         looked = f"for {name} we looked {search.effort}"
         if judged.truth:
             return worst([judged, Judgement(Standing.SEARCHED, looked)])
-        if search.open_ended and self._asks_for_more(found):
+        if search.open_ended and self._asks_for_more(found) and not self._is_passed(found, name):
             return Judgement(
                 Standing.UNKNOWN, f"{looked}, which may have missed some. {search.remedy}"
             )
@@ -192,6 +160,13 @@ class Expectation:
             return self.high > found.value
         return not (self.kind == "equal" and isinstance(found.value, float))
 
+    def _is_passed(self, found: Quantity, name: str) -> bool:
+        """Whether an extreme is already further out than is claimed."""
+        if self.kind != "band" or not isinstance(found.value, float):
+            return False
+        beyond = {"max_": found.value > self.high, "min_": found.value < self.low}
+        return beyond.get(name[:4], False)
+
     def _of_number(self, found: Quantity, name: str) -> Judgement:
         if (span := _span(found)) is None:
             return Judgement(Standing.FAILS)
@@ -199,12 +174,17 @@ class Expectation:
             why = f"{name} has no scale beside which to be 0. Write a tolerance, as in 0 ± 0.001"
             return Judgement(Standing.UNKNOWN, why)
         inside = _within(span, self._band(found))
-        if inside and self._is_unlocked(span):
+        if inside and self._is_unlocked(found, span):
             why = f"{name} rounds to {self.text}, but is not locked there"
             return Judgement(Standing.UNKNOWN, f"{why}. Write {self.text}.000, or a tolerance")
+        if inside and found.dying and self._is_only_a_sign():
+            why = f"{name} keeps its sign, but ends next to 0, as when it dies out"
+            remedy = "For persistence claim a level, as in `above 1e-6`; for the sign, `at least 0`"
+            return Judgement(Standing.UNKNOWN, f"{why}. {remedy}")
         if inside and not self._is_small_but_there(found, span):
             return Judgement(Standing.ESTABLISHED)
-        lies = f"{name} lies in {shown(list(span), None, digits(self.text))}"
+        exact = self.printed and not self.printed.unit
+        lies = f"{name} lies in {shown(list(span), None, _PLACES if exact else digits(self.text))}"
         if inside:
             why = f"{lies}, which is small beside its scale but clearly not 0"
             return Judgement(Standing.UNKNOWN, f"{why}. Write a tolerance, as in 0 ± 0.1")
@@ -222,10 +202,15 @@ class Expectation:
             Standing.UNKNOWN, f"{lies}, partly inside {self.text} and partly not", wide=True
         )
 
-    def _is_unlocked(self, span: Span) -> bool:
-        whole = self.printed.value if self.printed and self.printed.unit == 1 else 0.0
-        near = (whole - NEGLIGIBLE, whole + NEGLIGIBLE)
-        return bool(self.strict and self.locks and whole) and _within(span, near) is False
+    def _is_unlocked(self, found: Quantity, span: Span) -> bool:
+        if not (self.strict and self.locks and self.printed):
+            return False
+        whole, slip = self.printed.value, _SLIP * (found.scale or 1.0)
+        near = (whole - slip, whole + slip)
+        return (self.printed.unit == 1 or self.printed.is_zero) and _within(span, near) is False
+
+    def _is_only_a_sign(self) -> bool:
+        return self.strict and math.ulp(0) in (self.low, -self.high)
 
     def _is_bare_zero(self, found: Quantity) -> bool:
         return bool(
@@ -256,9 +241,13 @@ class Expectation:
         return self.low, self.high
 
     def _is_fair_test(self, found: Quantity, span: Span) -> bool:
-        if not (self.strict and self.printed and found.error and isinstance(found.value, float)):
+        if not (self.strict and self.printed and isinstance(found.value, float)):
             return False
         centre = self.printed.value
+        if not found.error:
+            # An exact formula has more digits than any point that was located.
+            reach = _LOCATED * abs(centre)
+            return not self.printed.unit and bool(_within(span, (centre - reach, centre + reach)))
         if self.printed.is_zero and not span[0] <= 0 <= span[1]:
             return False
         # A bracket that spans most of the range searched has tested nothing.

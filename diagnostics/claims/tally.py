@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from diagnostics._wording import shown
-from diagnostics.claims.expectation import Judgement, Standing, Truth, every
+from diagnostics.claims.judgement import Judgement, Standing, Truth, every
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.sweep import Sweep
 from diagnostics.numerics.quantity import Quantity, Search, unsure

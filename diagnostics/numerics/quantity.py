@@ -47,7 +47,8 @@ class Quantity:
     it. A number with an error is a statistical estimate, unless it is `definite` and the error is
     only that of locating it. `search` marks what rests on a search or a sample. A `proved` number
     has an enclosure as its `bounds`. One that stands for a complex number has its real and
-    imaginary `parts`. What is `None` because it does not apply says what to ask `instead`.
+    imaginary `parts`. What is `None` because it does not apply says what to ask `instead`. One
+    that is `dying` is negligible, and so is what it measures at the end of the run.
     """
 
     value: Any
@@ -61,6 +62,7 @@ class Quantity:
     proved: bool = False
     parts: tuple["Quantity", ...] = ()
     instead: str = ""
+    dying: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A cached audit holds a million of these, which the default way loads far more slowly.
@@ -114,6 +116,7 @@ def quantity(value: Any) -> Quantity:
         proved=own.proved,
         parts=tuple(map(quantity, own.parts)),
         instead=own.instead,
+        dying=own.dying,
     )
 
 

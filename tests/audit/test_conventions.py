@@ -221,3 +221,21 @@ def test_a_whole_rotation_number_means_locking(drive, number, verdict):
 def test_turns_that_are_claimed_must_have_been_made():
     swing = {"flow": {"x": "v", "v": "-sin(x)"}, "start": {"x": 0, "v": 1}}
     assert judged(swing, {"range": {"time": 20}}, {"max": 7.33}).verdict == "refuted"
+
+
+BUDWORM = {
+    "flow": {"x": "r*x*(1 - x/10) - x^2/(1 + x^2)"},
+    "parameters": {"r": 0.5},
+    "start": {"x": 0.5},
+}
+
+
+@pytest.mark.parametrize(("between", "verdict"), [([1, 0.1], "undecided"), ([0.1, 1], "refuted")])
+def test_the_edges_of_a_hysteresis_may_be_counted_in_the_order_of_its_range(between, verdict):
+    asked = {"hysteresis": {"parameter": "r", "between": between}}
+    assert judged(BUDWORM, asked, {"first": 0.56, "last": 0.38}).verdict == verdict
+
+
+def test_estimates_in_another_order_are_not_refuted():
+    asked = {"attractors": {"box": {"x": [0, 10]}}}
+    assert "order differs" in judged(BUDWORM, asked, {"shares": ["0.80", "0.20"]}).reason

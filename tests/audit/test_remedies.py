@@ -24,3 +24,11 @@ def test_the_stable_age_distribution_of_a_growing_population():
     assert "end `transient` and `time` before" in judged(leslie, {"average": asked}, share).reason
     sooner = asked | {"transient": 100, "time": 200}
     assert judged(leslie, {"average": sooner}, share).verdict == "confirmed"
+
+
+def test_a_formula_names_the_parameter_that_was_only_tried_at_zero():
+    system = {"flow": {"x": "a - (1 + k)*x"}, "parameters": {"a": 2, "k": 0}, "start": {"x": 1}}
+    asked, holds = {"point": {"x": "a"}}, {"holds": True}
+    assert "only with k = 0" in judged(system, {"closed_form": asked}, holds).reason
+    moved = asked | {"over": {"k": [0, 1]}}
+    assert judged(system, {"closed_form": moved}, holds).verdict == "refuted"

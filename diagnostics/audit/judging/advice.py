@@ -69,6 +69,19 @@ def effort(lengthened: Mapping[str, float], lost: Answer | None) -> str:
     return f"{told} A longer run gave no value: it {how}."
 
 
+def held_at_zero(claim: Claim) -> str:
+    """A formula that forgets a term holds all the same, while that term is switched off."""
+    if claim.measure_name not in ("closed_form", "change_of_variables"):
+        return ""
+    parameters = getattr(claim.question.system, "parameters", {})
+    moved = {
+        *claim.question.settings.model_dump()["over"],
+        *(claim.sweep.names if claim.sweep else ()),
+    }
+    zeros = {name: 0 for name, value in parameters.items() if not value and name not in moved}
+    return f" That is only with {shown(zeros)}; to try other values, give `over`." if zeros else ""
+
+
 def cycles_left_out(claim: Claim) -> str:
     if claim.measure_name != "bifurcation" or "of" not in claim.defaults:
         return ""

@@ -8,7 +8,8 @@ from typing import Any
 from diagnostics._wording import shown
 from diagnostics.audit.judging.consensus import consensus
 from diagnostics.claims.claim import Claim
-from diagnostics.claims.expectation import Expectation, Judgement, Standing, Truth, worst
+from diagnostics.claims.expectation import Expectation
+from diagnostics.claims.judgement import Judgement, Standing, Truth, worst
 from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver

@@ -119,6 +119,7 @@ def _merged(a: Quantity, b: Quantity, parted: bool) -> Quantity:
         _values(a, b, parted),
         parts=tuple(_merged(*pair, parted) for pair in zip(a.parts, b.parts, strict=False)),
         scale=min(scales, default=None),
+        dying=a.dying or b.dying,
         search=max(searches, key=lambda each: (bool(each.loss), each.open_ended), default=None),
     )
 

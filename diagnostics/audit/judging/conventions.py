@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from diagnostics.audit.judging import turns
+from diagnostics.audit.judging import drifting, open_ends, turns
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.spare_points import spare_points
 from diagnostics.claims.expectation import Expectation
@@ -45,17 +45,31 @@ def excuse(answer: Answer, wrong: str) -> str:
             "It fails unless the forcing's phase counts as a variable, which is neutral: "
             f"{wrong}. If the paper counts it, add a variable such as `s: 1` in the place of t."
         )
-    if each_failing(_holds_in_any_order):
+    if each_failing(_holds_in_any_order) or each_failing(_holds_from_the_other_end):
         return f"Only the order differs, and `chaos-audit list` tells ours: {wrong}."
     if each_failing(_holds_without_last_zeros):
         return f"It holds if the last zeros are no digits: {wrong}. Write 3.19e5 for such a 319000."
-    if why := spare_points(answer):
+    if each_failing(open_ends.only_at_an_end):
+        return (
+            f"It fails only at an end of the range: {wrong}. If the paper leaves that end out, as "
+            "in b > 1, stop short of it, as in `1.001 .. 3`."
+        )
+    if why := spare_points(answer) or drifting.hidden_rest(answer.claim):
         return f"It fails as we count: {wrong}. But {why}."
     return ""
 
 
 def _holds_in_any_order(answer: Answer, name: str) -> bool:
-    return bool(_in_any_order(answer, name).holds(answer.quantities[name]))
+    judged = _in_any_order(answer, name).judge(answer.quantities[name], name)
+    return bool(judged.truth) or judged.wide
+
+
+def _holds_from_the_other_end(answer: Answer, name: str) -> bool:
+    claim, other = answer.claim, {"first": "last", "last": "first"}.get(name)
+    if claim.measure_name != "hysteresis" or claim.sweep or other not in answer.quantities:
+        return False
+    begin, end = claim.question.settings.model_dump()["between"]
+    return begin > end and claim.expect[name].holds(answer.quantities[other]) is not False
 
 
 def _in_any_order(answer: Answer, name: str) -> Expectation:

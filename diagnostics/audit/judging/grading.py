@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from diagnostics._wording import counted, digits, phrase, shown
-from diagnostics.audit.judging import advice, conventions, replication
+from diagnostics.audit.judging import advice, conventions, drifting, replication
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.record import Verdict
-from diagnostics.claims.expectation import Expectation, Standing, Truth
+from diagnostics.claims.expectation import Expectation
+from diagnostics.claims.judgement import Standing, Truth
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
@@ -45,14 +46,16 @@ def grade(
         return "measured", _only_measured(reference)
     standing = reference.judgement.standing
     if standing == Standing.UNKNOWN:
-        return "undecided", f"The numerics cannot tell: {advice.unclear(reference)}."
+        why = advice.unclear(reference)
+        return "undecided", f"The numerics cannot tell: {why}.{drifting.advice(claim)}"
     if contrary:
         return "undecided", _outgrown(reference, contrary)
     if too_early(reference):
         so_far = _compared(reference, lambda truth: truth == reference.holds)
         return "undecided", f"So far {so_far}. {_STATE_TIME}"
     if reference.holds:
-        return _holding(reference)
+        verdict, reason = _holding(reference)
+        return verdict, reason + advice.held_at_zero(claim)
     wrong = _compared(reference, lambda truth: truth is False)
     if standing == Standing.IMPRECISE:
         return "imprecise", f"It {reference.judgement.why}: {wrong}."

@@ -9,7 +9,7 @@ import numpy as np
 from diagnostics.measures import settings
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits._course import Course
-from diagnostics.measures.orbits._lasting import rescaled
+from diagnostics.measures.orbits._lasting import if_dying, rescaled
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
@@ -99,7 +99,8 @@ def averaged(
             quantities |= {key: unsure(_WHICH, quantities[key].value) for key in (name, spread)}
     if of and not jumps:
         means = {key: (of, quantities[key]) for key in (name, "plain")}
-        quantities |= zip(means, rescaled(system, solver, run, [*means.values()]), strict=True)
+        scaled = rescaled(system, solver, run, [*means.values()])
+        quantities |= zip(means, (if_dying(system, run, of, each) for each in scaled), strict=True)
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
 
 

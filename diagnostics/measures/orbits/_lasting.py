@@ -47,6 +47,15 @@ def rescaled(
     return [own(*each) if worth and late.ok else each[1] for each, worth in pairs]
 
 
+def if_dying(system: System, run: Trace, of: str, found: Quantity) -> Quantity:
+    """Marked, if it is negligible and the expression has not come back from there."""
+    least = NEGLIGIBLE * (found.scale or 0.0)
+    if found.unsure or not abs(found.value) < least:
+        return found
+    last = system.along(of, np.array([run.time]), run.state[None])[0]
+    return dataclasses.replace(found, dying=bool(abs(last) < least))
+
+
 def recurring(found: Quantity, turning: Array, solver: Solver) -> Quantity:
     """An extreme that a cycle comes back to, short of zero, is its own scale."""
     if not (_is_small(found, solver) and (turning * found.value > 0).all()):

@@ -7,7 +7,7 @@ import numpy as np
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.figure import Figure, layer
-from diagnostics.measures.orbits._lasting import recurring, rescaled
+from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled
 from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.outset import advancing, swelling
@@ -53,7 +53,10 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         if each
     ]
     scaled = rescaled(system, solver, run, ends)
-    least, greatest = (_known_at_the_start(system, chosen, each) for each in scaled)
+    least, greatest = (
+        if_dying(system, run, chosen.of, _known_at_the_start(system, chosen, each))
+        for each in scaled
+    )
 
     def draw() -> list[Figure]:
         span = views.legible(system, solver, chosen.transient, chosen.time)

@@ -86,3 +86,18 @@ def test_a_homoclinic_end_is_located():
 def test_on_a_kink_there_is_no_telling_of_bautin_points():
     drag = flow((1, 1), x="y", y="a*y - x + b*x^2*y - y*abs(y)", parameters={"a": 0, "b": 0})
     assert "kink" in measure(drag, "curve", type="hopf", over=OVER).quantities["bautin"].unsure
+
+
+@pytest.mark.parametrize(
+    ("expect", "verdict"),
+    [
+        ({"cusp": [["8/9", 3]]}, "consistent"),
+        ({"min_m": "above 4"}, "refuted"),
+        ({"min_m": "below 2"}, "undecided"),
+    ],
+)
+def test_an_exact_cusp_and_a_reach_that_is_passed_are_graded(expect, verdict):
+    sides = {"y": "F - y*(1 + m*(1 - y)^2)"}
+    system = {"flow": sides, "parameters": {"F": 1.1, "m": 6.2}, "start": {"y": 0.2}}
+    asked = {"curve": {"type": "fold", "over": {"F": [0.5, 2], "m": [1, 10]}}}
+    assert judged(system, asked, expect).verdict == verdict

@@ -1,0 +1,105 @@
+"""A claim about rest, in a system that can be at rest but for a steady drift or whole turns."""
+
+import dataclasses
+
+import numpy as np
+
+from diagnostics._facts import fact
+from diagnostics.claims.claim import Claim
+from diagnostics.numerics import roots
+from diagnostics.systems import angles
+from diagnostics.systems.frames import co_moving, free_shifts
+from diagnostics.systems.jit import Array
+from diagnostics.systems.model import Model
+from diagnostics.systems.system import System
+
+_OF_REST = ("equilibria", "closed_form", "bifurcation", "branch", "curve")
+_OF_THE_LONG_RUN = (*_OF_REST, "regime", "cycle", "onset", "attractors", "basin", "hysteresis")
+# A change below this share of what it is a thousandth of the way off is rounding.
+_NONE, _BESIDE = 1e-6, 1e-3
+_Box = dict[str, tuple[float, float]]
+
+
+def hidden_rest(claim: Claim) -> str:
+    """How to bring into view the states that a paper would call equilibria, if there are such."""
+    system, chosen = claim.question.system, claim.question.settings.model_dump()
+    if claim.measure_name not in _OF_REST or chosen.get("of") == "cycle":
+        return ""
+    if not isinstance(system, System):
+        return ""
+    ends = (
+        [{chosen["parameter"]: end} for end in chosen["between"]] if "parameter" in chosen else []
+    )
+    points = claim.sweep.points() if claim.sweep else []
+    box = chosen.get("box") or {}
+    for each in map(system.changed, [*ends, *points[:1], *points[1:][-1:]] or [{}]):
+        if name := _winding(each, box):
+            return (
+                f"a fixed point advances {name} by whole turns. If it counts, wrap {name} in `mod`"
+            )
+        # A search for bifurcations moves along with the drift by itself.
+        if claim.measure_name != "bifurcation" and _drifts_at_rest(each, box):
+            return _remedy(system.model)
+    return ""
+
+
+def advice(claim: Claim) -> str:
+    """A sentence for a claim on the long run that is undecided."""
+    system, chosen = claim.question.system, claim.question.settings.model_dump()
+    moved_along = claim.measure_name == "bifurcation" and chosen["of"] == "equilibrium"
+    if claim.measure_name not in _OF_THE_LONG_RUN or moved_along or not isinstance(system, System):
+        return ""
+    remedy = _remedy(system.model)
+    return f" Note that {remedy}." if remedy else ""
+
+
+@fact
+def _remedy(model: Model) -> str:
+    groups = free_shifts(model)
+    if several := next((group for group in groups if len(group) > 1), None):
+        names = ", ".join(several[:2]) + ", ..." * (len(several) > 2)
+        return (
+            f"only the gaps between {names} matter, so they may drift together. To ask about the "
+            "gaps, make those the variables"
+        )
+    names = " or ".join(name for (name,) in groups[:3])
+    return names and (
+        f"no equation depends on {names}, which may drift on. To ask about the other variables, "
+        "leave it out"
+    )
+
+
+@fact
+def _drifts_at_rest(system: System, box: _Box) -> bool:
+    if system.model.forced or (moving := co_moving(system)) is system:
+        return False
+    points = _equilibria(moving, box)
+    for leader, *_ in free_shifts(system.model):
+        drift = dict(system.model.equations)[leader] + f" - {leader}" * system.is_map
+        away = points + _BESIDE * (np.abs(points) + roots.Region.of(moving, {}).scale)
+        here, beside = (moving.along(drift, np.zeros(1), each) for each in (points, away))
+        if (np.abs(here) > _NONE * np.abs(beside)).any():
+            return True
+    return False
+
+
+@fact
+def _winding(system: System, box: _Box) -> str:
+    """An angle that the map does not wrap, and that makes whole turns at a fixed point."""
+    if not system.is_map or system.model.forced:
+        return ""
+    turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
+    own = {name: turn for name, turn in zip(system.variables, turns.tolist(), strict=True) if turn}
+    if not own:
+        return ""
+    sides = dict(system.model.equations)
+    steps = {name: f"(({sides[name]}) - {name})/{turn!r}" for name, turn in own.items()}
+    sides |= {x: f"{x} + {own[x]!r}*(mod({step} + 0.5, 1) - 0.5)" for x, step in steps.items()}
+    model = dataclasses.replace(system.model, equations=tuple(sides.items()))
+    points = _equilibria(dataclasses.replace(system, model=model), box)
+    winding = (x for x in own if system.along(steps[x], np.zeros(1), points).round().any())
+    return next(winding, "")
+
+
+def _equilibria(system: System, box: _Box) -> Array:
+    return roots.equilibria(system, roots.Region.of(system, box), 0)[0]

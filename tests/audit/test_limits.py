@@ -1,0 +1,77 @@
+"""What only tends to zero is not zero, and does not last either."""
+
+import pytest
+from helpers import judged
+
+SIS = {"flow": {"I": "b*I*(1 - I) - I"}, "parameters": {"b": 0.8}, "start": {"I": 0.1}}
+WELL = {"flow": {"x": "v", "v": "-x*exp(-x^2) - v/10"}, "start": {"x": 0.5, "v": 0}}
+
+
+@pytest.mark.parametrize(
+    ("sides", "count"),
+    [
+        (WELL["flow"], 1),
+        ({"x": "1 - v", "v": "tanh(x) - v"}, 0),
+        ({"x": "30 - v", "v": "30*(1 - exp(-(x - 5)/20)) - v"}, 0),
+        ({"x": "1 - v", "v": "1/(1 + exp(-x)) - v"}, 0),
+        ({"x": "1 - v", "v": "x^2/(1 + x^2) - v"}, 0),
+        ({"x": "1 - v", "v": "x^8/(1 + x^8) - v"}, 0),
+        ({"x": "1 - v", "v": "x/sqrt(1 + x^2) - v"}, 0),
+    ],
+)
+def test_a_tail_that_rounds_to_its_limit_holds_no_equilibria(sides, count):
+    system = WELL | {"flow": sides}
+    assert judged(system, "equilibria", {"count": count}).verdict != "refuted"
+    assert not judged(system, "equilibria", {"count": f"above {count}"}).holds
+
+
+def test_a_box_short_of_the_tail_settles_the_count():
+    assert (
+        judged(WELL, {"equilibria": {"box": {"x": [-9, 9]}}}, {"count": 1}).verdict == "confirmed"
+    )
+
+
+@pytest.mark.parametrize(("measure", "name"), [("range", "min"), ("average", "mean")])
+@pytest.mark.parametrize(("b", "verdict"), [(0.8, "undecided"), (1.2, "confirmed")])
+def test_a_population_that_dies_out_is_not_confirmed_to_persist(measure, name, b, verdict):
+    asked = {measure: {"transient": 100, "time": 100}}
+    assert judged(SIS, asked, {name: "above 0"}, parameters={"b": b}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("least", "verdict"), [("at least 0", "confirmed"), ("above 1e-6", "refuted")]
+)
+def test_the_remedies_for_a_dying_population_decide(least, verdict):
+    assert judged(SIS, "range", {"min": least}).verdict == verdict
+
+
+def test_a_deep_trough_is_still_above_zero():
+    dip = {"flow": {"x": "(t - 6)*x"}, "start": {"x": 1}}
+    assert judged(dip, {"range": {"time": 12}}, {"min": "above 0"}).verdict == "confirmed"
+
+
+def test_a_damped_swing_is_no_cycle_of_period_one():
+    """The slope at x = 1 is -0.95, so that point is stable whatever the delay."""
+    system = {"flow": {"x": "2/(1 + x(t - 30)^1.9) - x"}, "start": {"x": 0.5}}
+    assert not judged(system, "maxima", {"distinct": 1}).holds
+
+
+@pytest.mark.parametrize(
+    ("shift", "number", "verdict"),
+    [(0.15915, 0, "confirmed"), (0.159156, 0, "undecided"), (0.159156, "0.00", "confirmed")],
+)
+def test_a_slow_slip_is_no_locking(shift, number, verdict):
+    """The tongue ends at 1/(2 pi), which is 0.1591549."""
+    system = {"map": {"x": f"mod(x + {shift} - sin(2*pi*x)/(2*pi), 1)"}, "start": {"x": 0.1}}
+    asked = {"rotation": {"transient": 5000, "time": 200_000}}
+    assert judged(system, asked, {"number": number}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("over", "verdict"),
+    [("1 .. 3", "undecided"), ("0.99 .. 3", "refuted"), ("1.001 .. 3", "consistent")],
+)
+def test_the_very_end_of_a_range_refutes_nothing(over, verdict):
+    sweep = {"over": {"b": over}, "where": {"stable": 1}}
+    asked = {"equilibria": {"when": "I > 0"}}
+    assert judged(SIS, asked, {"all": True}, sweep=sweep).verdict == verdict
