@@ -26,6 +26,11 @@ _DROPPED = 1e-5
 _SLIP = 1e-6
 # An enclosure within these shares of its value and its scale is that value, rounded outwards.
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
+_DAMPED = "is that of swings which are dying away. Lengthen `transient`, or ask `regime`"
+_DIES_OUT = (
+    "keeps its sign, but ends next to 0, as when it dies out. For persistence claim a level, as in "
+    "`above 1e-6`; for the sign, `at least 0`"
+)
 
 Span = tuple[float, float]
 
@@ -177,10 +182,8 @@ class Expectation:
         if inside and self._is_unlocked(found, span):
             why = f"{name} rounds to {self.text}, but is not locked there"
             return Judgement(Standing.UNKNOWN, f"{why}. Write {self.text}.000, or a tolerance")
-        if inside and found.dying and self._is_only_a_sign():
-            why = f"{name} keeps its sign, but ends next to 0, as when it dies out"
-            remedy = "For persistence claim a level, as in `above 1e-6`; for the sign, `at least 0`"
-            return Judgement(Standing.UNKNOWN, f"{why}. {remedy}")
+        if inside and (passing := self._passing(found)):
+            return Judgement(Standing.UNKNOWN, f"{name} {passing}")
         if inside and not self._is_small_but_there(found, span):
             return Judgement(Standing.ESTABLISHED)
         exact = self.printed and not self.printed.unit
@@ -209,8 +212,13 @@ class Expectation:
         near = (whole - slip, whole + slip)
         return (self.printed.unit == 1 or self.printed.is_zero) and _within(span, near) is False
 
-    def _is_only_a_sign(self) -> bool:
-        return self.strict and math.ulp(0) in (self.low, -self.high)
+    def _passing(self, found: Quantity) -> str:
+        """Why it holds only for as long as something is still dying away, if it does."""
+        if not (self.strict and found.dying):
+            return ""
+        if isinstance(found.value, int):
+            return _DAMPED * (self.low > 0)
+        return _DIES_OUT * (math.ulp(0) in (self.low, -self.high))
 
     def _is_bare_zero(self, found: Quantity) -> bool:
         return bool(

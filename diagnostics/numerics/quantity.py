@@ -48,7 +48,7 @@ class Quantity:
     only that of locating it. `search` marks what rests on a search or a sample. A `proved` number
     has an enclosure as its `bounds`. One that stands for a complex number has its real and
     imaginary `parts`. What is `None` because it does not apply says what to ask `instead`. One
-    that is `dying` is negligible, and so is what it measures at the end of the run.
+    that is `dying` is on its way to 0, as a vanishing population is, or a damped swing's heights.
     """
 
     value: Any

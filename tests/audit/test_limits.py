@@ -53,7 +53,9 @@ def test_a_deep_trough_is_still_above_zero():
 def test_a_damped_swing_is_no_cycle_of_period_one():
     """The slope at x = 1 is -0.95, so that point is stable whatever the delay."""
     system = {"flow": {"x": "2/(1 + x(t - 30)^1.9) - x"}, "start": {"x": 0.5}}
-    assert not judged(system, "maxima", {"distinct": 1}).holds
+    assert judged(system, "maxima", {"distinct": 1}).verdict == "refuted"
+    stated = {"maxima": {"transient": 1000, "time": 1000}}
+    assert "dying away" in judged(system, stated, {"distinct": 1}).reason
 
 
 @pytest.mark.parametrize(

@@ -80,11 +80,7 @@ def _heights(turns: Turns, kept: np.ndarray, stated: float | None) -> dict[str, 
     found = {"distinct": count, "bands": bands(heights, span, resolution)}
     if not (len(kept) and dies_away((heights - np.minimum.reduceat(turns.values, kept))[:-1])):
         return found
-    # The height that they tend to is then that of an equilibrium.
-    return {
-        name: dataclasses.replace(own, bounds=(0, (own.interval or (0, own.value))[1]))
-        for name, own in found.items()
-    }
+    return {name: dataclasses.replace(own, dying=True) for name, own in found.items()}
 
 
 def _unseen(found: Maxima, transient: float) -> Search | None:
