@@ -56,7 +56,10 @@ class Outlook:
         if not self.contrary and _may_be_over(first) and self.kept.agreed().holds is False:
             earlier = first.with_span({"transient": 0})
             yield tasks_of(earlier.jobs)
-            self.contrary = found if (found := earlier.agreed()).holds else None
+            found = earlier.agreed()
+            # The lines of a swing that dies away are too blurred to hold.
+            blurred = found.holds is None and found.claim.measure_name == "fft_peaks"
+            self.contrary = found if found.holds or blurred else None
 
     def _further(self) -> Iterator[list[Task]]:
         if not _default_spans(last := self.kept):

@@ -28,8 +28,8 @@ _SLIP = 1e-6
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
 _DAMPED = "is that of swings which are dying away. Lengthen `transient`, or ask `regime`"
 _DIES_OUT = (
-    "keeps its sign, but ends next to 0, as when it dies out. For persistence claim a level, as in "
-    "`above 1e-6`; for the sign, `at least 0`"
+    "is next to 0, as when something dies out. For persistence claim a level, as in `above 1e-6`; "
+    "for the sign, `at least 0`"
 )
 
 Span = tuple[float, float]
@@ -182,7 +182,7 @@ class Expectation:
         if inside and self._is_unlocked(found, span):
             why = f"{name} rounds to {self.text}, but is not locked there"
             return Judgement(Standing.UNKNOWN, f"{why}. Write {self.text}.000, or a tolerance")
-        if inside and (passing := self._passing(found)):
+        if inside is not False and (passing := self._passing(found)):
             return Judgement(Standing.UNKNOWN, f"{name} {passing}")
         if inside and not self._is_small_but_there(found, span):
             return Judgement(Standing.ESTABLISHED)

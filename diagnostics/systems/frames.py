@@ -6,6 +6,7 @@ else can be at rest while they drift.
 
 import dataclasses
 import functools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -57,6 +58,29 @@ def co_moving(system: System) -> System:
     )
     kept = tuple(rule for rule in system.rules if rule[0] in sides)
     return System(model, system.values, tuple(start[name] for name in sides), kept)
+
+
+def upstream(system: System) -> Iterator[System]:
+    """Each lesser system that one of the variables makes up with all that it depends on."""
+    model = system.model
+    if model.large or model.lags or model.resets:
+        return
+    read = (parts([side]) for side in model.sides)
+    reads = [{i for i, x in enumerate(model.state) if x in own} for own in read]
+    closed = {frozenset(_closure(reads, index)) for index in range(len(reads))}
+    held = list(zip(model.variables, map(repr, system.start), strict=True))
+    for kept in sorted(sorted(each) for each in closed if len(each) < len(reads)):
+        others = [pair for index, pair in enumerate(held) if index not in kept]
+        equations = tuple(model.equations[i] for i in kept)
+        lesser = dataclasses.replace(model, equations=equations, helpers=(*model.helpers, *others))
+        yield System(lesser, system.values, tuple(system.start[i] for i in kept))
+
+
+def _closure(reads: list[set[int]], index: int) -> set[int]:
+    found = {index}
+    while more := set().union(*(reads[each] for each in found)) - found:
+        found |= more
+    return found
 
 
 def _proposed(model: Model) -> list[tuple[Expr, ...]]:

@@ -77,3 +77,21 @@ def test_the_very_end_of_a_range_refutes_nothing(over, verdict):
     sweep = {"over": {"b": over}, "where": {"stable": 1}}
     asked = {"equilibria": {"when": "I > 0"}}
     assert judged(SIS, asked, {"all": True}, sweep=sweep).verdict == verdict
+
+
+def test_a_heteroclinic_cycle_is_no_persistence():
+    sides = {a: f"{a}*(1 - {a} - 0.8*{b} - 1.3*{c})" for a, b, c in ("xyz", "yzx", "zxy")}
+    system = {"flow": sides, "start": {"x": 0.6, "y": 0.2, "z": 0.1}}
+    for time in range(2000, 3500, 500):
+        assert judged(system, {"range": {"time": time}}, {"min": "above 0"}).verdict == "undecided"
+
+
+def test_a_dip_at_the_end_of_the_span_is_no_dying_out():
+    ricker = {"map": {"x": "x*exp(4.2*(1 - x))"}, "start": {"x": 0.24}}
+    assert judged(ricker, {"range": {"time": 110}}, {"min": "above 0"}).verdict == "confirmed"
+
+
+def test_the_frequency_of_a_swing_that_dies_within_the_default_transient_is_not_refuted():
+    system = {"flow": {"x": "v", "v": "-x - v/5"}, "start": {"x": 1, "v": 0}}
+    assert "`interval`" in judged(system, "fft_peaks", {"frequencies": [0.158]}).reason
+    assert judged(system, {"maxima": {"transient": 0}}, {"interval": 6.315}).holds

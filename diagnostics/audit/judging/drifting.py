@@ -1,6 +1,7 @@
 """A claim about rest, in a system that can be at rest but for a steady drift or whole turns."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from diagnostics._facts import fact
 from diagnostics.claims.claim import Claim
 from diagnostics.numerics import roots
 from diagnostics.systems import angles
-from diagnostics.systems.frames import co_moving, free_shifts
+from diagnostics.systems.frames import co_moving, free_shifts, upstream
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
@@ -17,6 +18,9 @@ _OF_REST = ("equilibria", "closed_form", "bifurcation", "branch", "curve")
 _OF_THE_LONG_RUN = (*_OF_REST, "regime", "cycle", "onset", "attractors", "basin", "hysteresis")
 # A change below this share of what it is a thousandth of the way off is rounding.
 _NONE, _BESIDE = 1e-6, 1e-3
+_ZERO = 1e-12
+# A long chain has as many lesser systems as links.
+_MOST_LESSER = 8
 _Box = dict[str, tuple[float, float]]
 
 
@@ -32,15 +36,21 @@ def hidden_rest(claim: Claim) -> str:
     )
     points = claim.sweep.points() if claim.sweep else []
     box = chosen.get("box") or {}
-    for each in map(system.changed, [*ends, *points[:1], *points[1:][-1:]] or [{}]):
+    tried = list(map(system.changed, [*ends, *points[:1], *points[1:][-1:]] or [{}]))
+    # A search for bifurcations moves along with a drift by itself.
+    moved_along = claim.measure_name == "bifurcation"
+    for each in tried:
         if name := _winding(each, box):
-            return (
-                f"a fixed point advances {name} by whole turns. If it counts, wrap {name} in `mod`"
-            )
-        # A search for bifurcations moves along with the drift by itself.
-        if claim.measure_name != "bifurcation" and _drifts_at_rest(each, box):
+            return f"{name} makes whole turns at a fixed point. If that counts, wrap it in `mod`"
+        if not moved_along and _drifts_at_rest(each, box):
             return _remedy(system.model)
-    return ""
+    restless = [_restless(each, box, moved_along) for each in tried]
+    if not all(restless):
+        return ""
+    return (
+        f"the others can rest while {restless[0]} cannot, and do not depend on it. To ask about "
+        "them, leave it out"
+    )
 
 
 def advice(claim: Claim) -> str:
@@ -81,6 +91,32 @@ def _drifts_at_rest(system: System, box: _Box) -> bool:
         if (np.abs(here) > _NONE * np.abs(beside)).any():
             return True
     return False
+
+
+@fact
+def _restless(system: System, box: _Box, moved_along: bool) -> str:
+    """The variables that only follow others, and have no rest at some equilibrium of those."""
+    system = co_moving(system) if moved_along else system
+    if system.model.forced or not (lessers := [*itertools.islice(upstream(system), _MOST_LESSER)]):
+        return ""
+    whole = _within_the_domain(system, _equilibria(system, box))
+    for lesser in lessers:
+        region = roots.Region.of(lesser, box)
+        points, isolated = roots.equilibria(lesser, region, 0)
+        own = np.isin(system.variables, lesser.variables)
+        points = _within_the_domain(lesser, points)
+        same = np.isclose(points[:, None], whole[:, own], _NONE, _NONE * region.scale).all(axis=2)
+        if isolated and not same.any(axis=1).all():
+            return " or ".join(np.array(system.variables)[~own][:3])
+    return ""
+
+
+def _within_the_domain(system: System, points: Array) -> Array:
+    """Newton's method leaves a zero a rounding to either side of an edge."""
+    points = np.where(np.abs(points) < _ZERO * roots.Region.of(system, {}).scale, 0.0, points)
+    for condition in system.model.domain:
+        points = points[system.meets(condition, np.zeros(1), points)]
+    return points
 
 
 @fact

@@ -15,6 +15,10 @@ from diagnostics.solvers.base import Status
 
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
 _TOO_LONG = " For the rate or shares of steady growth, end `transient` and `time` before that."
+_RINGS_DOWN = (
+    "But the orbit settles within the default `transient`. For the period of a damped swing, ask "
+    "`maxima` for the `interval`, with `transient: 0`."
+)
 _TOO_FAST = (
     " The default `time` and `transient` suit a time scale near 1. State them in these units."
 )
@@ -78,6 +82,8 @@ def _outgrown(reference: Answer, contrary: Answer) -> str:
     names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(other, n, 0)]
     so_far = _compared(reference, lambda truth: truth == reference.holds)
     lost = [each.failures[0] for each in contrary.readings if each.failures and not each.quantities]
+    if not lost and contrary.holds is None and contrary.claim.measure_name == "fft_peaks":
+        return f"So far {so_far}. {_RINGS_DOWN}"
     later = f"the run {lost[0]}" if lost else _compared(contrary, lambda t: t == contrary.holds)
     if not lost and contrary.holds == reference.holds:
         later = "the orbit is still on its way"

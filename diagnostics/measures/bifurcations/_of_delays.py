@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from diagnostics.measures.bifurcations._request import Settings
+from diagnostics.measures.bifurcations._request import NO_EQUILIBRIA, Settings
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import characteristic, stability
@@ -93,6 +93,7 @@ def hopf_points(system: System, solver: Solver, chosen: Settings) -> Reading:
     values = sorted((each.parameter for each in kept), reverse=chosen.between[0] > low)
     effort = f"at the characteristic roots of {len(watcher.known)} equilibria along the branches"
     search = Search(effort, followed.loss or watcher.loss, open_ended=not chosen.near)
+    search = search if followed.branches or search.loss else NO_EQUILIBRIA
 
     def located(value: float, search: Search | None = None) -> Quantity:
         reach = _LOCATED * (high - low + abs(value))

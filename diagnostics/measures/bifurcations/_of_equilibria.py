@@ -7,13 +7,13 @@ import numpy as np
 
 from diagnostics.measures.bifurcations._diagram import Diagram
 from diagnostics.measures.bifurcations._of_delays import NO_NORMAL_FORM
-from diagnostics.measures.bifurcations._request import OF_A_FOLD, Settings
+from diagnostics.measures.bifurcations._request import NO_EQUILIBRIA, OF_A_FOLD, Settings
 from diagnostics.measures.bifurcations._steady import Asked, Steady, steady
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.normal_form import criticality, direction
 from diagnostics.numerics.quantity import Quantity, Search, unsure
-from diagnostics.proofs.bifurcations import Bifurcation
+from diagnostics.proofs.bifurcations import PAIRS, Bifurcation
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import LevelSet, on_level_set
@@ -22,16 +22,30 @@ from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _NOT_TRANSCRITICAL = "the point is not transcritical. Expect `criticality`"
+_IN_POLAR_FORM = Search(
+    "at the one variable that the equations depend on",
+    open_ended=True,
+    remedy="If that is a radius, its Hopf point is of `type: branch`",
+)
 
 
 def bifurcations(system: System, solver: Solver, chosen: Settings, budget: int = BUDGET) -> Reading:
-    system = co_moving(dataclasses.replace(system, model=seamless(system.model)))
+    written = dataclasses.replace(system, model=seamless(system.model))
+    system = co_moving(written)
     level = on_level_set(system, chosen.parameter, chosen.box)
     asked = Asked(
         chosen.type, chosen.parameter, chosen.between, level.box(chosen.box), chosen.near, budget
     )
     found = steady(level.system, asked, twin=solver.twin)
     quantities = _listed(found, chosen) | _opening(found, level, chosen)
+    polar = chosen.type in PAIRS and len(system.start) == 1 < len(written.start)
+    empty = not (found.points or found.followed.branches or (found.search and found.search.loss))
+    if polar or empty:
+        search = _IN_POLAR_FORM if polar else NO_EQUILIBRIA
+        quantities = {
+            name: dataclasses.replace(own, search=search, proved=False)
+            for name, own in quantities.items()
+        }
 
     def draw() -> list[Figure]:
         if system.model.lags:

@@ -6,10 +6,15 @@ from pydantic import ValidationInfo, model_validator
 
 from diagnostics._errors import InputError
 from diagnostics.measures import settings
-from diagnostics.numerics.quantity import Quantity
+from diagnostics.numerics.quantity import Quantity, Search
 from diagnostics.systems.forcing import unforced
 
 OF_A_FOLD = Quantity(None, instead="a fold has none. Expect `value`")
+NO_EQUILIBRIA = Search(
+    "for equilibria, and found none at all",
+    open_ended=True,
+    remedy="If a variable drifts or turns for ever, leave it out, or use its gap from another",
+)
 
 
 class Along(settings.Running):

@@ -24,6 +24,10 @@ _KEPT = 0.95
 _VISITS = 3
 # A prime, so as not to keep step with a period.
 _SAMPLES = 257
+# A run goes on for this share of its length, to tell a passing dip at its end from a decline.
+_FURTHER = 0.05
+# This share of a negligible value is no dip, but the trough of a heteroclinic cycle or the like.
+_GONE = 1e-30
 
 
 def rescaled(
@@ -47,13 +51,17 @@ def rescaled(
     return [own(*each) if worth and late.ok else each[1] for each, worth in pairs]
 
 
-def if_dying(system: System, run: Trace, of: str, found: Quantity) -> Quantity:
-    """Marked, if it is negligible and the expression has not come back from there."""
+def if_dying(system: System, solver: Solver, run: Trace, of: str, found: Quantity) -> Quantity:
+    """Marked, if it is negligible and the expression stays so, or has been all but gone."""
     least = NEGLIGIBLE * (found.scale or 0.0)
     if found.unsure or not abs(found.value) < least:
         return found
-    last = system.along(of, np.array([run.time]), run.state[None])[0]
-    return dataclasses.replace(found, dying=bool(abs(last) < least))
+    if abs(found.value) < _GONE * least:
+        return dataclasses.replace(found, dying=True)
+    watch = Watch(system.kind.at_least(_FURTHER * run.time), samples=_SAMPLES, begin=run.time)
+    later = trace(run.resumed(system), solver, watch).samples
+    stays = (np.abs(system.along(of, later[:, 0], later[:, 1:])) < least).all()
+    return dataclasses.replace(found, dying=bool(stays))
 
 
 def recurring(found: Quantity, turning: Array, solver: Solver) -> Quantity:

@@ -53,10 +53,9 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         if each
     ]
     scaled = rescaled(system, solver, run, ends)
-    least, greatest = (
-        if_dying(system, run, chosen.of, _known_at_the_start(system, chosen, each))
-        for each in scaled
-    )
+    if np.ptp(np.sign(found.values)) < 2:
+        scaled = [if_dying(system, solver, run, chosen.of, each) for each in scaled]
+    least, greatest = (_known_at_the_start(system, chosen, each) for each in scaled)
 
     def draw() -> list[Figure]:
         span = views.legible(system, solver, chosen.transient, chosen.time)
