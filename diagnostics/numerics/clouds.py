@@ -31,7 +31,7 @@ class Cloud:
 
 
 def cloud(system: System, solver: Solver, watch: Watch, count: int) -> Cloud:
-    """Up to `count` points. Those of a periodically forced flow are whole periods apart."""
+    """Up to `count` points. Those of a periodically forced flow are at whole periods from t = 0."""
     period = (
         1.0 if system.kind.discrete else forcing_period(system) if system.model.forced else math.nan
     )
@@ -42,7 +42,8 @@ def cloud(system: System, solver: Solver, watch: Watch, count: int) -> Cloud:
         # A stride that shares a factor with a cycle's period would see only part of it.
         stride = _prime_up_to(int(stride))
         samples = int(min(count, watch.time // (stride * period)))
-        span, transient = samples * stride * period, math.ceil(transient / period) * period
+        first = math.ceil((watch.begin + transient) / period) * period
+        span, transient = samples * stride * period, max(first - watch.begin, 0.0)
     elif reach:
         samples = int(min(max(span / reach * (_LAGGED - 1), count), _MOST_SAMPLES))
     run = trace(
