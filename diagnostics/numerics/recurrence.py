@@ -16,7 +16,7 @@ from diagnostics.solvers.sizes import DEEPEST
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import only_waves, shows_all_within
+from diagnostics.systems.forcing import forcing_period, only_waves, shows_all_within
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
@@ -244,12 +244,15 @@ class Look:
         """Whether any forcing repeats too.
 
         A lone angle repeats regardless at its whole turns, and so does a maximum that a reset or a
-        stop cuts off.
+        stop cuts off. A faint second tone hardly moves the maxima, but does move the forcing.
         """
         system, model = self.system, self.system.model
         if system.kind.discrete or not model.forced:
             return True
-        if self.peaking and not ((model.resets or has_jumps(model.sides)) and only_waves(model)):
+        if self.peaking and not only_waves(model):
+            return True
+        smooth = bool(self.peaking) and not (model.resets or has_jumps(model.sides))
+        if smooth and abs((period / forcing_period(system) + 0.5) % 1 - 0.5) < _PUNCTUAL:
             return True
         times, states = self.run.samples[::-_STRIDE, 0], self.run.samples[::-_STRIDE, 1:]
         # On the orbit itself, a phase that is about to slip feels the forcing's least of all.
@@ -261,7 +264,7 @@ class Look:
         missed, varies = (np.median(np.abs(now - each), axis=0) for each in (before, other))
         # The forcing's phase must repeat as any variable does: it slips slowly beside a locking.
         allowed = _NOISE * (max(tolerance, REPEATS) + _RESOLVED * self.solver.rtol)
-        return bool((missed <= allowed * varies).all())
+        return bool((missed <= allowed * varies)[self.moving | (not smooth)].all())
 
     def _returning(self, back: int) -> bool:
         """A rare species that is coming back has not settled, however far below the noise it is."""

@@ -314,6 +314,8 @@ class _Orbit:
             return _undecided(late.run, "the orbit turns too seldom to tell whether it repeats")
         flat = self.system.slides and self.cramped and len(seen.shifts) < 2
         if flat or seen.lag(_ALL_BUT_CLOSED):
+            if tori.follows_its_tones(seen, found.vectors[:, 0].sum()):
+                return Regime("quasiperiodic", late.run)
             return _undecided(late.run, "the orbit nearly repeats, and may be settling slowly")
         if (circle and _rotates(seen, found, lags, gaps)) or self._winds(seen, lags, gaps):
             return Regime("quasiperiodic", late.run)

@@ -13,6 +13,7 @@ from diagnostics.numerics.recurrence import Look
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import never_repeats
 from diagnostics.systems.jit import Array
 
 # Averages over two halves agree to this share of the range. Sticky chaos reaches about 1e-5.
@@ -37,6 +38,8 @@ _CREEP = 1e-4
 _SAME_GAP = 0.05
 # Averages feel a torus's width only as its square, and so miss a change in one thinner than this.
 _THIN = 1e-3
+# After so many e-foldings nothing of a transient is left to keep an orbit from repeating.
+_FORGOTTEN = 50
 # A torus doubles its lag by chance, but not this many times running.
 _CASCADE = 3
 
@@ -55,6 +58,11 @@ def averages_converge(seen: Look) -> tuple[bool, Trace]:
             break
         span, last = _LONGER * span, gap
     return gap <= needed, dataclasses.replace(run, steps=steps)
+
+
+def follows_its_tones(seen: Look, foldings: float) -> bool:
+    """Whether an orbit that only nearly repeats is kept from it by waves, and by no transient."""
+    return foldings < -_FORGOTTEN and not seen.system.kind.discrete and never_repeats(seen.system)
 
 
 def _sampling(seen: Look, span: float) -> Watch:

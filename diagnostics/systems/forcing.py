@@ -22,6 +22,8 @@ from diagnostics.systems.uneven import uneven
 
 # Periods in a ratio with a larger denominator are taken to have no common multiple.
 _MOST_TURNS = 64
+# Typed frequencies, such as 1 and 1.013, are in a ratio with no larger denominator, to that share.
+_MOST_TYPED, _TYPED = 100_000, 1e-14
 # The forcing is looked at this often over a span; a briefer pulse can still be missed.
 _LOOKS, _SEEN = 2**15, 0.8
 # The field repeats if it comes back to this share of its swing, or to this many roundings.
@@ -68,6 +70,16 @@ def forcing_period(system: System) -> float:
     if not _repeats(system, common):
         return math.nan
     return common / 2 if _halves(system.model, tuple(turns.round() % 2 == 1)) else common
+
+
+def never_repeats(system: System) -> bool:
+    """Whether it is forced by waves alone, of which two have periods in no ratio that was typed."""
+    if not (system.model.forced and only_waves(system.model)):
+        return False
+    periods = _periods_of(system)
+    ratios = periods[np.isfinite(periods)] / periods.min(initial=math.inf)
+    nearest = [float(Fraction(each).limit_denominator(_MOST_TYPED)) for each in ratios]
+    return not np.allclose(ratios, nearest, rtol=_TYPED, atol=0)
 
 
 def slowest_wave(system: System) -> float:

@@ -1,0 +1,41 @@
+"""Forced oscillators, whose phase and faint tones are easily lost."""
+
+import pytest
+from helpers import flow, judged
+
+from diagnostics import measure
+
+
+def forced(acceleration):
+    return {"flow": {"x": "v", "v": acceleration}, "start": {"x": 1, "v": 0}}
+
+
+def test_a_cycle_that_is_reached_late_is_not_another_attractor():
+    """Inside Duffing's jump there are two stable responses."""
+    system = flow((0, 0), x="v", v="0.03*cos(1.055*t) - 0.02*v - x - 0.1*x^3")
+    assert measure(system, "attractors", box={"x": [-2, 2], "v": [-2, 2]})["count"] == 2
+
+
+@pytest.mark.parametrize(
+    ("second", "regime"),
+    [
+        ("0.001*sin(sqrt(50)*t)", "quasiperiodic"),
+        ("0.1*sin(sqrt(50)*t)", "quasiperiodic"),
+        ("0.001*sin(7*t)", "periodic"),
+    ],
+)
+def test_a_faint_second_tone_decides_the_regime(second, regime):
+    system = forced(f"sin(t) + {second} - v/10 - x")
+    assert judged(system, "regime", {"regime": regime}).verdict == "confirmed"
+
+
+def test_a_free_cycle_under_a_faint_unrelated_tone_is_not_periodic():
+    system = forced("(1 - x^2)*v - x + 0.002*cos(sqrt(30)*t)")
+    asked = {"regime": {"transient": 1000, "time": 10_000}}
+    assert not judged(system, asked, {"regime": "periodic"}).holds
+
+
+def test_a_tone_that_acts_only_on_a_dead_variable_leaves_a_cycle_periodic():
+    sides = {"x": "v", "v": "(1 - x^2)*v - x", "y": "y*(cos(sqrt(2)*t) - 0.1)"}
+    system = {"flow": sides, "start": {"x": 1, "v": 0, "y": 1}}
+    assert judged(system, "regime", {"period": 6.663}).verdict == "confirmed"
