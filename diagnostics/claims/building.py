@@ -13,7 +13,7 @@ from diagnostics.claims import sweeps
 from diagnostics.claims.authors import Authors, require_fitting, their_solver
 from diagnostics.claims.claim import Case, Claim, Expectations, Question
 from diagnostics.claims.document import Document, Where
-from diagnostics.claims.formulas import Formula, formula, yields_of
+from diagnostics.claims.formulas import OF_AN_ORBIT, Formula, formula, yields_of
 from diagnostics.claims.notation import expectation
 from diagnostics.claims.schema import ClaimEntry, SolvedWith, validated
 from diagnostics.claims.system_files import Definition
@@ -67,7 +67,7 @@ def build(
         chosen = settings_for(measure, system, given)
     own = measure.quantities(system.variables, chosen)
     format = int(document.data["format"])
-    reader = _Reader(format, system if isinstance(system, System) else None)
+    reader = _Reader(format, system if isinstance(system, System) else None, name)
     sweep, condition = _sweep(entry, system, own, reader)
     available = sweeps.sweep_quantities(own, counting=bool(condition)) if sweep else own
     if sweep and not condition and (counting := set(entry.expect) & set(sweeps.COUNTING)):
@@ -161,6 +161,7 @@ class _Reader:
 
     format: int
     system: System | None
+    measure: str
     formulas: dict[str, Formula] = dataclasses.field(default_factory=dict)
 
     def read(
@@ -183,7 +184,8 @@ class _Reader:
     ) -> Yields:
         if not re.search(r"[^\w ]", key):
             raise InputError(unknown("quantity", key, available))
-        self.formulas[key] = own = formula(key, available, self.system)
+        own = formula(key, available, self.system)
+        self.formulas[key] = dataclasses.replace(own, of_an_orbit=self.measure in OF_AN_ORBIT)
         for name in set(own.parameters) & set(swept):
             raise InputError(
                 f"{name} is swept, and has no one value. Use it in the sweep's `where`."

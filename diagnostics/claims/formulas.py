@@ -20,24 +20,28 @@ from diagnostics.systems.syntax import Node, parse, written
 from diagnostics.systems.system import System
 
 Span = tuple[float, float]
+OF_AN_ORBIT = ("state", "range", "average", "maxima")
 _UNBOUNDED = (-math.inf, math.inf)
 # A function is looked at in this many places of a short interval, for a peak or a pole.
 _LOOKS = 65
 _ROUNDING = 1e-14
 _NUDGE = 1e-6
+# This share of a value keeps a scale well above its error, though the orbit does not move at all.
+_OF_AN_OFFSET = 1e-5
 
 
 @dataclass(frozen=True)
 class Formula:
     """`inputs` are quantities, or elements of them such as `values[2]`. Lists count from 1.
 
-    `names` are those quantities.
+    `names` are those quantities. If they are `of_an_orbit`, their scales are its ranges.
     """
 
     text: str
     inputs: tuple[str, ...]
     parameters: tuple[str, ...]
     names: tuple[str, ...]
+    of_an_orbit: bool = False
 
     @property
     def is_element(self) -> bool:
@@ -51,7 +55,7 @@ class Formula:
             if each.unsure or not is_number(each.value):
                 return unsure(each.unsure or f"{name} is no number; expect it by itself")
         known = {name: parameters[name] for name in self.parameters}
-        return _carried(_Function(self, known), inputs)
+        return _carried(_Function(self, known), inputs, self.of_an_orbit)
 
 
 def formula(text: str, available: Mapping[str, Yields], system: System | None) -> Formula:
@@ -154,7 +158,12 @@ def _on_spans(name: str, *spans: Span) -> Span:
     return (min(found), max(found)) if np.isfinite(found).all() else _UNBOUNDED
 
 
-def _carried(function: _Function, inputs: list[Quantity]) -> Quantity:
+def _less_its_offset(found: Quantity, size: float) -> float:
+    """A ripple about 350 K is to be judged by its own range, and not by the 350."""
+    return size if found.scale is None else min(size, max(found.scale, _OF_AN_OFFSET * size))
+
+
+def _carried(function: _Function, inputs: list[Quantity], of_an_orbit: bool) -> Quantity:
     """The interval covers the worst case, since the errors of one run's quantities are related."""
     values = [float(each.value) for each in inputs]
     value, (low, high) = (
@@ -172,6 +181,8 @@ def _carried(function: _Function, inputs: list[Quantity]) -> Quantity:
     anchored = 0 < abs(function.at([0.0] * len(values))) < math.inf
     scales = [0.0 if anchored else each.scale or 0.0 for each in inputs]
     sizes = [max(abs(x), scale) for x, scale in zip(values, scales, strict=True)]
+    if of_an_orbit:
+        sizes = list(map(_less_its_offset, inputs, sizes))
     nudged = (
         [
             x + _NUDGE * size * (i == k)

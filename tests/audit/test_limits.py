@@ -95,3 +95,22 @@ def test_the_frequency_of_a_swing_that_dies_within_the_default_transient_is_not_
     system = {"flow": {"x": "v", "v": "-x - v/5"}, "start": {"x": 1, "v": 0}}
     assert "`interval`" in judged(system, "fft_peaks", {"frequencies": [0.158]}).reason
     assert judged(system, {"maxima": {"transient": 0}}, {"interval": 6.315}).holds
+
+
+@pytest.mark.parametrize(
+    ("side", "asked", "formula", "verdict"),
+    [
+        (
+            "(350 - T + sin(t))/10",
+            {"range": {"transient": 200, "time": 99}},
+            "max - min",
+            "refuted",
+        ),
+        ("(350 - T)/5", {"state": {"time": 1}}, "T - 350", "refuted"),
+        ("(350 - T)/5", {"state": {"time": 50}}, "T - 350", "confirmed"),
+        ("349.8 - T", {"state": {"time": 50}}, "T - 349.8", "confirmed"),
+    ],
+)
+def test_an_offset_makes_nothing_negligible(side, asked, formula, verdict):
+    system = {"flow": {"T": side}, "start": {"T": 349.8}}
+    assert judged(system, asked, {formula: 0}).verdict == verdict
