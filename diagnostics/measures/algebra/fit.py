@@ -12,7 +12,7 @@ from diagnostics.measures import settings
 from diagnostics.measures.base import Bands, Measure, Yields
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
-from diagnostics.numerics.quantity import Quantity
+from diagnostics.numerics.quantity import SIGMAS, Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.systems import symbolic
 from diagnostics.systems.chart import chart, derivative
@@ -32,6 +32,8 @@ _BETTER, _EXACT = 0.999, 1e-20
 _TIED = 1 + 1e-9
 # So many points stand for the whole curve, which must not fit this much worse between them.
 _POINTS, _ALIASED = 201, 10.0
+# This many times as many show what those few change, unless it is under that share of the scale.
+_FINER, _SAME_FIT = 20, 1e-9
 # A fit is poor if it leaves this share of the target's spread. If the guesses also end in more than
 # a few minima, whose costs differ beyond that ratio, the best of all is probably not among them.
 _POOR, _FEW_MINIMA, _SAME = 0.5, 2, 1 - 1e-6
@@ -156,10 +158,37 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     size = float(np.abs(target).max())
     # An unknown is negligible if the curve would be the same without it.
     scales = size / np.abs(best.jac).max(axis=0)
-    found = zip(chosen.guess, best.x, scales, strict=True)
-    quantities = {name: Quantity(value, scale=scale) for name, value, scale in found}
+    whole = _of_whole_curves(system, chosen, best.x) if chosen.points == _POINTS else best.x
+    quantities = dict(zip(chosen.guess, map(_between, best.x, whole, scales), strict=True))
     rms = Quantity(np.sqrt(np.mean(best.fun**2)), scale=float(np.ptp(target)) or size)
     return Reading(quantities | {"rms": rms}, draw=draw)
+
+
+def _of_whole_curves(system: System, chosen: Settings, first: Array) -> Array:
+    """The fit that ever more points tend to. Even ones give the two ends too much weight."""
+    from scipy.optimize import least_squares
+
+    along = np.linspace(*chosen.between, 2 * _FINER * _POINTS + 1)[1::2]
+    _, target, rows = _curves(system, chosen, _function(system, chosen), along)
+    if not (np.isfinite(rows(first)).all() and np.isfinite(target).all()):
+        return first
+    unit = float(np.abs(target).max()) or 1.0
+    return np.asarray(
+        least_squares(
+            lambda unknowns: (rows(unknowns)[:, 0] - target) / unit,
+            first,
+            lambda unknowns: rows(unknowns)[:, 1:] / unit,
+            x_scale="jac",
+        ).x
+    )
+
+
+def _between(value: float, whole: float, scale: float) -> Quantity:
+    """With no grid given, a paper may mean ours or the whole curves."""
+    if (gap := abs(whole - value)) <= _SAME_FIT * scale:
+        return Quantity(value, scale=scale)
+    ends = min(value, whole) - gap / _FINER, max(value, whole) + gap / _FINER
+    return Quantity(value, gap / (2 * SIGMAS), ends, scale=scale, definite=True)
 
 
 def _minima(fits: Sequence[Any]) -> int:

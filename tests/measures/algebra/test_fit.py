@@ -44,3 +44,11 @@ def test_a_fit_leaves_a_local_minimum_in_any_units(unit):
 def test_what_is_left_is_zero_only_beside_the_targets_range(form, verdict):
     fit = {"target": "310 + 0.3*sin(x)", "form": form, "guess": {"a": 300}, "between": [0, 20]}
     assert judged("logistic", {"fit": fit}, {"rms": 0}).verdict == verdict
+
+
+@pytest.mark.parametrize(("slope", "verdict"), [("0.600", "consistent"), ("0.590", "refuted")])
+def test_the_default_points_do_not_refute_the_fit_of_the_whole_curves(slope, verdict):
+    """The best line through x^3 between -1 and 1 has the slope 3/5."""
+    asked = {"target": "x^3", "form": "a*x", "guess": {"a": 1}, "between": [-1, 1]}
+    system = {"flow": {"x": "-x"}, "start": {"x": 1}}
+    assert judged(system, {"fit": asked}, {"a": slope}).verdict == verdict
