@@ -105,8 +105,8 @@ def _restless(system: System, box: _Box, moved_along: bool) -> str:
         points, isolated = roots.equilibria(lesser, region, 0)
         own = np.isin(system.variables, lesser.variables)
         points = _within_the_domain(lesser, points)
-        same = np.isclose(points[:, None], whole[:, own], _NONE, _NONE * region.scale).all(axis=2)
-        if isolated and not same.any(axis=1).all():
+        same = np.isclose(points[:, None], whole[:, own], _NONE, _NONE * region.scale)
+        if isolated and not all(each.all(axis=1).any() for each in same):
             return " or ".join(np.array(system.variables)[~own][:3])
     return ""
 

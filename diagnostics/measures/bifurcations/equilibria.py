@@ -141,7 +141,7 @@ class _Sweep:
 
 def _nearest(guesses: Array, system: System, region: roots.Region) -> Array:
     distances = np.abs((guesses - system.start) / region.scale).max(axis=1)
-    return guesses.take(distances.argsort(kind="stable")[:_SAMPLED], axis=0)
+    return np.asarray(guesses[distances.argsort(kind="stable")[:_SAMPLED]])
 
 
 def _endless(system: System, found: Findings | None) -> Reading:
