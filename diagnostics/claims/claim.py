@@ -79,7 +79,9 @@ class Claim:
         def complete(reading: Reading, point: Mapping[str, float]) -> Reading:
             own = {name: each for name, each in reading.quantities.items() if name not in keys}
             find = functools.partial(tally.quantity_at, replace(reading, quantities=own))
-            more = {key: self.formulas[key].of(find, {**parameters, **point}) for key in keys}
+            known, drifting = {**parameters, **point}, reading.unfinished
+            drifting = drifting if self.measure_name == "state" else ()
+            more = {key: self.formulas[key].of(find, known, drifting) for key in keys}
             return replace(reading, quantities=own | more) if own else reading
 
         return list(map(complete, readings, self.sweep.points() if self.sweep else [{}]))

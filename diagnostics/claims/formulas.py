@@ -18,6 +18,7 @@ from diagnostics.systems.indices import element
 from diagnostics.systems.model import Model
 from diagnostics.systems.syntax import Node, parse, written
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import ODD
 
 Span = tuple[float, float]
 OF_AN_ORBIT = ("state", "range", "average", "maxima")
@@ -28,6 +29,8 @@ _ROUNDING = 1e-14
 _NUDGE = 1e-6
 # This share of a value keeps a scale well above its error, though the orbit does not move at all.
 _OF_AN_OFFSET = 1e-5
+# Below this share of its scale, a divisor would blow up the scale of a ratio.
+_SHRUNK = 0.1
 
 
 @dataclass(frozen=True)
@@ -47,15 +50,21 @@ class Formula:
     def is_element(self) -> bool:
         return parse(self.text).kind == "name"
 
-    def of(self, find: Callable[[str], Quantity], parameters: Mapping[str, float]) -> Quantity:
+    def of(
+        self,
+        find: Callable[[str], Quantity],
+        parameters: Mapping[str, float],
+        drifting: Collection[str] = (),
+    ) -> Quantity:
         inputs = [find(name) if name in self.names else _picked(name, find) for name in self.inputs]
         if self.is_element:
             return inputs[0]
         for name, each in zip(self.inputs, inputs, strict=True):
             if each.unsure or not is_number(each.value):
                 return unsure(each.unsure or f"{name} is no number; expect it by itself")
-        known = {name: parameters[name] for name in self.parameters}
-        return _carried(_Function(self, known), inputs, self.of_an_orbit)
+        function = _Function(self, {name: parameters[name] for name in self.parameters})
+        inputs = _in_a_gap(function, inputs, [name in drifting for name in self.inputs])
+        return _carried(function, inputs, self.of_an_orbit)
 
 
 def formula(text: str, available: Mapping[str, Yields], system: System | None) -> Formula:
@@ -163,6 +172,32 @@ def _less_its_offset(found: Quantity, size: float) -> float:
     return size if found.scale is None else min(size, max(found.scale, _OF_AN_OFFSET * size))
 
 
+def _in_a_gap(function: _Function, inputs: list[Quantity], drifting: list[bool]) -> list[Quantity]:
+    """The way that two variables have drifted together says nothing of the gap between them."""
+    if sum(drifting) < 2:
+        return inputs
+    values = np.array([each.value for each in inputs])
+    shift = ODD * np.abs(values[drifting]).min()
+    here, shifted, constant = (
+        function.at(each.tolist())
+        for each in (values, values + shift * np.array(drifting), 0 * values)
+    )
+    if not (abs(shifted - here) <= _ROUNDING * shift / _NUDGE and math.isfinite(constant)):
+        return inputs
+    pairs = zip(inputs, drifting, strict=True)
+    return [dataclasses.replace(each, scale=abs(constant)) if own else each for each, own in pairs]
+
+
+def _in_a_ratio(function: _Function, values: list[float], sizes: list[float]) -> list[float]:
+    """A ratio of what has shrunk together owes nothing to how large that once was."""
+    small = [abs(x) < _SHRUNK * size for x, size in zip(values, sizes, strict=True)]
+    each = list(zip(values, sizes, small, strict=True))
+    if math.isfinite(function.at([0.0 if own else x for x, _, own in each])):
+        return sizes
+    share = max(abs(x) / size for x, size, own in each if own)
+    return [size * share if own else size for _, size, own in each]
+
+
 def _carried(function: _Function, inputs: list[Quantity], of_an_orbit: bool) -> Quantity:
     """The interval covers the worst case, since the errors of one run's quantities are related."""
     values = [float(each.value) for each in inputs]
@@ -183,6 +218,7 @@ def _carried(function: _Function, inputs: list[Quantity], of_an_orbit: bool) -> 
     sizes = [max(abs(x), scale) for x, scale in zip(values, scales, strict=True)]
     if of_an_orbit:
         sizes = list(map(_less_its_offset, inputs, sizes))
+    sizes = _in_a_ratio(function, values, sizes)
     nudged = (
         [
             x + _NUDGE * size * (i == k)

@@ -22,7 +22,12 @@ from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Trace, Watch, ahead, trace
 from diagnostics.systems import angles
-from diagnostics.systems.forcing import forcing_period, shows_all_within, slowest_wave
+from diagnostics.systems.forcing import (
+    forcing_period,
+    repeats_in_steps,
+    shows_all_within,
+    slowest_wave,
+)
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import Restated, unclocked
 from diagnostics.systems.system import System
@@ -42,6 +47,7 @@ _CHANGED = 1.5
 _ROOMY = 3
 # On a spiral, or under a forcing, the distance from rest may rise by this factor on its way down.
 _STRAYING = 100.0
+_TOO_LONG = "the forcing repeats too seldom for the period to be found"
 _LULL = "the orbit rests only for a part of its forcing's period"
 _NARROW_BANDS = (
     "the orbit has fallen onto an unstable cycle, as chaos in bands narrower than rounding does"
@@ -293,7 +299,9 @@ class _Orbit:
     def _contracting(self, early: Look, late: Look, found: Stretching, first: _Sign) -> Regime:
         system = self.system
         if system.model.forced and (system.kind.discrete or math.isnan(forcing_period(system))):
-            return self._neutral(late, found, circle=False)
+            told = self._neutral(late, found, circle=False)
+            long = told.word == "quasiperiodic" and repeats_in_steps(system)
+            return Regime("periodic", late.run, period=unsure(_TOO_LONG)) if long else told
         across = found.vectors[:, int(system.slides)]
         closing = settling.steady(early, late) and settling.converges(across)
         if (system.slides and first != _Sign.ZERO) or not closing:

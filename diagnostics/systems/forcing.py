@@ -24,6 +24,8 @@ from diagnostics.systems.uneven import uneven
 _MOST_TURNS = 64
 # Typed frequencies, such as 1 and 1.013, are in a ratio with no larger denominator, to that share.
 _MOST_TYPED, _TYPED = 100_000, 1e-14
+# A forcing that takes so many steps to repeat is an irrational one, typed to four digits.
+_MOST_STEPS = 10_000
 # The forcing is looked at this often over a span; a briefer pulse can still be missed.
 _LOOKS, _SEEN = 2**15, 0.8
 # The field repeats if it comes back to this share of its swing, or to this many roundings.
@@ -80,6 +82,17 @@ def never_repeats(system: System) -> bool:
     ratios = periods[np.isfinite(periods)] / periods.min(initial=math.inf)
     nearest = [float(Fraction(each).limit_denominator(_MOST_TYPED)) for each in ratios]
     return not np.allclose(ratios, nearest, rtol=_TYPED, atol=0)
+
+
+def repeats_in_steps(system: System) -> bool:
+    """Whether a map's forcing does, as one of weeks and years does, within a modest number."""
+    if not (system.kind.discrete and system.model.forced and only_waves(system.model)):
+        return False
+    periods = _periods_of(system)
+    periods = periods[np.isfinite(periods)]
+    nearest = [Fraction(each).limit_denominator(_MOST_STEPS) for each in periods]
+    exact = np.allclose(periods, list(map(float, nearest)), rtol=_TYPED, atol=0)
+    return exact and math.lcm(*(each.numerator for each in nearest)) < _MOST_STEPS
 
 
 def slowest_wave(system: System) -> float:

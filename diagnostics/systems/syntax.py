@@ -161,7 +161,8 @@ class _Parser:
         if token.kind == "name" and token.text not in FUNCTIONS and self.next.text == "[":
             found = self.indexed(token.text)
             return self.lag(found) if self.take("(") else found
-        if token.text in FUNCTIONS and self.next.text == "^":
+        # Those two are also the names of quantities.
+        if token.text in FUNCTIONS.keys() - {"min", "max"} and self.next.text == "^":
             inverse = f"a{token.text}"
             other = f" For the inverse write {inverse}(x)." * (inverse in FUNCTIONS)
             raise self.refuse(f"put the power after the brackets, as in {token.text}(x)^2.{other}")

@@ -103,3 +103,12 @@ def test_where_nothing_is_hidden_a_claim_of_rest_is_refuted(system, box):
 def test_a_follower_that_can_rest_excuses_nothing():
     sides = INTEREST["flow"] | {"M": "y - M/20"}
     assert judged(INTEREST | {"flow": sides}, HOPF, {"value": 4}).verdict == "refuted"
+
+
+@pytest.mark.parametrize("rule", [{"flow": PHASES}, {"map": STEPPED}])
+@pytest.mark.parametrize(
+    ("formula", "verdict"),
+    [("a - b", "refuted"), ("sin(a - b)", "refuted"), ("b - a - 0.3047", "confirmed")],
+)
+def test_a_lag_is_not_negligible_beside_the_way_that_the_phases_have_gone(rule, formula, verdict):
+    assert judged(PAIR | rule, {"state": {"time": 1000}}, {formula: 0}).verdict == verdict

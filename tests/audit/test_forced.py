@@ -39,3 +39,16 @@ def test_a_tone_that_acts_only_on_a_dead_variable_leaves_a_cycle_periodic():
     sides = {"x": "v", "v": "(1 - x^2)*v - x", "y": "y*(cos(sqrt(2)*t) - 0.1)"}
     system = {"flow": sides, "start": {"x": 1, "v": 0, "y": 1}}
     assert judged(system, "regime", {"period": 6.663}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("forcing", "regime"),
+    [
+        ("cos(2*pi*t/7) + cos(2*pi*t/365)", "periodic"),
+        ("cos(2*pi*t/365.25)", "periodic"),
+        ("cos(t)", "quasiperiodic"),
+    ],
+)
+def test_a_contracting_map_repeats_if_its_forcing_does(forcing, regime):
+    system = {"map": {"x": f"x/2 + {forcing}"}, "start": {"x": 0}}
+    assert judged(system, "regime", {"regime": regime}).verdict == "confirmed"

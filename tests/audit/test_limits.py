@@ -114,3 +114,24 @@ def test_the_frequency_of_a_swing_that_dies_within_the_default_transient_is_not_
 def test_an_offset_makes_nothing_negligible(side, asked, formula, verdict):
     system = {"flow": {"T": side}, "start": {"T": 349.8}}
     assert judged(system, asked, {formula: 0}).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("formula", "verdict"),
+    [
+        ("a/b - 1", "refuted"),
+        ("(a - b)/(a + b)", "refuted"),
+        ("log(a/b)", "refuted"),
+        ("a/b - 1/2", "confirmed"),
+        ("c/(a + c)", "confirmed"),
+        ("a/(1 + b)", "confirmed"),
+    ],
+)
+def test_a_ratio_of_what_dies_out_keeps_its_own_scale(formula, verdict):
+    system = {"flow": {"a": "-a", "b": "-b", "c": "-2*c"}, "start": {"a": 1, "b": 2, "c": 1}}
+    assert judged(system, {"state": {"time": 10}}, {formula: 0}).verdict == verdict
+
+
+def test_an_extreme_may_be_squared():
+    system = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 2, "v": 0}}
+    assert judged(system, "range", {"max^2": 4}).verdict == "confirmed"
