@@ -37,12 +37,8 @@ CHAOTIC_FOLDINGS = 15
 _GLANCES, _LAST_PART = 8, 4
 # A tolerance for signs of exponents and for lifetimes. Rest and repetition need every digit.
 AMPLE = 1e-10
-# Over this many turns chaos would show in the exponent, however uneven the torus.
-_MANY_TURNS = 200_000
 # An orbit that misses by less than this may be a cycle whose start was rounded.
 _ALL_BUT_CLOSED = 1e-5
-# The gap of a return has clearly changed when it has by this factor.
-_CHANGED = 1.5
 # Below this many dimensions an autonomous flow has no chaos, and no torus but one of angles.
 _ROOMY = 3
 # On a spiral, or under a forcing, the distance from rest may rise by this factor on its way down.
@@ -321,11 +317,13 @@ class _Orbit:
         if not len(lags):
             return _undecided(late.run, "the orbit turns too seldom to tell whether it repeats")
         flat = self.system.slides and self.cramped and len(seen.shifts) < 2
+        foldings = found.vectors[:, 0].sum()
         if flat or seen.lag(_ALL_BUT_CLOSED):
-            if tori.follows_its_tones(seen, found.vectors[:, 0].sum()):
+            if tori.follows_its_tones(seen, foldings):
                 return Regime("quasiperiodic", late.run)
             return _undecided(late.run, "the orbit nearly repeats, and may be settling slowly")
-        if (circle and _rotates(seen, found, lags, gaps)) or self._winds(seen, lags, gaps):
+        calm = found.span if foldings < CHAOTIC_FOLDINGS / 2 else 0.0
+        if (circle and tori.on_a_circle(seen, lags, gaps, calm)) or self._winds(seen, lags, gaps):
             return Regime("quasiperiodic", late.run)
         return _undecided(late.run, "the orbit neither repeats nor stretches, and has not settled")
 
@@ -341,11 +339,3 @@ class _Orbit:
         # They converge too once a slow transient is over, and on a cycle of many turns.
         last = self.next_look(seen, run, max(self.glance, tori.span_for_long_cycles(seen)))
         return not (last.resting or last.lag(_ALL_BUT_CLOSED))
-
-
-def _rotates(seen: Look, found: Stretching, lags: np.ndarray, gaps: Array) -> bool:
-    """Averages converge too slowly on a circle beside a resonance, but its returns still tell."""
-    turns = found.span * len(seen.times) / np.ptp(seen.times)
-    calm = turns > _MANY_TURNS and found.vectors[:, 0].sum() < CHAOTIC_FOLDINGS / 2
-    same = 1 / _CHANGED < tori.gap_changes(seen, lags[-1]) < _CHANGED
-    return same and tori.rotating(seen, lags, gaps, evenly=not calm)

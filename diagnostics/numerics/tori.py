@@ -40,6 +40,10 @@ _SAME_GAP = 0.05
 _THIN = 1e-3
 # After so many e-foldings nothing of a transient is left to keep an orbit from repeating.
 _FORGOTTEN = 50
+# Over this many turns chaos would show in the exponent, however uneven the torus.
+_MANY_TURNS = 200_000
+# The gap of a return has clearly changed when it has by this factor.
+_CHANGED = 1.5
 # A torus doubles its lag by chance, but not this many times running.
 _CASCADE = 3
 
@@ -135,6 +139,16 @@ def gap_changes(seen: Look, lag: int) -> float:
 def keeps_its_gap(seen: Look, lag: int, gap: float) -> bool:
     """False for a thin torus that is shrinking onto a cycle, or growing out of one."""
     return gap > _THIN or abs(gap_changes(seen, lag) - 1) <= _SAME_GAP
+
+
+def on_a_circle(seen: Look, lags: np.ndarray, gaps: Array, calm: float) -> bool:
+    """Averages converge too slowly on a circle beside a resonance, but its returns still tell.
+
+    The orbit is known not to stretch over the span `calm`.
+    """
+    long = calm * len(seen.times) / np.ptp(seen.times) > _MANY_TURNS
+    same = 1 / _CHANGED < gap_changes(seen, lags[-1]) < _CHANGED
+    return same and rotating(seen, lags, gaps, evenly=not long)
 
 
 def rotating(seen: Look, lags: np.ndarray, gaps: Array, *, evenly: bool) -> bool:

@@ -40,17 +40,21 @@ def free_shifts(model: Model) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(each.name for each in group) for group in groups)
 
 
+def change_of(system: System, name: str) -> str:
+    """The formula of that variable's speed, or of its step in a map."""
+    return dict(system.model.equations)[name] + f" - {name}" * system.is_map
+
+
 def co_moving(system: System) -> System:
     """With the first variable of each group held at its start, and the others moving beside it."""
     if not (groups := free_shifts(system.model)):
         return system
-    sides, start = (
-        dict(system.model.equations),
-        dict(zip(system.variables, system.start, strict=True)),
-    )
+    sides = dict(system.model.equations)
+    start = dict(zip(system.variables, system.start, strict=True))
     rules, held = dict(system.rules), []
     for leader, *others in groups:
-        drift = f"{sides.pop(leader)}" + f" - {leader}" * system.is_map
+        drift = change_of(system, leader)
+        del sides[leader]
         sides |= {name: f"({sides[name]}) - ({drift})" for name in others}
         held.append((leader, rules.get(leader, repr(start[leader]))))
     model = dataclasses.replace(

@@ -9,7 +9,7 @@ from diagnostics._facts import fact
 from diagnostics.claims.claim import Claim
 from diagnostics.numerics import roots
 from diagnostics.systems import angles
-from diagnostics.systems.frames import co_moving, free_shifts, upstream
+from diagnostics.systems.frames import change_of, co_moving, free_shifts, upstream
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
@@ -84,9 +84,9 @@ def _drifts_at_rest(system: System, box: _Box) -> bool:
     if system.model.forced or (moving := co_moving(system)) is system:
         return False
     points = _equilibria(moving, box)
+    away = points + _BESIDE * (np.abs(points) + roots.Region.of(moving, {}).scale)
     for leader, *_ in free_shifts(system.model):
-        drift = dict(system.model.equations)[leader] + f" - {leader}" * system.is_map
-        away = points + _BESIDE * (np.abs(points) + roots.Region.of(moving, {}).scale)
+        drift = change_of(system, leader)
         here, beside = (moving.along(drift, np.zeros(1), each) for each in (points, away))
         if (np.abs(here) > _NONE * np.abs(beside)).any():
             return True
@@ -129,7 +129,7 @@ def _winding(system: System, box: _Box) -> str:
     if not own:
         return ""
     sides = dict(system.model.equations)
-    steps = {name: f"(({sides[name]}) - {name})/{turn!r}" for name, turn in own.items()}
+    steps = {name: f"({change_of(system, name)})/{turn!r}" for name, turn in own.items()}
     sides |= {x: f"{x} + {own[x]!r}*(mod({step} + 0.5, 1) - 0.5)" for x, step in steps.items()}
     model = dataclasses.replace(system.model, equations=tuple(sides.items()))
     points = _equilibria(dataclasses.replace(system, model=model), box)

@@ -87,9 +87,25 @@ def _curves(
     return states, system.along(chosen.target, np.zeros(1), states), rows
 
 
-def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
+def _unit(target: Array) -> float:
+    return float(np.abs(target).max()) or 1.0
+
+
+def _fitted(rows: Callable[[Array], Array], target: Array, first: Array, **options: Any) -> Any:
+    """In units of the target, and of each unknown's effect, or tolerances would depend on both."""
     from scipy.optimize import least_squares
 
+    unit = _unit(target)
+    return least_squares(
+        lambda unknowns: (rows(unknowns)[:, 0] - target) / unit,
+        first,
+        lambda unknowns: rows(unknowns)[:, 1:] / unit,
+        x_scale="jac",
+        **options,
+    )
+
+
+def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
     along, function = np.linspace(*chosen.between, chosen.points), _function(system, chosen)
     states, target, rows = _curves(system, chosen, function, along)
     _, between, rows_between = _curves(system, chosen, function, along[:-1] + ODD * np.diff(along))
@@ -102,17 +118,10 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
         "ftol": 1e-15,
         "gtol": 1e-15,
     }
-    # In units of the target, and of each unknown's effect, or the tolerances would depend on both.
-    unit = float(np.abs(target).max()) or 1.0
+    unit = _unit(target)
 
     def best_from(first: Array) -> Any:
-        return least_squares(
-            lambda unknowns: (rows(unknowns)[:, 0] - target) / unit,
-            first,
-            lambda unknowns: rows(unknowns)[:, 1:] / unit,
-            x_scale="jac",
-            **options,
-        )
+        return _fitted(rows, target, first, **options)
 
     def aliased(found: Any) -> bool:
         misses = (rows_between(found.x)[:, 0] - between) / unit
@@ -166,21 +175,11 @@ def fit(system: System, solver: Solver, chosen: Settings) -> Reading:
 
 def _of_whole_curves(system: System, chosen: Settings, first: Array) -> Array:
     """The fit that ever more points tend to. Even ones give the two ends too much weight."""
-    from scipy.optimize import least_squares
-
     along = np.linspace(*chosen.between, 2 * _FINER * _POINTS + 1)[1::2]
     _, target, rows = _curves(system, chosen, _function(system, chosen), along)
     if not (np.isfinite(rows(first)).all() and np.isfinite(target).all()):
         return first
-    unit = float(np.abs(target).max()) or 1.0
-    return np.asarray(
-        least_squares(
-            lambda unknowns: (rows(unknowns)[:, 0] - target) / unit,
-            first,
-            lambda unknowns: rows(unknowns)[:, 1:] / unit,
-            x_scale="jac",
-        ).x
-    )
+    return np.asarray(_fitted(rows, target, first).x)
 
 
 def _between(value: float, whole: float, scale: float) -> Quantity:

@@ -100,8 +100,7 @@ def averaged(
     if of and not jumps:
         means = {key: (of, quantities[key]) for key in (name, "plain")}
         scaled = rescaled(system, solver, run, [*means.values()])
-        marked = (if_dying(system, solver, run, of, each) for each in scaled)
-        quantities |= zip(means, marked, strict=True)
+        quantities |= zip(means, if_dying(system, solver, run, of, scaled), strict=True)
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
 
 

@@ -4,6 +4,7 @@ Beside its first outbreak, an endemic disease is as negligible as one that dies 
 """
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -51,17 +52,25 @@ def rescaled(
     return [own(*each) if worth and late.ok else each[1] for each, worth in pairs]
 
 
-def if_dying(system: System, solver: Solver, run: Trace, of: str, found: Quantity) -> Quantity:
-    """Marked, if it is negligible and the expression stays so, or has been all but gone."""
-    least = NEGLIGIBLE * (found.scale or 0.0)
-    if found.unsure or not abs(found.value) < least:
-        return found
-    if abs(found.value) < _GONE * least:
-        return dataclasses.replace(found, dying=True)
-    watch = Watch(system.kind.at_least(_FURTHER * run.time), samples=_SAMPLES, begin=run.time)
-    later = trace(run.resumed(system), solver, watch).samples
-    stays = (np.abs(system.along(of, later[:, 0], later[:, 1:])) < least).all()
-    return dataclasses.replace(found, dying=bool(stays))
+def if_dying(
+    system: System, solver: Solver, run: Trace, of: str, found: Sequence[Quantity]
+) -> list[Quantity]:
+    """Each marked, if it is negligible and the expression stays so, or has been all but gone."""
+
+    @functools.cache
+    def later() -> Array:
+        watch = Watch(system.kind.at_least(_FURTHER * run.time), samples=_SAMPLES, begin=run.time)
+        rows = trace(run.resumed(system), solver, watch).samples
+        return np.abs(system.along(of, rows[:, 0], rows[:, 1:]))
+
+    def marked(own: Quantity) -> Quantity:
+        least = NEGLIGIBLE * (own.scale or 0.0)
+        if own.unsure or not abs(own.value) < least:
+            return own
+        dying = abs(own.value) < _GONE * least or (later() < least).all()
+        return dataclasses.replace(own, dying=bool(dying))
+
+    return list(map(marked, found))
 
 
 def recurring(found: Quantity, turning: Array, solver: Solver) -> Quantity:

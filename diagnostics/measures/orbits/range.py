@@ -54,7 +54,7 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     ]
     scaled = rescaled(system, solver, run, ends)
     if np.ptp(np.sign(found.values)) < 2:
-        scaled = [if_dying(system, solver, run, chosen.of, each) for each in scaled]
+        scaled = if_dying(system, solver, run, chosen.of, scaled)
     least, greatest = (_known_at_the_start(system, chosen, each) for each in scaled)
 
     def draw() -> list[Figure]:
