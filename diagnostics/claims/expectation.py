@@ -55,7 +55,7 @@ class Expectation:
 
     A `strict` one is judged by the rules of format 2. A `share` is about a share. A list may be
     `unordered`, or only the `leading` elements. The items of a complex number are its two parts.
-    What `locks` must do more than round to a whole number.
+    What `locks` must do more than round to a whole number. An `open` band leaves out its edge.
     """
 
     text: str
@@ -70,6 +70,7 @@ class Expectation:
     unordered: bool = False
     leading: bool = False
     locks: bool = False
+    open: bool = False
 
     def holds(self, found: Quantity) -> Truth:
         """None when it cannot be told."""
@@ -195,6 +196,8 @@ class Expectation:
             return self._of_miss(found, span, lies)
         if self.strict and self.share and found.search and self.low == found.value == self.high:
             return Judgement(Standing.SEARCHED, f"for {name} we looked {found.search.effort}")
+        if self._is_on_the_edge(found, span):
+            return self._on_the_edge(name, span)
         if self._is_fair_test(found, span):
             return Judgement(
                 Standing.COMPATIBLE,
@@ -204,6 +207,19 @@ class Expectation:
         return Judgement(
             Standing.UNKNOWN, f"{lies}, partly inside {self.text} and partly not", wide=True
         )
+
+    def _is_on_the_edge(self, found: Quantity, span: Span) -> bool:
+        """Whether only rounding puts it on both sides, as it does a limit that is approached."""
+        if not self.strict or self.printed or not isinstance(found.value, float):
+            return False
+        return span[1] - span[0] <= _UNRESOLVED * (found.scale or abs(found.value))
+
+    def _on_the_edge(self, name: str, span: Span) -> Judgement:
+        why = f"{name} is right on the edge of {self.text}, to within {span[1] - span[0]:.1g}"
+        if not self.open:
+            return Judgement(Standing.COMPATIBLE, why)
+        closed = "at least" if self.high == math.inf else "at most"
+        return Judgement(Standing.UNKNOWN, f"{why}. If it may be equal, write `{closed}`")
 
     def _is_unlocked(self, found: Quantity, span: Span) -> bool:
         if not (self.strict and self.locks and self.printed):

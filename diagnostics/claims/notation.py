@@ -142,7 +142,7 @@ def _numeric(text: str, yields: Yields) -> Expectation:
         limit = _value(edge[3], yields)
         far = math.inf if edge[1] == ">" else -math.inf
         near = limit if edge[2] else math.nextafter(limit, far)
-        return Expectation(text, "band", min(near, far), max(near, far))
+        return Expectation(text, "band", min(near, far), max(near, far), open=not edge[2])
     if len(ends := re.split(r"\.\.+", body)) == 2:
         return Expectation(text, "band", _value(ends[0], yields), _value(ends[1], yields))
     about = re.fullmatch(r"(?:≈|≃|∼|~|[Aa]bout\b)(.+)", body)

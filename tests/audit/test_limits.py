@@ -135,3 +135,29 @@ def test_a_ratio_of_what_dies_out_keeps_its_own_scale(formula, verdict):
 def test_an_extreme_may_be_squared():
     system = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 2, "v": 0}}
     assert judged(system, "range", {"max^2": 4}).verdict == "confirmed"
+
+
+CRITICAL = {"flow": {"x": "v", "v": "1 - x - 2*v"}, "start": {"x": 0, "v": 0}}
+
+
+@pytest.mark.parametrize(
+    ("most", "verdict"),
+    [("at most 1", "consistent"), ("below 1", "undecided"), ("at most 0.999999", "refuted")],
+)
+def test_a_limit_that_is_approached_lies_on_a_closed_edge(most, verdict):
+    assert judged(CRITICAL, "range", {"max": most}).verdict == verdict
+
+
+def test_a_slight_overshoot_is_not_on_the_edge():
+    """Damped at 0.98 of critical, it overshoots by 1.9e-7."""
+    system = CRITICAL | {"flow": {"x": "v", "v": "1 - x - 1.96*v"}}
+    assert judged(system, "range", {"max": "at most 1"}).verdict == "refuted"
+
+
+def test_a_dose_that_is_cleared_is_never_negative():
+    dose = {"flow": {"c": "g - c/10", "g": "-g"}, "start": {"c": 0, "g": 100}}
+    assert judged(dose, "range", {"min": "at least 0"}).holds
+
+
+def test_a_rounded_tail_is_named_as_the_cause():
+    assert "round to zero" in judged(WELL, "equilibria", {"count": 1}).reason

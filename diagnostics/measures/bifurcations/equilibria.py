@@ -28,6 +28,7 @@ from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _ENDLESS = "new equilibria kept appearing: they may form a curve or repeat. Narrow the `box`"
+_IN_A_TAIL = "far out the equations round to zero, which may hide roots. End a `box` before that"
 _BEYOND = (
     "an equilibrium lies beyond the reset at {}, which turns the orbit back. Say with `when` "
     "which ones count"
@@ -107,13 +108,14 @@ class _Sweep:
             guesses, dry = roots.equilibria(level.system, region, int(self.solver.twin))
             guesses = guesses if dry else _nearest(guesses, level.system, region)
             found = self._proved(level, region, guesses, budget * dry)
-            if not dry and found and (found.rejected or not found.equilibria):
+            spurious = bool(found and (found.rejected or not found.equilibria))
+            if not dry and found and spurious:
                 # Far out along an angle or a tail, Newton's method stops where there is no root.
                 guesses = np.array([each.state for each in found.equilibria] or guesses[:0])
                 found = self._proved(level, region, guesses, budget)
                 dry = bool(found and found.coverage == Coverage.COMPLETE)
             if not dry:
-                return _endless(system, found)
+                return _endless(system, found, spurious=spurious)
         if found is None:
             return Reading({}, doubt=TOO_LARGE)
         if found.coverage == Coverage.COMPLETE:
@@ -144,12 +146,14 @@ def _nearest(guesses: Array, system: System, region: roots.Region) -> Array:
     return np.asarray(guesses[distances.argsort(kind="stable")[:_SAMPLED]])
 
 
-def _endless(system: System, found: Findings | None) -> Reading:
+def _endless(system: System, found: Findings | None, *, spurious: bool) -> Reading:
     """Those that were checked bound the count from below."""
+    search = _reach.of_endless(system)
+    why = _IN_A_TAIL if spurious and not search.loss else _ENDLESS
     if not (found and found.equilibria):
-        return Reading({}, doubt=_ENDLESS)
-    count, search = len(found.equilibria), _reach.of_endless(system)
-    untold = dict.fromkeys(MEASURE.yields, Quantity(None, unsure=_ENDLESS, search=search))
+        return Reading({}, doubt=why)
+    count = len(found.equilibria)
+    untold = dict.fromkeys(MEASURE.yields, Quantity(None, unsure=why, search=search))
     return Reading(untold | {"count": Quantity(count, bounds=(count, np.inf), search=search)})
 
 
