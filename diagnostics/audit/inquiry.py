@@ -14,6 +14,7 @@ from diagnostics.audit.running.cache import Results
 from diagnostics.audit.running.plan import Job, tasks_of
 from diagnostics.audit.running.profiles import Profile
 from diagnostics.audit.running.tasks import Task
+from diagnostics.audit.time_scale import TimeScale
 from diagnostics.claims.claim import Claim
 from diagnostics.measures.reading import Reading
 from diagnostics.solvers.base import Solver
@@ -27,6 +28,7 @@ class Inquiry:
     def __init__(self, claim: Claim, profile: Profile, results: Results) -> None:
         self.claim, self.profile, self.results = claim, profile, results
         self.references = References(claim, results)
+        self.rescaled: dict[str, float] = {}
         self.cells: list[Solver] = []
         self.spared: set[str] = set()
         self.grid: list[Job] = []
@@ -43,6 +45,9 @@ class Inquiry:
 
     def course(self) -> Iterator[list[Task]]:
         """The tasks that are needed next. It goes on once their results are there."""
+        scale = TimeScale(self.references)
+        yield from scale.course()
+        self.references, self.rescaled = scale.kept, scale.spans
         yield from self.references.course()
         outlook = Outlook(self.references)
         yield from outlook.course()
@@ -51,7 +56,7 @@ class Inquiry:
         true = self.references.agreed()
         # Only a claim that fails needs other solvers for its verdict.
         self.decided = grading.grade(true, ())[0] != "refuted" or bool(self.claim.no_solver)
-        if further or (self.claim.sweep and self.claim.sweep.whole):
+        if further or self.rescaled or (self.claim.sweep and self.claim.sweep.whole):
             self._plan_grid()
         self.foreseen = []
         yield [*tasks_of(self.grid, self.variations, self.replicas), *filter(None, [self.opinion])]
@@ -148,7 +153,8 @@ class Inquiry:
             claim=self.claim,
             references=self.references.pair(),
             figures=self.results[self.references.jobs[0].tasks[-1]].figures,
-            lengthened=self.references.lengthened,
+            lengthened=self.rescaled | self.references.lengthened,
+            rescaled=bool(self.rescaled),
             draws=not so_far,
             contrary=self.contrary,
             lost=self.lost,

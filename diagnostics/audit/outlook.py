@@ -109,10 +109,7 @@ def _default_spans(references: References) -> dict[str, float]:
     """Those that a look may raise."""
     claim = references.current
     # The values of a sweep may each have gone on to another length.
-    if claim.format == 1 or not claim.expect or (claim.sweep and references.lengthenings):
-        return {}
-    spans = {name: getattr(claim.question.settings, name, 0) for name in ("transient", "time")}
-    return {name: span for name, span in spans.items() if span and name in claim.defaults}
+    return {} if claim.sweep and references.lengthenings else claim.default_spans
 
 
 def _longer(references: References, chosen: list[int], holds: Truth) -> dict[str, float]:

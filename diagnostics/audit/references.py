@@ -14,7 +14,7 @@ from diagnostics.audit.running.cache import Results
 from diagnostics.audit.running.plan import Job, tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims import refinement
-from diagnostics.claims.claim import Claim, Question
+from diagnostics.claims.claim import Claim
 from diagnostics.claims.judgement import Standing, worst
 from diagnostics.measures.reading import Reading
 from diagnostics.measures.settings import Settings
@@ -60,34 +60,33 @@ class References:
         before = copy.copy(self)
         while self._go_on():
             yield tasks_of(self.jobs)
-            if self.lengthenings > before.lengthenings and not (found := self.agreed()).measured:
+            if self.lengthenings > before.lengthenings and (lost := self._lost_since(before)):
                 # The longer run broke down, as steady growth does by overflow.
-                vars(self).update(vars(before), lost=found)
+                vars(self).update(vars(before), lost=lost)
                 return
             before = copy.copy(self)
 
     def pair(self) -> list[Answer]:
         return self.answers(self.jobs)
 
+    def first(self) -> Answer:
+        return self.answers(self.jobs[:1])[0]
+
     def agreed(self) -> Answer:
         return agreement(*self.pair())
 
+    def _lost_since(self, before: "References") -> Answer | None:
+        pairs = zip(before.pair(), self.pair(), strict=True)
+        return next((now for then, now in pairs if then.measured and not now.measured), None)
+
     def with_span(self, span: Mapping[str, float], only: Sequence[int] = ()) -> "References":
         """As if the claim had been written with those settings, for `only` some readings or all."""
-
-        def changed(question: Question) -> Question:
-            unvaried = {name: span[name] for name in span.keys() - (question.choice or {}).keys()}
-            settings = question.settings.model_copy(update=unvaried)
-            return dataclasses.replace(question, settings=settings)
-
-        other, variations = copy.copy(self), tuple(map(changed, self.claim.variations))
-        other.claim = dataclasses.replace(
-            self.claim, question=changed(self.claim.question), variations=variations
-        )
+        other = copy.copy(self)
+        other.claim = self.claim.with_settings(span)
         other.lengthened, other.grid_too_short = self.lengthened | dict(span), False
         points = self.current.sweep.points() if self.current.sweep else []
         chosen = [points[index] for index in only] if points and only else None
-        other._ask(chosen, changed(self.current.question).settings)
+        other._ask(chosen, self.current.with_settings(span).question.settings)
         return other
 
     def as_written(self) -> "References":

@@ -122,6 +122,24 @@ class Claim:
     def judge(self, quantities: Mapping[str, Quantity]) -> dict[str, Judgement]:
         return {name: want.judge(quantities[name], name) for name, want in self.expect.items()}
 
+    def with_settings(self, values: Mapping[str, float]) -> "Claim":
+        """As if it had been written with those, except where a `vary` entry has its own."""
+
+        def changed(question: Question) -> Question:
+            unvaried = {name: values[name] for name in values.keys() - set(question.choice or ())}
+            return replace(question, settings=question.settings.model_copy(update=unvaried))
+
+        variations = tuple(map(changed, self.variations))
+        return replace(self, question=changed(self.question), variations=variations)
+
+    @property
+    def default_spans(self) -> dict[str, float]:
+        """Those that we chose, and that an audit may change."""
+        if self.format == 1 or not self.expect:
+            return {}
+        spans = {name: getattr(self.question.settings, name, 0) for name in ("transient", "time")}
+        return {name: span for name, span in spans.items() if span and name in self.defaults}
+
     def in_format_2(self) -> "Claim":
         expect, where = (
             {name: strictly(want) for name, want in table.items()}

@@ -57,9 +57,10 @@ def _narrowing(claim: Claim) -> str:
     )
 
 
-def effort(lengthened: Mapping[str, float], lost: Answer | None) -> str:
+def effort(lengthened: Mapping[str, float], lost: Answer | None, *, rescaled: bool) -> str:
     """How far the references went beyond the claim's settings, and what stopped them."""
-    told = f" The references went on to {shown(dict(lengthened))}." if lengthened else ""
+    how = "To suit its time scale, the runs have" if rescaled else "The references went on to"
+    told = f" {how} {shown(dict(lengthened))}." if lengthened else ""
     if lost is None:
         return told
     failure = next(iter(lost.failures), None)

@@ -47,6 +47,7 @@ class Findings:
     references: Sequence[Answer]
     figures: Sequence[Figure]
     lengthened: Mapping[str, float]
+    rescaled: bool = False
     draws: bool = True
     grid: Sequence[Answer] = ()
     not_run: Sequence[Solver] = ()
@@ -74,7 +75,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
     found = reference.quantities if reference.measured else {}
     settings = claim.question.settings.model_dump(mode="json")
     known: Sequence[Verdict] = entry.known or (_HOLDING if claim.expect else ["measured"])
-    effort = advice.effort(findings.lengthened, findings.lost)
+    effort = advice.effort(findings.lengthened, findings.lost, rescaled=findings.rescaled)
     return ClaimRecord(
         case=claim.case,
         id=entry.id,

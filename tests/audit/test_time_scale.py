@@ -1,0 +1,57 @@
+"""Default spans serve a system whatever its unit of time."""
+
+import pytest
+from helpers import judged
+
+LORENZ = {"x": "k*10*(y - x)", "y": "k*(x*(28 - z) - y)", "z": "k*(x*y - 8/3*z)"}
+ROUND = {"x": "k*(x*(1 - x^2 - y^2) - y)", "y": "k*(y*(1 - x^2 - y^2) + x)"}
+WELLS = {"flow": {"x": "(p + x - x^3)/1e8"}, "parameters": {"p": 0}, "start": {"x": 0.5}}
+
+
+def paced(sides, k):
+    return {
+        "flow": sides,
+        "parameters": {"k": k},
+        "start": dict.fromkeys(sides, 1),
+    }
+
+
+@pytest.mark.parametrize("k", [1e-9, 1e9])
+@pytest.mark.parametrize(("word", "verdict"), [("chaotic", "confirmed"), ("periodic", "refuted")])
+def test_the_regime_does_not_depend_on_the_unit_of_time(k, word, verdict):
+    found = judged(paced(LORENZ, k), "regime", {"regime": word})
+    assert found.verdict == verdict
+    assert "To suit its time scale" in found.reason
+
+
+@pytest.mark.parametrize("k", [1e-9, 1e9])
+def test_a_cycle_has_its_period_in_any_unit(k):
+    assert judged(paced(ROUND, k), "cycle", {"period": f"2*pi/{k}"}).verdict == "confirmed"
+
+
+def test_the_first_peak_of_a_slow_orbit_is_not_taken_for_its_long_run():
+    assert judged(paced(ROUND, 1e-9), "maxima", {"max": "1.0000"}).verdict == "confirmed"
+
+
+def test_slow_wells_are_counted():
+    asked = {"attractors": {"box": {"x": [-2, 2]}, "samples": 10}}
+    assert judged(WELLS, asked, {"count": 2}).verdict == "consistent"
+
+
+def test_a_slow_loop_ends_at_the_folds():
+    asked = {"hysteresis": {"parameter": "p", "between": [-1, 1], "points": 9}}
+    assert judged(WELLS, asked, {"first": -0.38, "last": 0.38}).holds
+
+
+def test_a_slow_mode_keeps_the_span_from_being_cut():
+    """The swing dies away, but only long after any span that is within reach."""
+    sides = {"x": "1e9*(x*(a - x^2 - y^2) - y)", "y": "1e9*(y*(a - x^2 - y^2) + x)", "a": "-1 - a"}
+    system = {"flow": sides, "start": {"x": 1, "y": 0, "a": 1}}
+    found = judged(system, "regime", {"regime": "periodic"})
+    assert (found.verdict, found.lengthened) == ("undecided", {})
+
+
+def test_a_stated_span_and_a_count_over_the_default_one_are_left_alone():
+    assert not judged(paced(ROUND, 1e9), "maxima", {"count": 159}).lengthened
+    stated = {"regime": {"transient": 1, "time": 1}}
+    assert not judged(paced(ROUND, 1e-9), stated, {"regime": "periodic"}).lengthened
