@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.numerics import diagonals, settling, tori, units
+from diagnostics.numerics import diagonals, settling, strobing, tori, units
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import Look
 from diagnostics.numerics.sections import first_watch, look
@@ -24,9 +24,9 @@ from diagnostics.solvers.trace import Trace, Watch, ahead, trace
 from diagnostics.systems import angles
 from diagnostics.systems.forcing import (
     forcing_period,
-    repeats_in_steps,
     shows_all_within,
     slowest_wave,
+    steps_to_repeat,
 )
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import Restated, unclocked
@@ -43,7 +43,8 @@ _ALL_BUT_CLOSED = 1e-5
 _ROOMY = 3
 # On a spiral, or under a forcing, the distance from rest may rise by this factor on its way down.
 _STRAYING = 100.0
-_TOO_LONG = "the forcing repeats too seldom for the period to be found"
+_TOO_LONG = "the forcing repeats too seldom to tell a cycle from a torus"
+_UNSETTLED = "the orbit contracts but has not settled"
 _LULL = "the orbit rests only for a part of its forcing's period"
 _NARROW_BANDS = (
     "the orbit has fallen onto an unstable cycle, as chaos in bands narrower than rounding does"
@@ -295,14 +296,25 @@ class _Orbit:
     def _contracting(self, early: Look, late: Look, found: Stretching, first: _Sign) -> Regime:
         system = self.system
         if system.model.forced and (system.kind.discrete or math.isnan(forcing_period(system))):
-            told = self._neutral(late, found, circle=False)
-            long = told.word == "quasiperiodic" and repeats_in_steps(system)
-            return Regime("periodic", late.run, period=unsure(_TOO_LONG)) if long else told
+            return self._driven(late, found)
         across = found.vectors[:, int(system.slides)]
         closing = settling.steady(early, late) and settling.converges(across)
         if (system.slides and first != _Sign.ZERO) or not closing:
-            return _undecided(late.run, "the orbit contracts but has not settled")
+            return _undecided(late.run, _UNSETTLED)
         return _closing(late)
+
+    def _driven(self, late: Look, found: Stretching) -> Regime:
+        """It has forgotten its start, and so repeats only if its forcing does."""
+        if not (turn := steps_to_repeat(self.system)):
+            return self._neutral(late, found, circle=False)
+        if turn > strobing.LONGEST:
+            return _undecided(late.run, _TOO_LONG)
+        period, steps = strobing.period(late, turn)
+        self.steps += steps
+        if period:
+            return Regime("periodic", late.run, period=period)
+        told = self._neutral(late, found, circle=False)
+        return _undecided(late.run, _UNSETTLED) if told.word == "quasiperiodic" else told
 
     def _neutral(self, late: Look, found: Stretching, *, circle: bool) -> Regime:
         """Weak chaos, the end of a cascade and slow settling have exponents near zero too.

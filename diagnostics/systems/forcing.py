@@ -84,15 +84,18 @@ def never_repeats(system: System) -> bool:
     return not np.allclose(ratios, nearest, rtol=_TYPED, atol=0)
 
 
-def repeats_in_steps(system: System) -> bool:
-    """Whether a map's forcing does, as one of weeks and years does, within a modest number."""
+def steps_to_repeat(system: System) -> int:
+    """Of a map's forcing, such as one of weeks and years; 0 if it is meant never to repeat."""
     if not (system.kind.discrete and system.model.forced and only_waves(system.model)):
-        return False
+        return 0
     periods = _periods_of(system)
     periods = periods[np.isfinite(periods)]
     nearest = [Fraction(each).limit_denominator(_MOST_STEPS) for each in periods]
-    exact = np.allclose(periods, list(map(float, nearest)), rtol=_TYPED, atol=0)
-    return exact and math.lcm(*(each.numerator for each in nearest)) < _MOST_STEPS
+    if not np.allclose(periods, list(map(float, nearest)), rtol=_TYPED, atol=0):
+        return 0
+    steps = math.lcm(*(each.numerator for each in nearest))
+    round_periods = all(each.denominator <= _MOST_TURNS for each in nearest)
+    return steps if round_periods or steps < _MOST_STEPS else 0
 
 
 def slowest_wave(system: System) -> float:

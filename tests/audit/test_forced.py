@@ -52,3 +52,27 @@ def test_a_tone_that_acts_only_on_a_dead_variable_leaves_a_cycle_periodic():
 def test_a_contracting_map_repeats_if_its_forcing_does(forcing, regime):
     system = {"map": {"x": f"x/2 + {forcing}"}, "start": {"x": 0}}
     assert judged(system, "regime", {"regime": regime}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("rule", "period"),
+    [
+        ("x + (sin(2*pi*t/41000) - x)/10000", 41000),
+        ("x/2 + cos(2*pi*t/24) + cos(2*pi*t/8760)", 8760),
+        ("x/2 + cos(2*pi*t/365.25)", 1461),
+        ("x/2 + sin(2*pi*t/6000)^2", 3000),
+        ("if(mod(t, 1825) < 1, x/2, x + (1 - x)/1000)", 1825),
+        ("3.2*x*(1 - x) + cos(2*pi*t/1501)/100", 3002),
+    ],
+)
+def test_a_map_has_the_period_of_a_slow_forcing(rule, period):
+    system = {"map": {"x": rule}, "start": {"x": 0.5}}
+    assert judged(system, "regime", {"period": period}).verdict == "confirmed"
+
+
+def test_round_periods_with_a_remote_multiple_are_no_torus():
+    system = {"map": {"x": "x/2 + cos(2*pi*t/4099) + cos(2*pi*t/1009)"}, "start": {"x": 0}}
+    found = judged(
+        system, {"regime": {"transient": 100, "time": 10_000}}, {"regime": "quasiperiodic"}
+    )
+    assert "too seldom" in found.reason
