@@ -109,6 +109,6 @@ def phrase(name: str, value: str, *, swept: bool = False) -> str:
     if value in ("true", "false"):
         pair = _OVER_A_SWEEP.get(how) if swept else _FLAGS.get(name)
         return (pair or (f"{name} holds", f"{name} does not hold"))[value == "false"].format(inner)
-    if swept:
+    if swept and not re.search(r"[-+*/^(]", name):
         name = _GATHERED[how].format(inner) if how in _GATHERED else _OF_VALUES.get(name, name)
     return f"{name} is {value}"

@@ -173,6 +173,8 @@ class _Reader:
                 name = spelled(key) if spelled(key) in available else key
                 yields = available.get(name) or self._formula(key, available, swept, value)
                 found[name] = expectation(value, yields, self.format)
+                if (own := self.formulas.get(key)) and not (own.of_an_orbit or own.is_element):
+                    found[name] = dataclasses.replace(found[name], identity=True)
                 if found[name].kind == "any":
                     raise InputError(
                         "`any` cannot fail. Use it only inside a list, or remove the entry."

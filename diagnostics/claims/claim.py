@@ -67,21 +67,33 @@ class Claim:
             return system.kind.without_grid
         return "This is computed from the equations, without a solver."
 
+    @property
+    def of_readings(self) -> list[str]:
+        """The formulas that speak of single readings."""
+        return [key for key in (self.where if self.sweep else self.expect) if key in self.formulas]
+
+    def to_run(self, settings: Any) -> Settings:
+        """The settings of a task. A measure that can will follow those formulas along its orbit."""
+        watched = self.of_readings and hasattr(settings, "watching")
+        chosen: Settings = settings.watching(self.of_readings) if watched else settings
+        return chosen
+
     def completed(
         self, readings: Sequence[Reading], system: Subject | None = None
     ) -> Sequence[Reading]:
-        """With the values of the formulas that speak of single readings."""
-        keys = [key for key in (self.where if self.sweep else self.expect) if key in self.formulas]
-        if not keys:
+        """With the values of those formulas, and any scale that a reading has for them."""
+        if not (keys := self.of_readings):
             return readings
         parameters = getattr(system or self.question.system, "parameters", {})
 
         def complete(reading: Reading, point: Mapping[str, float]) -> Reading:
             own = {name: each for name, each in reading.quantities.items() if name not in keys}
             find = functools.partial(tally.quantity_at, replace(reading, quantities=own))
-            known, drifting = {**parameters, **point}, reading.unfinished
-            drifting = drifting if self.measure_name == "state" else ()
-            more = {key: self.formulas[key].of(find, known, drifting) for key in keys}
+            known, seen = {**parameters, **point}, reading.quantities
+            more = {
+                key: self.formulas[key].of(find, known, seen.get(key, _ABSENT).scale)
+                for key in keys
+            }
             return replace(reading, quantities=own | more) if own else reading
 
         return list(map(complete, readings, self.sweep.points() if self.sweep else [{}]))

@@ -56,6 +56,7 @@ class Expectation:
     A `strict` one is judged by the rules of format 2. A `share` is about a share. A list may be
     `unordered`, or only the `leading` elements. The items of a complex number are its two parts.
     What `locks` must do more than round to a whole number. An `open` band leaves out its edge.
+    An `identity` is of a formula of numbers that no longer run would bring closer together.
     """
 
     text: str
@@ -71,6 +72,7 @@ class Expectation:
     leading: bool = False
     locks: bool = False
     open: bool = False
+    identity: bool = False
 
     def holds(self, found: Quantity) -> Truth:
         """None when it cannot be told."""
@@ -252,7 +254,7 @@ class Expectation:
         # Two references do not agree on their errors.
         agreed = 0 < span[1] - span[0] < _FAIR * abs(span[0])
         noise = 0.0 if agreed and not found.proved else _UNRESOLVED * scale
-        reach = max(min(0.5, _DROPPED * scale) if found.proved else 0.5, noise)
+        reach = max(min(0.5, _DROPPED * scale) if found.proved or self.identity else 0.5, noise)
         return _within(span, (-reach, reach)) is False
 
     def _band(self, found: Quantity) -> Span:

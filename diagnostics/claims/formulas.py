@@ -18,17 +18,17 @@ from diagnostics.systems.indices import element
 from diagnostics.systems.model import Model
 from diagnostics.systems.syntax import Node, parse, written
 from diagnostics.systems.system import System
-from diagnostics.systems.uneven import ODD
 
 Span = tuple[float, float]
-OF_AN_ORBIT = ("state", "range", "average", "maxima")
+OF_AN_ORBIT = ("state", "range", "average", "maxima", "crossings")
 _UNBOUNDED = (-math.inf, math.inf)
 # A function is looked at in this many places of a short interval, for a peak or a pole.
 _LOOKS = 65
 _ROUNDING = 1e-14
 _NUDGE = 1e-6
 # This share of a value keeps a scale well above its error, though the orbit does not move at all.
-_OF_AN_OFFSET = 1e-5
+# The second is enough where the formula itself has been followed.
+_OF_AN_OFFSET, _ABOVE_ERROR = 1e-5, 1e-7
 # Below this share of its scale, a divisor would blow up the scale of a ratio.
 _SHRUNK = 0.1
 
@@ -54,8 +54,9 @@ class Formula:
         self,
         find: Callable[[str], Quantity],
         parameters: Mapping[str, float],
-        drifting: Collection[str] = (),
+        ranged: float | None = None,
     ) -> Quantity:
+        """`ranged` is its scale along an orbit, if that is known."""
         inputs = [find(name) if name in self.names else _picked(name, find) for name in self.inputs]
         if self.is_element:
             return inputs[0]
@@ -63,8 +64,14 @@ class Formula:
             if each.unsure or not is_number(each.value):
                 return unsure(each.unsure or f"{name} is no number; expect it by itself")
         function = _Function(self, {name: parameters[name] for name in self.parameters})
-        inputs = _in_a_gap(function, inputs, [name in drifting for name in self.inputs])
-        return _carried(function, inputs, self.of_an_orbit)
+        found = _carried(function, inputs, self.of_an_orbit)
+        if ranged is None or found.unsure or not self.of_an_orbit:
+            return found
+        values = [float(each.value) for each in inputs]
+        least = _ABOVE_ERROR * _moved(function, values, list(map(abs, values)))
+        return dataclasses.replace(
+            found, scale=max(min(ranged, function.constant or ranged), least)
+        )
 
 
 def formula(text: str, available: Mapping[str, Yields], system: System | None) -> Formula:
@@ -142,6 +149,13 @@ class _Function:
             own.text, names | dict(zip(own.inputs, self.symbols, strict=True))
         )
 
+    @property
+    def constant(self) -> float:
+        """The size of its constant term."""
+        terms = sympy.Add.make_args(self.value)
+        fixed = sympy.Add(*(each for each in terms if not each.free_symbols))
+        return abs(float(symbolic.translate(fixed, {}, float, symbolic.applied)))
+
     def at(self, values: list[float]) -> float:
         known = dict(zip(self.symbols, values, strict=True))
         return float(symbolic.translate(self.value, known, float, symbolic.applied))
@@ -172,22 +186,6 @@ def _less_its_offset(found: Quantity, size: float) -> float:
     return size if found.scale is None else min(size, max(found.scale, _OF_AN_OFFSET * size))
 
 
-def _in_a_gap(function: _Function, inputs: list[Quantity], drifting: list[bool]) -> list[Quantity]:
-    """The way that two variables have drifted together says nothing of the gap between them."""
-    if sum(drifting) < 2:
-        return inputs
-    values = np.array([each.value for each in inputs])
-    shift = ODD * np.abs(values[drifting]).min()
-    here, shifted, constant = (
-        function.at(each.tolist())
-        for each in (values, values + shift * np.array(drifting), 0 * values)
-    )
-    if not (abs(shifted - here) <= _ROUNDING * shift / _NUDGE and math.isfinite(constant)):
-        return inputs
-    pairs = zip(inputs, drifting, strict=True)
-    return [dataclasses.replace(each, scale=abs(constant)) if own else each for each, own in pairs]
-
-
 def _in_a_ratio(function: _Function, values: list[float], sizes: list[float]) -> list[float]:
     """A ratio of what has shrunk together owes nothing to how large that once was."""
     small = [abs(x) < _SHRUNK * size for x, size in zip(values, sizes, strict=True)]
@@ -196,6 +194,12 @@ def _in_a_ratio(function: _Function, values: list[float], sizes: list[float]) ->
         return sizes
     share = max(abs(x) / size for x, size, own in each if own)
     return [size * share if own else size for _, size, own in each]
+
+
+def _moved(function: _Function, values: list[float], sizes: list[float]) -> float:
+    """The most that a change of one input by its size would do, at the slope that it has here."""
+    nudged, here = np.array(values) + _NUDGE * np.diag(sizes), function.at(values)
+    return max(abs(function.at(each) - here) / _NUDGE for each in nudged.tolist())
 
 
 def _carried(function: _Function, inputs: list[Quantity], of_an_orbit: bool) -> Quantity:
@@ -218,15 +222,7 @@ def _carried(function: _Function, inputs: list[Quantity], of_an_orbit: bool) -> 
     sizes = [max(abs(x), scale) for x, scale in zip(values, scales, strict=True)]
     if of_an_orbit:
         sizes = list(map(_less_its_offset, inputs, sizes))
-    sizes = _in_a_ratio(function, values, sizes)
-    nudged = (
-        [
-            x + _NUDGE * size * (i == k)
-            for i, (x, size) in enumerate(zip(values, sizes, strict=True))
-        ]
-        for k in range(len(values))
-    )
-    scale = max(abs(function.at(each) - value) / _NUDGE for each in nudged)
+    scale = _moved(function, values, _in_a_ratio(function, values, sizes))
     rounding = _ROUNDING * abs(value) * (low < high)
     return Quantity(
         value,

@@ -99,6 +99,6 @@ def _is_proved(found: Quantity, want: Expectation) -> bool:
 
 def agreed(first: Answer, second: Answer) -> Answer:
     pairs = zip(first.readings, second.readings, strict=True)
-    names = first.claim.used if first.claim.sweep else None
+    names = {*first.claim.used, *first.claim.of_readings} if first.claim.sweep else None
     readings = first.claim.completed([consensus(*pair, names) for pair in pairs])
     return Answer(first.claim, first.solver, readings)

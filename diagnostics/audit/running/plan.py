@@ -36,7 +36,7 @@ def job(
     points: Sequence[dict[str, float]] | None = None,
 ) -> Job:
     """Of a sweep whose runs are independent, only some `points` may be asked for."""
-    task = Task(claim.measure_name, question.system, question.settings, solver, draw)
+    task = Task(claim.measure_name, question.system, claim.to_run(question.settings), solver, draw)
     if (sweep := claim.sweep) is None:
         return Job(question, solver, (task,))
     if points is None or sweep.follow != "fresh":

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from diagnostics.measures.orbits._sizes import last_digit
 from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -44,7 +45,9 @@ def rescaled(
     def own(of: str, value: Quantity) -> Quantity:
         values = system.along(of, late.samples[:, 0], late.samples[:, 1:])
         level = float(np.abs(values).max())
-        if not (_lasts(values) and _came_from_afar(system, of, level)):
+        if not (_lasts(values) and _has_moved(system, solver, of, values[-1])):
+            return value
+        if level < last_digit(system, of):
             return value
         return dataclasses.replace(value, scale=min(level, value.scale or level))
 
@@ -73,9 +76,10 @@ def if_dying(
     return list(map(marked, found))
 
 
-def recurring(found: Quantity, turning: Array, solver: Solver) -> Quantity:
-    """An extreme that a cycle comes back to, short of zero, is its own scale."""
-    if not (_is_small(found, solver) and (turning * found.value > 0).all()):
+def recurring(found: Quantity, turning: Array, solver: Solver, rounding: float) -> Quantity:
+    """An extreme that a cycle comes back to, short of zero by over `rounding`, is its own scale."""
+    clear = _is_small(found, solver) and abs(found.value) >= rounding
+    if not (clear and (turning * found.value > 0).all()):
         return found
     visits = np.count_nonzero(_KEPT * np.abs(turning) < abs(found.value))
     return dataclasses.replace(found, scale=abs(found.value)) if visits >= _VISITS else found
@@ -96,6 +100,11 @@ def _lasts(values: Array) -> bool:
     return bool(later.min() > _KEPT * earlier.min() or later.max() > _KEPT * earlier.max())
 
 
-def _came_from_afar(system: System, of: str, level: float) -> bool:
-    """An energy less its printed value is off by the same digits from the start on."""
-    return of in system.variables or abs(system.evaluate(of)) > 2 * level
+def _has_moved(system: System, solver: Solver, of: str, level: float) -> bool:
+    """An energy less its printed value is off by the same digits from the start on.
+
+    A loose solver's error moves it too, but only outwards.
+    """
+    if of in system.variables or abs(start := system.evaluate(of)) > 2 * abs(level):
+        return True
+    return solver.reference and abs(start - level) > abs(level) / 2

@@ -1,6 +1,7 @@
 """How large an expression is along a run, and how finely the solver knows it."""
 
 import functools
+from decimal import Decimal
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.cancellation import cancellation
 from diagnostics.systems.chart import chart, derivative
+from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
@@ -82,6 +84,20 @@ def scale_of(system: System, run: Trace, of: str, times: Array, states: Array) -
     sizes = np.minimum(np.abs(states[::stride]), run.extent)
     moved = float(np.median((np.abs(_finite(slopes)) * sizes).max(axis=1)))
     return widest if widest > _CONSERVED * moved else moved
+
+
+def last_digit(system: System, of: str) -> float:
+    """Its unit, in a constant term with decimals. That may be rounded, as in `x - 0.3047`."""
+    if of in system.variables:
+        return 0.0
+    terms = sympy.Add.make_args(system.model.expression(of))
+    values = _terms(system.model, of)(0.0, system.start, system.vector)[1:].tolist()
+    places = (
+        int(Decimal(repr(value)).as_tuple().exponent)
+        for term, value in zip(terms, values, strict=True)
+        if value % 1 > 0 and not term.has(time_symbol(), *system.model.state)
+    )
+    return max((10.0**each for each in places), default=0.0)
 
 
 def _drifting(values: Array) -> np.ndarray:

@@ -8,6 +8,7 @@ from diagnostics.measures import settings, views
 from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled
+from diagnostics.measures.orbits._sizes import last_digit
 from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.outset import advancing, swelling
@@ -48,7 +49,7 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     if found.doubt:
         return reading(system, run, {}, doubt=found.doubt)
     ends = [
-        (chosen.of, recurring(each, found.values[1:-1], solver))
+        (chosen.of, recurring(each, found.values[1:-1], solver, last_digit(system, chosen.of)))
         for each in extremes(found.values, found.scale)
         if each
     ]

@@ -1,7 +1,7 @@
 """The state at a given time."""
 
-import itertools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,20 +9,28 @@ from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.orbits._lasting import rescaled
+from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Trace, Watch
-from diagnostics.systems.chart import chart
+from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import LEAST
 
-# A drift has covered this share of its range, at a pace that has changed by under that share.
-_ONE_WAY, _UNEVEN = 0.9, 0.75
+# These show how far a formula ranges. It is a prime, so as not to keep step with a period.
+_SAMPLES = 257
 
 
 class Settings(settings.Running):
     time: settings.Wait = settings.setting(..., "when to read the state")
+
+    def watching(self, formulas: Iterable[str]) -> "Settings":
+        """For a run that gives those too. Only the orbit shows beside what one is negligible."""
+        return _Watching.model_construct(**dict(self), formulas=tuple(formulas))
+
+
+class _Watching(Settings):
+    formulas: tuple[str, ...] = ()
 
 
 def _watch(_: System, chosen: Settings) -> Watch:
@@ -36,20 +44,29 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
 
     each = zip(system.variables, run.state, run.extent, strict=True)
     found = [(name, _value(value, extent)) for name, value, extent in each]
-    quantities = dict(zip(system.variables, rescaled(system, solver, run, found), strict=True))
-    return reading(system, run, quantities, draw=draw, unfinished=_drifting(system, run))
+    found += _formulas(system, solver, chosen, run)
+    quantities = dict(zip(dict(found), rescaled(system, solver, run, found), strict=True))
+    return reading(system, run, quantities, draw=draw)
 
 
-def _drifting(system: System, run: Trace) -> tuple[str, ...]:
-    """The variables that have gone one way, and still go at about their mean pace."""
-    if system.model.lags:
-        return ()
-    sides = chart(system.model).field()(run.time, run.state, system.vector)
-    ahead, gone = (sides - system.kind.rest * run.state) * run.time, run.state - system.start
-    steady = (np.abs(ahead - gone) < _UNEVEN * np.abs(gone)) & (
-        np.abs(gone) > _ONE_WAY * run.extent
-    )
-    return tuple(itertools.compress(system.variables, steady))
+def _formulas(
+    system: System, solver: Solver, chosen: Settings, run: Trace
+) -> list[tuple[str, Quantity]]:
+    if not isinstance(chosen, _Watching):
+        return []
+    watch = Watch(chosen.time, samples=_SAMPLES, budget=chosen.max_steps)
+    rows = np.vstack([trace(system, solver, watch).samples, np.append(run.time, run.state)])
+    times, states = rows[:, 0], rows[:, 1:]
+    return [
+        (
+            of,
+            Quantity(
+                system.along(of, times[-1:], states[-1:])[0],
+                scale=scale_of(system, run, of, times, states),
+            ),
+        )
+        for of in chosen.formulas
+    ]
 
 
 def _value(value: float, extent: float) -> Quantity:
