@@ -93,11 +93,22 @@ def distinct(heights: Array, span: float, resolution: float) -> Quantity:
     return Quantity(seen, bounds=(1 if unsettled else late, most), scatter=0.0)
 
 
-def dies_away(swings: Array) -> bool:
-    """Whether they shrink at every turn, towards a limit that may be none."""
+def dies_away(swings: Array, noise: float) -> bool:
+    """Whether they keep shrinking, towards a limit that may be none.
+
+    Beside a Hopf point they shrink like a power of time, as a split does beside a doubling.
+    """
+    if len(swings) >= _FEWEST_TURNS**2 and (np.diff(swings) >= 0).any():
+        # Two modes beat, but their envelope still falls.
+        swings = swings[len(swings) % _FEWEST_TURNS :].reshape(_FEWEST_TURNS, -1).max(axis=1)
+        noise = max(noise, swings[0] / 2 / _CLEAR)
     if len(swings) < _FEWEST_TURNS or (np.diff(swings) >= 0).any():
         return False
-    limit = _limits(swings[len(swings) // 3 :, None], 0.0)
+    late = swings[len(swings) // 3 :, None]
+    earlier, later = np.diff((_three(late)[:, 0] / swings[-1]) ** -2.0)
+    if swings[0] - swings[-1] > _CLEAR * noise and later > _UNBRAKED * earlier:
+        return True
+    limit = _limits(late, 0.0)
     return limit is not None and bool(limit[0] < _LEFT * swings[-1])
 
 

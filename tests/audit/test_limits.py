@@ -161,3 +161,22 @@ def test_a_dose_that_is_cleared_is_never_negative():
 
 def test_a_rounded_tail_is_named_as_the_cause():
     assert "round to zero" in judged(WELL, "equilibria", {"count": 1}).reason
+
+
+@pytest.mark.parametrize(
+    ("growth", "verdicts"),
+    [(-1e-5, ["undecided"] * 2), (0, ["undecided"] * 2), (1e-3, ["refuted", "confirmed"])],
+)
+def test_a_swing_that_dies_like_a_power_of_time_is_no_cycle(growth, verdicts):
+    rate = f"({growth} - x^2 - y^2)"
+    system = {"flow": {"x": f"x*{rate} - y", "y": f"y*{rate} + x"}, "start": {"x": 1, "y": 0}}
+    asked = {"maxima": {"transient": 1000, "time": 1000}}
+    assert [judged(system, asked, {"distinct": count}).verdict for count in (0, 1)] == verdicts
+
+
+@pytest.mark.parametrize(("damping", "verdict"), [(0.002, "undecided"), (0, "confirmed")])
+def test_damped_beats_settle_on_no_height(damping, verdict):
+    sides = {"x": "v", "v": f"y - 2*x - {damping}*v", "y": "w", "w": f"x - 2*y - {damping}*w"}
+    system = {"flow": sides, "start": {"x": 1, "v": 0, "y": 0, "w": 0}}
+    asked = {"maxima": {"transient": 0, "time": 2000}}
+    assert judged(system, asked, {"distinct": "at least 1"}).verdict == verdict

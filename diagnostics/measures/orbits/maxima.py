@@ -78,9 +78,13 @@ def _heights(turns: Turns, kept: np.ndarray, stated: float | None) -> dict[str, 
     if not stated:
         count = with_close_ones(count, heights, resolution * span, turns.noise)
     found = {"distinct": count, "bands": bands(heights, span, resolution)}
-    if not (len(kept) and dies_away((heights - np.minimum.reduceat(turns.values, kept))[:-1])):
+    swings = (heights - np.minimum.reduceat(turns.values, kept))[:-1] if len(kept) else heights
+    if not dies_away(swings, turns.noise):
         return found
-    return {name: dataclasses.replace(own, dying=True) for name, own in found.items()}
+    return {
+        name: dataclasses.replace(own, bounds=(0, max(own.interval or ())), dying=True)
+        for name, own in found.items()
+    }
 
 
 def _unseen(found: Maxima, transient: float) -> Search | None:
@@ -90,7 +94,8 @@ def _unseen(found: Maxima, transient: float) -> Search | None:
         return None
     effort = f"for swings above the solver's noise of {noise:.1g}"
     effort += f", after the `transient` of {transient:g}" * (transient > 0)
-    remedy = "If it does swing, end the run before the swings fade that far, or expect `distinct`"
+    remedy = "If it does swing, end the run before the swings fade that far"
+    remedy += ". For a pulse early on, set `transient: 0`" * (transient > 0)
     return Search(effort, open_ended=True, remedy=remedy)
 
 
