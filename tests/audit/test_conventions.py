@@ -239,3 +239,12 @@ def test_the_edges_of_a_hysteresis_may_be_counted_in_the_order_of_its_range(betw
 def test_estimates_in_another_order_are_not_refuted():
     asked = {"attractors": {"box": {"x": [0, 10]}}}
     assert "order differs" in judged(BUDWORM, asked, {"shares": ["0.80", "0.20"]}).reason
+
+
+@pytest.mark.parametrize(
+    ("rates", "verdict"),
+    [([-3], "confirmed"), ([0, -3], "undecided"), ([0, -2], "refuted"), ([0, 0, -3], "refuted")],
+)
+def test_a_conserved_total_may_be_counted_with_its_zero(rates, verdict):
+    system = {"flow": {"A": "B - 2*A", "B": "2*A - B"}, "start": {"A": 1, "B": 0}}
+    assert judged(system, "equilibria", {"eigenvalues": [rates]}).verdict == verdict

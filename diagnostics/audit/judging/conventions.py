@@ -14,6 +14,7 @@ from diagnostics.systems.system import System
 
 # The order of these lists is part of what is claimed. Of a sweep, only the values are a set.
 _ORDERED = ("times",)
+_SPECTRA = ("eigenvalues", "imaginary", "multipliers")
 # Zeros after the first two digits may only fill places.
 _ROUND = re.compile(r"-?[1-9][0-9]+?(0+)")
 
@@ -44,6 +45,11 @@ def excuse(answer: Answer, wrong: str) -> str:
         return (
             "It fails unless the forcing's phase counts as a variable, which is neutral: "
             f"{wrong}. If the paper counts it, add a variable such as `s: 1` in the place of t."
+        )
+    if each_failing(_counts_the_totals):
+        return (
+            f"It holds with a neutral one for each conserved total: {wrong}. We leave those out, "
+            "since no orbit can move that way. Leave them out of the claim too."
         )
     if each_failing(_holds_in_any_order) or each_failing(_holds_from_the_other_end):
         return f"Only the order differs, and `chaos-audit list` tells ours: {wrong}."
@@ -97,6 +103,26 @@ def _holds_without_last_zeros(answer: Answer, name: str) -> bool:
     return not isinstance(found.value, int) and bool(
         rounded(_in_any_order(answer, name)).holds(found)
     )
+
+
+def _counts_the_totals(answer: Answer, name: str) -> bool:
+    """Whether it holds of a Jacobian or a monodromy matrix in all of the variables."""
+    system, found = answer.claim.question.system, answer.quantities[name]
+    if name not in _SPECTRA or not isinstance(system, System) or system.model.lags:
+        return False
+    unit = name == "multipliers" or (system.is_map and name == "eigenvalues")
+    neutral = Quantity(float(unit), scale=1.0)
+
+    def filled(own: Quantity) -> Quantity:
+        missing = (neutral,) * (len(system.variables) - len(own.value))
+        return replace(own, value=(*own.value, *missing))
+
+    whole = (
+        filled(found)
+        if name == "multipliers"
+        else replace(found, value=tuple(map(filled, found.value)))
+    )
+    return whole != found and bool(_in_any_order(answer, name).holds(whole))
 
 
 def _counts_the_phase(answer: Answer) -> bool:
