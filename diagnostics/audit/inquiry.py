@@ -8,7 +8,6 @@ from diagnostics.audit.judging import grading
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.transcript import Findings
 from diagnostics.audit.outlook import Outlook
-from diagnostics.audit.references import References
 from diagnostics.audit.running import plan, replicas
 from diagnostics.audit.running.cache import Results
 from diagnostics.audit.running.plan import Job, tasks_of
@@ -27,8 +26,8 @@ _QUICK_STEPS = 1_000_000
 class Inquiry:
     def __init__(self, claim: Claim, profile: Profile, results: Results) -> None:
         self.claim, self.profile, self.results = claim, profile, results
-        self.references = References(claim, results)
-        self.rescaled: dict[str, float] = {}
+        self.scale = TimeScale(claim, results)
+        self.references = self.scale.kept
         self.cells: list[Solver] = []
         self.spared: set[str] = set()
         self.grid: list[Job] = []
@@ -45,9 +44,8 @@ class Inquiry:
 
     def course(self) -> Iterator[list[Task]]:
         """The tasks that are needed next. It goes on once their results are there."""
-        scale = TimeScale(self.references)
-        yield from scale.course()
-        self.references, self.rescaled = scale.kept, scale.spans
+        yield from self.scale.course()
+        self.references = self.scale.kept
         yield from self.references.course()
         outlook = Outlook(self.references)
         yield from outlook.course()
@@ -56,7 +54,7 @@ class Inquiry:
         true = self.references.agreed()
         # Only a claim that fails needs other solvers for its verdict.
         self.decided = grading.grade(true, ())[0] != "refuted" or bool(self.claim.no_solver)
-        if further or self.rescaled or (self.claim.sweep and self.claim.sweep.whole):
+        if further or self.scale.spans or (self.claim.sweep and self.claim.sweep.whole):
             self._plan_grid()
         self.foreseen = []
         yield [*tasks_of(self.grid, self.variations, self.replicas), *filter(None, [self.opinion])]
@@ -153,8 +151,8 @@ class Inquiry:
             claim=self.claim,
             references=self.references.pair(),
             figures=self.results[self.references.jobs[0].tasks[-1]].figures,
-            lengthened=self.rescaled | self.references.lengthened,
-            rescaled=bool(self.rescaled),
+            lengthened=self.scale.spans | self.references.lengthened,
+            rescaled=bool(self.scale.spans),
             draws=not so_far,
             contrary=self.contrary,
             lost=self.lost,

@@ -12,12 +12,13 @@ import numpy as np
 from diagnostics._facts import fact
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.references import References
+from diagnostics.audit.running.cache import Results
 from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.claim import Claim
 from diagnostics.numerics.roots import jacobian
 from diagnostics.solvers.base import MEANINGS, Status
-from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.forcing import only_waves, slowest_wave
 from diagnostics.systems.system import System
 
 # Between these rates the defaults do, with the longer runs that an audit makes anyway.
@@ -27,15 +28,20 @@ _SLOW, _FAST = 1e-3, 10.0
 class TimeScale:
     """`kept` are the references to go on with, and `spans` the defaults that they replace."""
 
-    def __init__(self, references: References) -> None:
-        self.kept = references
-        self.spans: dict[str, float] = {}
+    def __init__(self, claim: Claim, results: Results) -> None:
+        self.defaults = _movable(claim)
+        # Resets are so dear that no run is made only to find that there are too many.
+        dear = self.defaults and any(each.model.resets for each in _systems(claim))
+        self.spans = self._in(_shorter(claim, {}) if dear else 1.0)
+        self.kept = References(claim.with_settings(self.spans), results)
+
+    def _in(self, unit: float) -> dict[str, float]:
+        return {name: float(f"{x * unit:.6g}") for name, x in self.defaults.items() if unit != 1}
 
     def course(self) -> Iterator[list[Task]]:
         yield tasks_of(self.kept.jobs)
-        if not (defaults := _movable(self.kept.claim)) or (unit := _unit(self.kept.first())) == 1:
+        if self.spans or not (self.defaults and (spans := self._in(_unit(self.kept.first())))):
             return
-        spans = {name: float(f"{span * unit:.6g}") for name, span in defaults.items()}
         other = References(self.kept.claim.with_settings(spans), self.kept.results)
         yield tasks_of(other.jobs)
         if other.first().measured:
@@ -52,18 +58,26 @@ def _movable(claim: Claim) -> dict[str, float]:
     return {} if fixed or system.model.lags or system.model.large else spans
 
 
+def _systems(claim: Claim) -> list[System]:
+    """At the two ends of any sweep."""
+    system, points = claim.question.system, claim.sweep.points() if claim.sweep else [{}]
+    return [system.changed(points[end]) for end in (0, -1) if isinstance(system, System)]
+
+
 def _unit(found: Answer) -> float:
-    """A power of ten. A span is shortened only if it is out of reach and no mode is slow."""
-    system, sweep = found.claim.question.system, found.claim.sweep
+    """A power of ten."""
     early = all(each.under_way for each in found.readings)
-    if not isinstance(system, System) or found.holds or (found.holds is False and not early):
+    if found.holds or (found.holds is False and not early):
         return 1.0
-    points = sweep.points() if sweep else [{}]
-    tried = [system.changed(point) for point in (points[0], points[-1])]
-    if (place := _spent_at(found)) is None:
-        fastest = max(_rates(each)[1] for each in tried)
-        return 10.0 ** math.floor(-math.log10(fastest)) if 0 < fastest < _SLOW else 1.0
-    slowest = min(_rates(each.changed(own))[0] for each in tried for own in ({}, place))
+    if (place := _spent_at(found)) is not None:
+        return _shorter(found.claim, place)
+    fastest = max(_rates(each)[1] for each in _systems(found.claim))
+    return 10.0 ** math.floor(-math.log10(fastest)) if 0 < fastest < _SLOW else 1.0
+
+
+def _shorter(claim: Claim, place: dict[str, float]) -> float:
+    """No mode may be slow, at the start or in that place."""
+    slowest = min(_rates(each.changed(own))[0] for each in _systems(claim) for own in ({}, place))
     return 10.0 ** math.ceil(-math.log10(slowest)) if slowest > _FAST else 1.0
 
 
@@ -82,5 +96,8 @@ def _rates(system: System) -> tuple[float, float]:
     if not np.isfinite(slopes).all():
         return 0.0, math.inf
     rates = np.abs(np.linalg.eigvals(slopes))
-    steady = not system.model.forced or only_waves(system.model)
-    return float(rates.min()) * steady, float(rates.max())
+    slowest = float(rates.min())
+    if system.model.forced:
+        period = slowest_wave(system) if only_waves(system.model) else math.inf
+        slowest = min(slowest, math.tau / period) if period else slowest
+    return slowest, float(rates.max())

@@ -55,3 +55,21 @@ def test_a_stated_span_and_a_count_over_the_default_one_are_left_alone():
     assert not judged(paced(ROUND, 1e9), "maxima", {"count": 159}).lengthened
     stated = {"regime": {"transient": 1, "time": 1}}
     assert not judged(paced(ROUND, 1e-9), stated, {"regime": "periodic"}).lengthened
+
+
+NEURON = {
+    "flow": {"V": "(0.02 - V)/0.01"},
+    "resets": [{"when": "V >= 0.015", "set": {"V": 0}}],
+    "start": {"V": 0},
+}
+
+
+def test_a_neuron_in_seconds_is_not_followed_for_hours():
+    found = judged(NEURON, "cycle", {"period": "0.01*log(4)"})
+    assert (found.verdict, found.lengthened["time"]) == ("confirmed", 20)
+
+
+@pytest.mark.parametrize("drive", ["0.01 + 0.001*sin(t)", "0.01 + 0.001*tanh(t - 50)"])
+def test_a_slow_drive_keeps_its_span(drive):
+    system = NEURON | {"flow": {"V": f"({drive} - V)/0.01"}}
+    assert not judged(system, "range", {"max": "0.0110"}).lengthened.get("time", 1000) < 1000
