@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from diagnostics._wording import digits, shown
 from diagnostics.claims.judgement import Judgement, Standing, Truth, worst
-from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity, Search
+from diagnostics.claims.searches import given
+from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity
 
 # A printed number that is right to this share is imprecise, not wrong.
 _IMPRECISE = 1e-4
@@ -86,7 +87,7 @@ class Expectation:
         if found.instead and (self.kind, self.value) != ("equal", None):
             return Judgement(Standing.UNKNOWN, f"{name} does not apply: {found.instead}")
         judged = self._as_found(found, name)
-        return self._given(found.search, judged, found, name) if found.search else judged
+        return given(self, found.search, judged, found, name) if found.search else judged
 
     def _as_found(self, found: Quantity, name: str) -> Judgement:
         if self.kind == "equal":
@@ -127,54 +128,6 @@ class Expectation:
         costs = [[float(len(table) + 1) ** each.standing for each in row] for row in table]
         return worst(table[i][j] for i, j in zip(*linear_sum_assignment(costs), strict=True))
 
-    def _given(self, search: Search, judged: Judgement, found: Quantity, name: str) -> Judgement:
-        """What is left of a judgement once it is allowed that the search may have missed some."""
-        if judged.truth is None or (judged.truth and self._outlasts_more(found)):
-            return judged
-        # What was found contradicts "none", whatever else was lost.
-        witness = (
-            isinstance(found.value, int) and self.kind == "band" and self.high < 1 <= found.value
-        )
-        if search.loss and not (witness and not search.counted):
-            return Judgement(
-                Standing.UNKNOWN, f"the search behind {name} is incomplete: {search.loss}"
-            )
-        looked = f"for {name} we looked {search.effort}"
-        if judged.truth:
-            return worst([judged, Judgement(Standing.SEARCHED, looked)])
-        if search.open_ended and self._asks_for_more(found) and not self._is_passed(found, name):
-            return Judgement(
-                Standing.UNKNOWN, f"{looked}, which may have missed some. {search.remedy}"
-            )
-        return judged
-
-    def _outlasts_more(self, found: Quantity) -> bool:
-        """Whether it would still hold if the search found more."""
-        if self.kind != "band" or (found.search and found.search.counted):
-            return False
-        if isinstance(found.value, int):
-            return self.high == math.inf
-        if self.share:
-            return self.low < self.high
-        return math.isfinite(self.high - self.low)
-
-    def _asks_for_more(self, found: Quantity) -> bool:
-        if self.kind == "list" and isinstance(found.value, tuple):
-            # What is missing from an unordered list may be what the search missed.
-            return len(self.items) > len(found.value) or (
-                self.unordered and len(self.items) == len(found.value)
-            )
-        if self.kind == "band" and isinstance(found.value, int):
-            return self.high > found.value
-        return not (self.kind == "equal" and isinstance(found.value, float))
-
-    def _is_passed(self, found: Quantity, name: str) -> bool:
-        """Whether an extreme is already further out than is claimed."""
-        if self.kind != "band" or not isinstance(found.value, float):
-            return False
-        beyond = {"max_": found.value > self.high, "min_": found.value < self.low}
-        return beyond.get(name[:4], False)
-
     def _of_number(self, found: Quantity, name: str) -> Judgement:
         if (span := _span(found)) is None:
             return Judgement(Standing.FAILS)
@@ -185,7 +138,7 @@ class Expectation:
         if inside and self._is_unlocked(found, span):
             why = f"{name} rounds to {self.text}, but is not locked there"
             return Judgement(Standing.UNKNOWN, f"{why}. Write {self.text}.000, or a tolerance")
-        if inside is not False and (passing := self._passing(found)):
+        if inside is not False and (passing := self._passing(found, inside=bool(inside))):
             return Judgement(Standing.UNKNOWN, f"{name} {passing}")
         if inside and not self._is_small_but_there(found, span):
             return Judgement(Standing.ESTABLISHED)
@@ -230,12 +183,12 @@ class Expectation:
         near = (whole - slip, whole + slip)
         return (self.printed.unit == 1 or self.printed.is_zero) and _within(span, near) is False
 
-    def _passing(self, found: Quantity) -> str:
+    def _passing(self, found: Quantity, *, inside: bool) -> str:
         """Why it holds only for as long as something is still dying away, if it does."""
         if not (self.strict and found.dying):
             return ""
         if isinstance(found.value, int):
-            return _DAMPED * (self.low > 0)
+            return _DAMPED * (not inside)
         return _DIES_OUT * (math.ulp(0) in (self.low, -self.high))
 
     def _is_bare_zero(self, found: Quantity) -> bool:

@@ -5,7 +5,6 @@ leading Lyapunov exponents of the part between decide, but only when they are cl
 """
 
 import dataclasses
-import enum
 import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -14,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.numerics import diagonals, settling, strobing, tori, units
-from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
+from diagnostics.numerics.quantity import Quantity, unsure
 from diagnostics.numerics.recurrence import Look
 from diagnostics.numerics.sections import first_watch, look
+from diagnostics.numerics.signs import CHAOTIC_FOLDINGS, Sign, sign_of
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import loosened
@@ -32,8 +32,6 @@ from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import Restated, unclocked
 from diagnostics.systems.system import System
 
-# Growth like a power of time gives a few e-foldings over any span; chaos must give more.
-CHAOTIC_FOLDINGS = 15
 _GLANCES, _LAST_PART = 8, 4
 # A tolerance for signs of exponents and for lifetimes. Rest and repetition need every digit.
 AMPLE = 1e-10
@@ -64,10 +62,6 @@ class Regime:
     period: Quantity | None = None
     rest: Array | None = None
     stretching: Stretching | None = None
-
-
-class _Sign(enum.Enum):
-    NEGATIVE, ZERO, UNCLEAR, POSITIVE = range(4)
 
 
 def classify(system: System, solver: Solver, watch: Watch) -> Regime:
@@ -128,15 +122,6 @@ def _closing(late: Look) -> Regime:
     lag = late.lag()
     period = settling.period(late, lag) if lag else unsure("the orbit has not closed yet")
     return Regime("periodic", late.run, period=period)
-
-
-def _sign(found: Stretching, column: Array) -> _Sign:
-    rate, foldings = found.rate(column), column.sum()
-    if abs(rate.value) <= SIGMAS * rate.error:
-        return _Sign.ZERO if abs(foldings) < CHAOTIC_FOLDINGS else _Sign.UNCLEAR
-    if foldings < 0:
-        return _Sign.NEGATIVE
-    return _Sign.POSITIVE if foldings > CHAOTIC_FOLDINGS else _Sign.UNCLEAR
 
 
 @dataclass
@@ -262,10 +247,10 @@ class _Orbit:
             return _undecided(
                 late.run, "the orbit is still growing, and no `when` calls that an escape"
             )
-        signs = [_sign(found, column) for column in found.vectors.T]
-        if signs[0] == _Sign.POSITIVE:
+        signs = [sign_of(found, column) for column in found.vectors.T]
+        if signs[0] == Sign.POSITIVE:
             return self._stretching(late, found, signs)
-        largest = found.vectors[:, 0].sum() / found.span if signs[0] == _Sign.NEGATIVE else math.inf
+        largest = found.vectors[:, 0].sum() / found.span if signs[0] == Sign.NEGATIVE else math.inf
         if (point := settling.destination(early, late, largest)) is not None:
             return Regime("equilibrium", late.run, rest=point)
         if not (early.turning and late.turning):
@@ -274,14 +259,14 @@ class _Orbit:
             return self._neutral(late, found, circle=False)
         # The direction of motion gives an autonomous flow one zero exponent that says nothing.
         telling = signs[1:] if self.system.slides else signs
-        if telling[:1] == [_Sign.NEGATIVE]:
+        if telling[:1] == [Sign.NEGATIVE]:
             return self._contracting(early, late, found, signs[0])
         if found.vectors[len(found.vectors) // 2 :, 0].sum() > CHAOTIC_FOLDINGS / 2:
             return _undecided(late.run, "the orbit neither repeats nor clearly stretches")
-        circle = signs == [_Sign.ZERO, _Sign.NEGATIVE][: len(signs)] and not self.system.slides
+        circle = signs == [Sign.ZERO, Sign.NEGATIVE][: len(signs)] and not self.system.slides
         return self._neutral(late, found, circle=circle and settling.steady(early, late))
 
-    def _stretching(self, late: Look, found: Stretching, signs: list[_Sign]) -> Regime:
+    def _stretching(self, late: Look, found: Stretching, signs: list[Sign]) -> Regime:
         if not late.moving.any():
             return _undecided(late.run, "the orbit stays too close to an unstable point to tell")
         recent = found.vectors[-len(found.vectors) // 4 :, 0].sum()
@@ -289,17 +274,17 @@ class _Orbit:
             return _undecided(late.run, "the orbit stretched at first but may be settling")
         # A fixed step makes a map, which can be chaotic where its flow cannot.
         flowing = self.system.slides and not self.solver.step
-        if flowing and (self.cramped or _Sign.NEGATIVE in signs):
+        if flowing and (self.cramped or Sign.NEGATIVE in signs):
             return _undecided(late.run, "one exponent is positive but none is zero")
         return Regime("chaotic", late.run)
 
-    def _contracting(self, early: Look, late: Look, found: Stretching, first: _Sign) -> Regime:
+    def _contracting(self, early: Look, late: Look, found: Stretching, first: Sign) -> Regime:
         system = self.system
         if system.model.forced and (system.kind.discrete or math.isnan(forcing_period(system))):
             return self._driven(late, found)
         across = found.vectors[:, int(system.slides)]
         closing = settling.steady(early, late) and settling.converges(across)
-        if (system.slides and first != _Sign.ZERO) or not closing:
+        if (system.slides and first != Sign.ZERO) or not closing:
             return _undecided(late.run, _UNSETTLED)
         return _closing(late)
 

@@ -1,0 +1,58 @@
+"""What a search can establish or refute, given that it may have missed something."""
+
+import math
+from typing import TYPE_CHECKING
+
+from diagnostics.claims.judgement import Judgement, Standing, worst
+from diagnostics.numerics.quantity import Quantity, Search
+
+if TYPE_CHECKING:
+    from diagnostics.claims.expectation import Expectation
+
+
+def given(
+    want: "Expectation", search: Search, judged: Judgement, found: Quantity, name: str
+) -> Judgement:
+    """What is left of a judgement once it is allowed that the search may have missed some."""
+    if judged.truth is None or (judged.truth and _outlasts_more(want, found)):
+        return judged
+    # What was found contradicts "none", whatever else was lost.
+    witness = isinstance(found.value, int) and want.kind == "band" and want.high < 1 <= found.value
+    if search.loss and not (witness and not search.counted):
+        return Judgement(Standing.UNKNOWN, f"the search behind {name} is incomplete: {search.loss}")
+    looked = f"for {name} we looked {search.effort}"
+    if judged.truth:
+        return worst([judged, Judgement(Standing.SEARCHED, looked)])
+    if search.open_ended and _asks_for_more(want, found) and not _is_passed(want, found, name):
+        return Judgement(Standing.UNKNOWN, f"{looked}, which may have missed some. {search.remedy}")
+    return judged
+
+
+def _outlasts_more(want: "Expectation", found: Quantity) -> bool:
+    """Whether it would still hold if the search found more."""
+    if want.kind != "band" or (found.search and found.search.counted):
+        return False
+    if isinstance(found.value, int):
+        return want.high == math.inf
+    if want.share:
+        return want.low < want.high
+    return math.isfinite(want.high - want.low)
+
+
+def _asks_for_more(want: "Expectation", found: Quantity) -> bool:
+    if want.kind == "list" and isinstance(found.value, tuple):
+        # What is missing from an unordered list may be what the search missed.
+        return len(want.items) > len(found.value) or (
+            want.unordered and len(want.items) == len(found.value)
+        )
+    if want.kind == "band" and isinstance(found.value, int):
+        return want.high > found.value
+    return not (want.kind == "equal" and isinstance(found.value, float))
+
+
+def _is_passed(want: "Expectation", found: Quantity, name: str) -> bool:
+    """Whether an extreme is already further out than is claimed."""
+    if want.kind != "band" or not isinstance(found.value, float):
+        return False
+    beyond = {"max_": found.value > want.high, "min_": found.value < want.low}
+    return beyond.get(name[:4], False)
