@@ -222,7 +222,8 @@ def test_a_grid_that_is_shorter_than_the_references_needed_makes_no_artifact(tmp
 
 
 def test_a_system_too_fast_for_the_default_span_is_told_so():
-    system = {"flow": {"x": "1e9*y", "y": "-1e9*x"}, "start": {"x": 1, "y": 0}}
+    """Its slow mode forbids a shorter one."""
+    system = {"flow": {"x": "1e9*y", "y": "-1e9*x", "z": "-z"}, "start": {"x": 1, "y": 0, "z": 1}}
     record = judged(system, "range", {"max": 1})
     assert record.verdict == "undecided"
     assert record.reason.endswith("State them in these units.")

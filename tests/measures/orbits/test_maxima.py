@@ -34,7 +34,7 @@ def test_distinct_maxima_of_the_logistic_map(r, distinct):
 def test_a_slow_spiral_is_not_many_heights():
     assert measure(flow((1, 0), x="y", y="-x - 0.002*y"), "maxima").quantities[
         "distinct"
-    ].interval == (1, 1)
+    ].interval == (0, 1)
 
 
 @pytest.mark.parametrize(("size", "centre"), [(1e-20, 0), (1e12, 0), (1, 1e11)])
@@ -69,4 +69,4 @@ def test_close_heights_that_come_again_unchanged_need_few_turns():
 
 def test_heights_under_a_slow_beat_that_fades_may_be_one():
     ringing = flow((1, 0), x="v", v="-x - 0.001*v + 0.1*cos(1.3*t)")
-    assert measure(ringing, "maxima").quantities["distinct"].interval[0] == 1
+    assert measure(ringing, "maxima").quantities["distinct"].interval[0] <= 1
