@@ -29,6 +29,8 @@ _MOST_TICKED = 40
 _WIDTH, _LEGEND_ROW = 4.6, 0.17
 _THUMB, _POINTS = (1.7, 1.05), 72
 _AXES_POINTS = (250, 170)
+# In sizes of the font: a digit's width, and that of the ticks and the axis' name.
+_DIGIT, _BESIDE_DIGITS, _MOST_MARGIN = 0.62, 2.4, 0.5
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -51,6 +53,8 @@ def svg(panel: Panel, animate: bool, small: bool = False) -> tuple[bytes, Axis, 
         figure, axes = _drawn(panel)
         if small:
             _shrink(figure, axes, panel)
+        if not panel.zlabel:
+            _fit_labels(figure, axes)
         stream = io.BytesIO()
         figure.savefig(
             stream,
@@ -81,6 +85,16 @@ def _shrink(figure: Figure, axes: Any, panel: Panel) -> None:
             axis.set_major_locator(ticker.MaxNLocator(2))
     for line in axes.lines:
         line.set(markersize=0.55 * line.get_markersize(), linewidth=0.7 * line.get_linewidth())
+
+
+def _fit_labels(figure: Figure, axes: Any) -> None:
+    """Move the left edge in for long numbers, which would lose their sign and the axis' name."""
+    axis, box = axes.yaxis, axes.get_position()
+    labels = axis.get_major_formatter().format_ticks(axis.get_majorticklocs())
+    letters = _DIGIT * max(map(len, labels), default=0) + _BESIDE_DIGITS
+    needed = letters * axis.label.get_size() / (_POINTS * figure.get_figwidth())
+    left = max(box.x0, min(needed, _MOST_MARGIN))
+    axes.set_position((left, box.y0, box.x1 - left, box.height))
 
 
 def _text(text: str, most: int = 60) -> str:

@@ -1,12 +1,14 @@
 """A claim's figures as the page shows them: the lead first, with the claimed value marked."""
 
 import dataclasses
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from diagnostics.audit.judging.record import ClaimRecord
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.report.sensitivity import against_tolerance
+from diagnostics.systems.tokens import NUMBER
 
 _ALONG_A_PARAMETER = ("value", "values", "lowest", "highest", "first", "last")
 _CLOCKS = ("t", "iteration", "time")
@@ -34,7 +36,9 @@ def _with_marks(claim: ClaimRecord, panel: Panel) -> Panel:
             value
             for name, band in claim.bands.items()
             if label in _axes(claim, name)
-            for value in _claimed(band, most=1 if name == "spectrum" else 8)
+            for value in _claimed(
+                band, claim.expect.get(name, ""), most=1 if name == "spectrum" else 8
+            )
         ]
         for label in (panel.xlabel, panel.ylabel)
     )
@@ -70,14 +74,19 @@ def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
     return (variable,) if edge in ("min", "max", "each") else (name,) * (claim.measure == "state")
 
 
-def _claimed(band: Any, most: int) -> Iterator[float]:
-    """The middle of a narrow band, or else its finite edges; of a list, those of its first few."""
+def _claimed(band: Any, text: str, most: int) -> Iterator[float]:
+    """The number of a narrow band, or else its finite edges; of a list, those of its first few."""
     if not isinstance(band, list):
         return
     if any(isinstance(each, list) for each in band):
         for each in band[:most]:
-            yield from _claimed(each, most)
+            yield from _claimed(each, text, most)
         return
     edges = [float(each) for each in band if each is not None]
     narrow = len(edges) == 2 and edges[1] - edges[0] <= _NARROW * abs(sum(edges) / 2)
-    yield from [sum(edges) / 2] if narrow else edges
+    if not narrow:
+        yield from edges
+        return
+    # A printed number may have been truncated, and then is not the middle of its band.
+    written = map(float, re.findall(f"-?{NUMBER}", text.replace("−", "-")))
+    yield next((each for each in written if edges[0] < each < edges[1]), sum(edges) / 2)

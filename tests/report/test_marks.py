@@ -22,7 +22,7 @@ def lead(system, measure, expect):
 def test_a_running_average_has_the_claimed_mean_beside_it():
     panel, _ = lead(NEURON, {"average": {"transient": 10, "time": 300}}, {"mean": "0.600"})
     curve, _, claimed = panel.layers
-    assert (claimed.label, claimed.y) == ("claimed", pytest.approx([0.6], abs=5e-4))
+    assert (claimed.label, claimed.y) == ("claimed", (0.6,))
     assert curve.y == pytest.approx([1.5 - 1 / math.log(3)] * len(curve.y), abs=0.02)
 
 

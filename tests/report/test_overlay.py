@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from diagnostics.measures.figure import Panel, layer
-from diagnostics.report import overlay
+from diagnostics.report import drawing, overlay
 from diagnostics.report.pictures import pictures
 
 DATA = layer("line", [1, 2, 8], [10, 40, 20])
@@ -50,3 +50,10 @@ def test_near_expectations_share_a_picture_and_far_ones_do_not():
 def test_a_mark_that_is_all_but_on_the_edge_of_the_data_gets_its_room():
     data, mark = layer("line", [0, 1], [5e-324, 1e4]), layer("hline", y=[0], tone="claimed")
     assert overlay.unmarked(Panel("a", "b", (data, mark))).layers[1].y == (-625,)
+
+
+@pytest.mark.parametrize("small", [False, True])
+def test_long_numbers_keep_their_sign_and_the_name_of_their_axis(small):
+    panel = Panel("t", "mean", (layer("line", [0, 1], [-0.055812, -0.055826]),))
+    texts = ElementTree.fromstring(drawing.svg(panel, False, small)[0]).findall(".//{*}text")
+    assert min(float(each.get("x")) for each in texts if each.text == "mean") > 6
