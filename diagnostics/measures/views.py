@@ -17,6 +17,8 @@ from diagnostics.systems.system import System
 _SAMPLES = 3000
 # More steps than this on one time axis make a solid block of ink.
 _LEGIBLE_STEPS, _LEGIBLE_ITERATIONS = 1500, 150
+# So do more swings than this, each of which may take few steps. Below that share, none is seen.
+_LEGIBLE_SWINGS, _FLAT = 50, 1e-9
 _MOST_PANELS, _MOST_WORDS = 4, 12
 
 
@@ -34,7 +36,11 @@ def legible(system: System, solver: Solver, transient: float, time: float) -> fl
         return min(time, _LEGIBLE_ITERATIONS)
     settled = trace(system, solver, Watch(transient)).resumed(system)
     run = trace(settled, solver, Watch(time, begin=transient, budget=_LEGIBLE_STEPS))
-    return run.time - transient or time
+    span = run.time - transient or time
+    states = trace(settled, solver, Watch(span, begin=transient, samples=_SAMPLES)).samples[:, 1:]
+    rising = np.diff(states, axis=0) > _FLAT * np.abs(states).max(axis=0, initial=0.0)
+    swings = (rising[:-1] & ~rising[1:]).sum(axis=0)
+    return span * min(1.0, _LEGIBLE_SWINGS / min(swings[swings > 0].tolist(), default=1))
 
 
 def series(

@@ -54,3 +54,22 @@ def test_an_onset_of_chaos_leads_with_its_orbit_diagram():
     search = {"parameter": "r", "between": [3.4, 3.7], "becomes": "chaotic", "time": 5000}
     panel, _ = lead("logistic", {"onset": search}, {"value": "3.57 ± 0.05"})
     assert panel.ylabel == "iterates of x"
+
+
+def test_a_formula_of_a_state_leads_with_its_own_course():
+    system = {"flow": {"a": "-a", "b": "-2*b"}, "start": {"a": 1, "b": 1}}
+    panel, _ = lead(system, {"state": {"time": 1}}, {"b/a": 0.368})
+    assert (panel.ylabel, panel.layers[-1].y) == ("b/a", (0.368,))
+
+
+def test_a_train_of_spikes_is_no_block_of_ink():
+    panel, _ = lead(NEURON, "regime", {"regime": "periodic"})
+    times = panel.layers[0].x
+    assert 20 < (times[-1] - times[0]) / math.log(3) < 60
+
+
+def test_starts_that_never_escape_are_still_drawn():
+    system = {"flow": {"x": "-x"}, "start": {"x": 1}}
+    asked = {"basin": {"box": {"x": [0, 1]}, "when": "x > 2", "samples": 20, "time": 5}}
+    panel, _ = lead(system, asked, {"count": 0})
+    assert panel.layers[0].y == (5,) * 20

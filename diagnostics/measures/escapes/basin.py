@@ -76,6 +76,10 @@ def _picture(system: System, chosen: Settings, found: Ensemble) -> Figure:
         return Figure(caption, (Panel(names[0], names[1], (_image(chosen, found, columns),)),))
     gone = np.isfinite(found.times)
     across = columns[0][found.kept]
+    if len(names) == 1 and not gone.any():
+        dots = layer("points", across, np.full(len(across), chosen.time))
+        caption = "No start escapes. Each is drawn at the time for which it was followed."
+        return Figure(caption, (Panel(names[0], "time followed", (dots,)),))
     if len(names) == 1:
         dots = layer("points", across[gone], found.times[gone])
         return Figure(

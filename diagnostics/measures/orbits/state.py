@@ -39,12 +39,18 @@ def _watch(_: System, chosen: Settings) -> Watch:
 
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
     def draw() -> list[Figure]:
-        panels = views.each_variable(system, *views.orbit(system, solver, 0, chosen.time))
-        return [Figure("Each variable up to the time asked. Its last value is graded.", panels)]
+        orbit = views.orbit(system, solver, 0, chosen.time)
+        claimed = tuple(views.series(system, of, *orbit) for of, _ in formulas)
+        shown = {"formula": claimed, "variable": views.each_variable(system, *orbit)}
+        return [
+            Figure(f"Each {what} up to the time asked. Its last value is graded.", panels)
+            for what, panels in shown.items()
+            if panels
+        ]
 
     each = zip(system.variables, run.state, run.extent, strict=True)
     found = [(name, _value(value, extent)) for name, value, extent in each]
-    found += _formulas(system, solver, chosen, run)
+    found += (formulas := _formulas(system, solver, chosen, run))
     quantities = dict(zip(dict(found), rescaled(system, solver, run, found), strict=True))
     return reading(system, run, quantities, draw=draw)
 
