@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from diagnostics.numerics import tori
 from diagnostics.numerics.clouds import Cloud, at_rest, cloud
 from diagnostics.numerics.regimes import Regime, classify
 from diagnostics.numerics.rest import slowest_rate
@@ -35,6 +36,11 @@ _PERIODS = 1e-3
 _LASTING = 4
 # An orbit that has not settled may go on this often, each time for twice as long.
 _PATIENCE = 3
+# Beside a resonance a run covers a torus only in dashes. So a map's is sampled this many steps
+# apart, and its spacing reaches over so many neighbours.
+_STRIDE, _DASH = 59, 6
+# A torus that still changes is followed `_LASTING` times as far, while that takes so few steps.
+_STEPS_TO_SETTLE = 300_000
 ESCAPES, UNKNOWN = -1, -2
 
 
@@ -50,6 +56,15 @@ class Attractor:
         """How far most of the points lie from it, in its own spacings."""
         distances = self.tree.query(points / self.sizes)[0]
         return float(np.quantile(distances, _MOSTLY) / self.spacing)
+
+    def may_join(self, other: "Attractor") -> bool:
+        """Whether they are tori about one place, of which one still grows or shrinks."""
+        if not self.regime.word == other.regime.word == "quasiperiodic":
+            return False
+        pair = self.cloud.points, other.cloud.points
+        lows, highs = ([end(each, axis=0) for each in pair] for end in (np.min, np.max))
+        overlap = (np.max(lows, axis=0) <= np.min(highs, axis=0) + _NOISE * self.sizes).all()
+        return bool(overlap) and not all(map(tori.keeps_its_shape, pair))
 
 
 @dataclass
@@ -126,10 +141,7 @@ class Atlas:
         seen = self._after(regime, _TRIED, self.watch.time)
         if not seen.run.ok:
             return None
-        remoteness = [
-            each.remoteness(seen.points) if _alike(each.regime, regime) else np.inf
-            for each in self.attractors
-        ]
+        remoteness = self._remoteness(regime, seen)
         if min(remoteness, default=np.inf) < _SAME:
             return int(np.argmin(remoteness))
         span = _LASTING * self.watch.time
@@ -145,12 +157,34 @@ class Atlas:
                     else None
                 )
         lap = self._lap(regime)
-        whole = self._after(regime, _POINTS, lap or span)
+        torus = regime.word == "quasiperiodic"
+        whole = self._torus(regime, span) if torus else self._after(regime, _POINTS, lap or span)
         if not whole.run.ok:
             return None
-        self.unclear += min(remoteness, default=np.inf) < _OTHER
-        self.attractors.append(self._new(regime, whole, in_order=bool(lap)))
+        if torus and min(remoteness := self._remoteness(regime, whole), default=np.inf) < _SAME:
+            return int(np.argmin(remoteness))
+        new = self._new(regime, whole, in_order=bool(lap))
+        near = min(remoteness, default=np.inf) < _OTHER
+        self.unclear += near or any(map(new.may_join, self.attractors))
+        self.attractors.append(new)
         return len(self.attractors) - 1
+
+    def _remoteness(self, regime: Regime, seen: Cloud) -> list[float]:
+        return [
+            each.remoteness(seen.points) if _alike(each.regime, regime) else np.inf
+            for each in self.attractors
+        ]
+
+    def _torus(self, regime: Regime, span: float) -> Cloud:
+        """Just after its birth it attracts so weakly that an orbit passes for one on its way."""
+        if self.system.kind.discrete:
+            span = max(span, _STRIDE * _POINTS)
+        found, spent = self._after(regime, _POINTS, span), 0
+        while found.run.ok and spent < _STEPS_TO_SETTLE and not tori.keeps_its_shape(found.points):
+            span *= _LASTING
+            found = self._after(dataclasses.replace(regime, run=found.run), _POINTS, span)
+            spent = _LASTING * max(found.run.steps, 1)
+        return found
 
     def _lap(self, regime: Regime) -> float | None:
         """The period of a flow's cycle. Samples over many laps could bunch, and leave gaps."""
@@ -169,7 +203,10 @@ class Atlas:
         early, late = points[: (len(points) + 1) // 2], points[len(points) // 2 :]
         steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
         spacing = float(np.quantile(steps if in_order else cKDTree(early).query(late)[0], _MOSTLY))
-        return Attractor(regime, whole, sizes, cKDTree(points), max(spacing, _NOISE))
+        tree = cKDTree(points)
+        if regime.word == "quasiperiodic" and self.system.kind.discrete:
+            spacing = max(spacing, float(np.median(tree.query(points, [_DASH + 1])[0])))
+        return Attractor(regime, whole, sizes, tree, max(spacing, _NOISE))
 
 
 def _alike(one: Regime, other: Regime) -> bool:

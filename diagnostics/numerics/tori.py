@@ -20,6 +20,8 @@ from diagnostics.systems.jit import Array
 _CONVERGED = 1e-8
 # A kink in the equations leaves averages converging only as a power of the span.
 _CONVERGED_WITH_KINKS = 1e-6
+# The moments of a torus that has settled agree between halves to this share of its size.
+_SETTLED = 1e-5
 # Slow beats need a longer span. It is lengthened by this factor while agreement gains as much.
 _LONGER, _MOST_TRIES = 4, 4
 # A second or two of work.
@@ -62,6 +64,12 @@ def averages_converge(seen: Look) -> tuple[bool, Trace]:
             break
         span, last = _LONGER * span, gap
     return gap <= needed, dataclasses.replace(run, steps=steps)
+
+
+def keeps_its_shape(points: Array) -> bool:
+    """Whether points in order of time have one middle and one spread in both halves."""
+    shares = (points - points.mean(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
+    return _disagreement(np.hstack([shares, shares**2])) <= _SETTLED
 
 
 def follows_its_tones(seen: Look, foldings: float) -> bool:

@@ -104,3 +104,19 @@ def test_an_unstable_point_that_an_orbit_underflows_onto_is_no_attractor():
     for low in (0, -0.01):
         found = measure(system, "attractors", box={"x": [0, 2], "y": [low, 2]}, samples=16)
         assert found["regimes"] == ["periodic", "periodic"]
+
+
+@pytest.mark.parametrize("growth", [2.335, 2.38, 2.4, 2.5])
+def test_one_circle_is_counted_once_just_after_its_birth_and_beside_a_resonance(growth):
+    """It is born at 7/3."""
+    system = iterated((0.3, 0.5), x=f"{growth}*x*(1 - x) - x*y", y="3.5*x*y", domain=["y > 0"])
+    found = measure(system, "attractors", box={"x": [0.2, 0.4], "y": [0.4, 0.9]}, samples=20)
+    assert found["regimes"] == ["quasiperiodic"]
+    assert found.quantities["count"].interval == (1, 1)
+
+
+def test_nested_circles_that_attract_weakly_are_two():
+    gain = "(1 + 0.001*(1 - s)*(2 - s)*(3 - s))".replace("s", "(x^2 + y^2)")
+    system = iterated((0.5, 0), x=f"{gain}*(x*0.6 - y*0.8)", y=f"{gain}*(x*0.8 + y*0.6)")
+    found = measure(system, "attractors", box={"x": [-1.3, 1.3], "y": [-1.3, 1.3]}, samples=20)
+    assert found.quantities["count"].interval == (2, 2)
