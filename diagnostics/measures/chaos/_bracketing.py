@@ -83,7 +83,7 @@ class _Trial:
 
 @dataclass
 class Bracketing:
-    """A value whose regime is unclear stays inside the bracket."""
+    """A value whose regime is unclear stays inside the bracket, if it may be the change."""
 
     system: System
     solver: Solver
@@ -218,7 +218,12 @@ class Bracketing:
         values = self._in_order(list(self.trials))
         told = [self.trials[value].changed for value in values]
         first = next(index for index, changed in enumerate(told) if changed is not False)
-        return values[max(first - 1, 0) : told.index(True) + 1]
+        last = told.index(True)
+        stayed = all(self.trials[value].regime.run.ok for value in values[first:last])
+        if self.chosen.becomes == "escaped" and stayed:
+            # Between orbits that clearly stay, an unclear one is at a bifurcation of its own.
+            first = max([first, *(index + 1 for index in range(last) if told[index] is False)])
+        return values[max(first - 1, 0) : last + 1]
 
     def _interleaved(self, ends: list[float]) -> bool:
         """Whether the last value before the change may lie in a window that follows it."""

@@ -181,3 +181,12 @@ def test_the_search_is_repeated_only_for_a_claimed_value_that_it_can_reach(
     }
     [record] = records([claim], executor := Counting())
     assert (record.verdict, executor.searches) == ("refuted", searches)
+
+
+def test_a_hopf_point_on_the_scan_does_not_widen_the_bracket_of_a_later_escape():
+    """The cycle is born at m = 3/4, and meets the two saddles at 0.7354."""
+    sides = {"u": "u*(1 - u)*(u - 0.5) - u*v", "v": "v*(u - m)"}
+    allee = flow((0.75, 0.06), parameters={"m": 0.8}, **sides)
+    chosen = {"parameter": "m", "between": [0.9, 0.7], "becomes": "escaped", "when": "u < 0.01"}
+    low, high = measure(allee, "onset", **chosen).quantities["value"].interval
+    assert low < 0.7354 < high < 0.74
