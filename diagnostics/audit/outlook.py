@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from diagnostics._facts import fact
-from diagnostics.audit.judging import grading
+from diagnostics.audit.judging import dying, grading
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.consensus import consensus
 from diagnostics.audit.references import References
@@ -46,7 +46,7 @@ class Outlook:
     """
 
     def __init__(self, references: References) -> None:
-        self.kept = self.fewest = references
+        self.kept = self.fewest = self.longest = references
         self.contrary: Answer | None = None
         self.lost = references.lost
 
@@ -60,6 +60,19 @@ class Outlook:
             # The lines of a swing that dies away are too blurred to hold.
             blurred = found.holds is None and found.claim.measure_name == "fft_peaks"
             self.contrary = found if found.holds or blurred else None
+        if not self.contrary and _default_spans(self.kept):
+            self.contrary = dying.once_at_rest(self.kept.agreed(), self.longest.agreed())
+        if not self.contrary and self.longest is first:
+            yield from self._back()
+
+    def _back(self) -> Iterator[list[Task]]:
+        """With no longer look to go by, a shorter one shows a population that is still falling."""
+        kept, time = self.kept.agreed(), _default_spans(self.kept).get("time")
+        if time and kept.holds and dying.persisting(kept.claim) and _open_readings(kept):
+            shorter = kept.claim.question.system.kind.at_least(time / _FACTORS[-1])
+            earlier = self.kept.with_span({"time": shorter})
+            yield tasks_of(earlier.jobs)
+            self.contrary = kept if dying.dwindles(earlier.agreed(), kept) else None
 
     def _further(self) -> Iterator[list[Task]]:
         if not _default_spans(last := self.kept):
@@ -83,13 +96,15 @@ class Outlook:
                 self.contrary = after if _runs_off(before, after) and not lasts else None
                 self.lost = after if after.failures and not lasts else self.lost
                 return
+            self.longest = last
             self._weigh(last, after)
             if self.contrary or _is_steady(before, after):
                 return
         # The longest look may be the first to show that the orbit is on its way.
         if last is not self.kept and _outcome(self.kept.agreed()) is not None:
             early = after.holds is not None and grading.too_early(after)
-            self.contrary = after if early or _closing_in(before, after) else None
+            falling = self.kept.agreed().holds and dying.dwindles(before, after)
+            self.contrary = after if early or falling or _closing_in(before, after) else None
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
@@ -99,7 +114,8 @@ class Outlook:
             self.contrary = after if upset else None
             return
         reopened = kept.holds is False and after.holds is None and after.judgement.wide
-        if kept.holds and after.holds is False:
+        dies = after.holds is None and any(each.dying for _, each in _values(after))
+        if kept.holds and (after.holds is False or dies):
             self.contrary = after
         elif reopened or _outcome(after) not in (None, _outcome(kept)):
             self.kept = look
@@ -147,7 +163,9 @@ def _may_be_over(references: References) -> bool:
 def _open_readings(found: Answer) -> list[int]:
     """Those that a longer run could change, and in which it would still speak of the same thing."""
     claim = found.claim
-    if found.fading or found.proved or (found.failures and not found.measured):
+    if found.proved or (found.failures and not found.measured):
+        return []
+    if found.fading and not ((later := dying.once_at_rest(found, found)) and later.holds):
         return []
     if "time" in claim.sharpened_by:
         return list(range(len(found.readings)))

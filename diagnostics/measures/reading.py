@@ -2,11 +2,11 @@
 
 import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from diagnostics.measures.figure import Figure
-from diagnostics.numerics.quantity import quantity
+from diagnostics.numerics.quantity import Quantity, quantity
 from diagnostics.solvers.base import MEANINGS, Status
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.system import System
@@ -37,7 +37,8 @@ class Reading:
     `extent` is how far each variable ranged, against which two ends are compared. `ended` is the
     time of `end`. What is `fading` would be gone from a longer run, or in the same doubt there, so
     an audit makes none. An orbit that is `under_way` is plainly not yet what it will be in the long
-    run. The same holds of just those quantities that are `unfinished`.
+    run. The same holds of just those quantities that are `unfinished`. If a swing is dying away,
+    `eventual` has what quantities come to once it is gone.
     """
 
     quantities: Mapping[str, Any]
@@ -52,6 +53,7 @@ class Reading:
     fading: bool = False
     under_way: bool = False
     unfinished: tuple[str, ...] = ()
+    eventual: Mapping[str, Quantity] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         tidy = {name: quantity(value) for name, value in self.quantities.items()}

@@ -14,6 +14,7 @@ from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
+_STATE_WAIT = "State `transient`, or ask `regime`."
 _TOO_LONG = " For the rate or shares of steady growth, end `transient` and `time` before that."
 _RINGS_DOWN = (
     "But the orbit settles within the default `transient`. For the period of a damped swing, ask "
@@ -80,17 +81,22 @@ def grade(
 def _outgrown(reference: Answer, contrary: Answer) -> str:
     own, other = (each.claim.question.settings for each in (reference, contrary))
     names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(other, n, 0)]
+    span = shown({name: getattr(other, name) for name in names})
     so_far = _compared(reference, lambda truth: truth == reference.holds)
     lost = [each.failures[0] for each in contrary.readings if each.failures and not each.quantities]
+    later = f"the run {lost[0]}" if lost else _compared(contrary, lambda t: t == contrary.holds)
+    if not names and contrary.holds == reference.holds:
+        return f"So far {so_far}. {_STATE_TIME}"
+    if not names:
+        return f"So far {so_far}. But the swings are dying away, and then {later}. {_STATE_WAIT}"
     if not lost and contrary.holds is None and contrary.claim.measure_name == "fft_peaks":
         return f"So far {so_far}. {_RINGS_DOWN}"
-    later = f"the run {lost[0]}" if lost else _compared(contrary, lambda t: t == contrary.holds)
     if not lost and contrary.holds == reference.holds:
         later = "the orbit is still on its way"
-    return (
-        f"So far {so_far}. But with {shown({name: getattr(other, name) for name in names})}, "
-        f"{later}. State {' and '.join(f'`{name}`' for name in names)}."
-    )
+    elif not lost and contrary.holds is None and not contrary.judgement.wide:
+        return f"So far {so_far}. But with {span}, {advice.unclear(contrary)}."
+    remedy = " and ".join(f"`{name}`" for name in names)
+    return f"So far {so_far}. But with {span}, {later}. State {remedy}."
 
 
 def too_early(answer: Answer) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 from diagnostics._shipped import shipped_cases
 from diagnostics._store import digest
 from diagnostics._wording import shown
-from diagnostics.audit.judging import advice, grading, replication
+from diagnostics.audit.judging import advice, dying, grading, replication
 from diagnostics.audit.judging.answer import Answer, agreed
 from diagnostics.audit.judging.record import (
     ClaimRecord,
@@ -81,7 +81,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         id=entry.id,
         verdict=verdict,
         known=verdict if verdict in known else known[0],
-        reason=reason if findings.contrary else reason + effort,
+        reason=reason if findings.contrary else reason + dying.remark(reference) + effort,
         sensitive=bool(differing),
         sensitive_to=differing,
         agree_from=grading.agreeing_from(reference, telling),

@@ -6,8 +6,10 @@ from diagnostics.measures import settings, views
 from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.orbits._sizes import UNDEFINED, noise_of
 from diagnostics.measures.reading import Reading, reading
+from diagnostics.numerics.distinct import dies_away
 from diagnostics.numerics.outset import shifting
 from diagnostics.numerics.peaks import Peaks, peaks
+from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.jit import Array
@@ -21,6 +23,8 @@ _FEWEST, _FEWEST_OF_TWIN, _MOST = 4096, 4999, 2**22
 _FOLDED = 0.1
 # An oscillation is dying away if each quarter of the span keeps less than this of its swing.
 _FADING = 0.9
+# The swings of so many parts of the span show whether they fall to nothing.
+_PARTS = 9
 
 
 class Settings(settings.Running):
@@ -51,6 +55,7 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
         if system.kind.discrete or not (solver.reference and _folded(found)):
             break
         count *= 4
+    dying = solver.reference and len(found.found) > 0 and dies_away(_swings(values, _PARTS), noise)
     return reading(
         system,
         run,
@@ -58,11 +63,16 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
         draw=lambda: [views.amplitude_spectrum(found, chosen.of)],
         fading=_fading(values),
         under_way=len(found.found) > 1 and shifting(values),
+        eventual={"count": Quantity(0), "frequencies": Quantity([])} if dying else {},
     )
 
 
+def _swings(values: Array, parts: int) -> Array:
+    return np.array([np.ptp(part) for part in np.array_split(values, min(parts, len(values)))])
+
+
 def _fading(values: Array) -> bool:
-    swings = np.array([np.ptp(part) for part in np.array_split(values, min(4, len(values)))])
+    swings = _swings(values, 4)
     return bool((swings[1:] < _FADING * swings[:-1]).all())
 
 

@@ -60,8 +60,21 @@ def _read(system: System, solver: Solver, chosen: Stepwise, run: Trace) -> Readi
         dots=found.dots,
         under_way=swelling(turns.times[1:-1], turns.values[1:-1], chosen.time),
         unfinished=_unfinished(turns, kept) if solver.reference and not chosen.read else (),
+        eventual=_at_rest(system, chosen, turns, quantities) if solver.reference else {},
         draw=lambda: [_figure(system, solver, chosen, found)],
     )
+
+
+def _at_rest(
+    system: System, chosen: Stepwise, turns: Turns, found: dict[str, Quantity]
+) -> dict[str, Quantity]:
+    """Swings that die away close in on a level within the last of them."""
+    if not found["distinct"].dying:
+        return {}
+    last = system.along(chosen.read or chosen.of, turns.times[-3:], turns.states[-3:])
+    low, high = float(last.min()), float(last.max())
+    level = Quantity((low + high) / 2, bounds=(low, high), scale=found["max"].scale)
+    return {"min": level, "max": level, "count": Quantity(0), "interval": Quantity(None)}
 
 
 def _unfinished(turns: Turns, kept: np.ndarray) -> tuple[str, ...]:
