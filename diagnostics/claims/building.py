@@ -186,7 +186,7 @@ class _Reader:
     ) -> Yields:
         if not re.search(r"[^\w ]", key):
             raise InputError(unknown("quantity", key, available))
-        own = formula(key, available, self.system)
+        own = formula(key, available, self.system, timed=self.measure == "state" and not swept)
         self.formulas[key] = dataclasses.replace(own, of_an_orbit=self.measure in OF_AN_ORBIT)
         for name in set(own.parameters) & set(swept):
             raise InputError(

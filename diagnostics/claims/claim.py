@@ -9,7 +9,7 @@ from typing import Any
 from diagnostics.claims import sweeps, tally
 from diagnostics.claims.authors import Authors
 from diagnostics.claims.expectation import Expectation
-from diagnostics.claims.formulas import Formula
+from diagnostics.claims.formulas import TIME, Formula
 from diagnostics.claims.judgement import Judgement, Truth, worst
 from diagnostics.claims.notation import loose, strictly
 from diagnostics.claims.schema import ClaimEntry, QuestionEntry
@@ -89,7 +89,7 @@ class Claim:
         def complete(reading: Reading, point: Mapping[str, float]) -> Reading:
             own = {name: each for name, each in reading.quantities.items() if name not in keys}
             find = functools.partial(tally.quantity_at, replace(reading, quantities=own))
-            known, seen = {**parameters, **point}, reading.quantities
+            known, seen = {TIME: reading.ended, **parameters, **point}, reading.quantities
             more = {
                 key: self.formulas[key].of(find, known, seen.get(key, _ABSENT).scale)
                 for key in keys

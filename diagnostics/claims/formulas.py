@@ -21,6 +21,7 @@ from diagnostics.systems.system import System
 
 Span = tuple[float, float]
 OF_AN_ORBIT = ("state", "range", "average", "maxima", "crossings")
+TIME = "t"
 _UNBOUNDED = (-math.inf, math.inf)
 # A function is looked at in this many places of a short interval, for a peak or a pole.
 _LOOKS = 65
@@ -69,13 +70,21 @@ class Formula:
             return found
         values = [float(each.value) for each in inputs]
         least = _ABOVE_ERROR * _moved(function, values, list(map(abs, values)))
+        if TIME in self.parameters:
+            # An exact solution may be passing through 0 just then.
+            moved = _moved(function, values, [each.scale or 0.0 for each in inputs])
+            least = max(least, min(ranged, _ABOVE_ERROR * moved))
         return dataclasses.replace(
             found, scale=max(min(ranged, function.constant or ranged), least)
         )
 
 
-def formula(text: str, available: Mapping[str, Yields], system: System | None) -> Formula:
-    parameters, tree = system.parameters if system else {}, parse(text)
+def formula(
+    text: str, available: Mapping[str, Yields], system: System | None, *, timed: bool = False
+) -> Formula:
+    """If the quantities are `timed`, it may use `TIME` as a parameter."""
+    parameters, tree = dict(system.parameters if system else {}), parse(text)
+    parameters |= {TIME: 1.0} if timed else {}
     if system and (derived := _derived(system.model, tree, available)):
         text = written(tree := _written_out(tree, system.model, derived))
     names = [name for name in dict.fromkeys(tree.names()) if name not in CONSTANTS]

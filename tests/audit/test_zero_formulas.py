@@ -52,3 +52,29 @@ def test_a_gap_between_crossings_is_not_judged_by_the_clock(period, verdict):
     system = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 1, "v": 0}}
     asked = {"crossings": {"surface": "x = 0", "direction": "up", "transient": 1000, "time": 50}}
     assert judged(system, asked, {f"times[2] - times[1] - {period}": 0}).verdict == verdict
+
+
+FALLING = {"flow": {"x": "-x"}, "start": {"x": 1}}
+SWINGING = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 0, "v": 1}}
+
+
+@pytest.mark.parametrize(
+    ("system", "time", "expect", "verdict"),
+    [
+        (FALLING, 2, {"x - exp(-t)": 0}, "confirmed"),
+        (FALLING, 2, {"x - exp(-1.01*t)": 0}, "refuted"),
+        (FALLING, 12, {"x - exp(-2*t)": 0}, "refuted"),
+        (FALLING, 12, {"log(x)/t": -1}, "confirmed"),
+        (SWINGING, 3.141592653589793, {"x - sin(t)": 0}, "confirmed"),
+        (SWINGING, 3, {"x - sin(2*t)/2": 0}, "refuted"),
+        ({"map": {"x": "2*x"}, "start": {"x": 1}}, 20, {"x/2^t": 1}, "confirmed"),
+    ],
+)
+def test_a_state_is_held_against_an_exact_solution(system, time, expect, verdict):
+    assert judged(system, {"state": {"time": time}}, expect).verdict == verdict
+
+
+def test_so_it_is_at_each_value_of_a_sweep():
+    system = {"flow": {"x": "-k*x"}, "parameters": {"k": 1}, "start": {"x": 1}}
+    sweep = {"over": {"k": [0.5, 1, 2]}, "where": {"x - exp(-k^2*t)": 0}}
+    assert judged(system, {"state": {"time": 2}}, {"count": 1}, sweep=sweep).holds
