@@ -168,12 +168,18 @@ class Pairs:
         return handing_on(system, _diagram.DOTS.run(system, self.solver, self.chosen), self.solver)
 
     def _stay_apart(self, value: float, up: Reading, down: Reading) -> bool | None:
-        first, second = (self._settled_height(self._from(each.end, value)) for each in (up, down))
+        (first, settled), (second, too) = (
+            self._late_height(self._from(each.end, value)) for each in (up, down)
+        )
         if first is None or second is None:
             return None
-        return abs(first - second) > self.least_gap
+        # Right on a bifurcation neither settles, but they may have met all the same.
+        if abs(first - second) <= self.least_gap:
+            return False
+        return True if settled and too else None
 
-    def _settled_height(self, system: System) -> float | None:
+    def _late_height(self, system: System) -> tuple[float | None, bool]:
+        """And whether the orbit has settled there."""
         chosen, span = self.chosen, self.chosen.transient + self.chosen.time
         for spans in _SETTLING:
             watch = Watch(spans * span, spans * span, budget=chosen.max_steps)
@@ -182,10 +188,10 @@ class Pairs:
             if found.word is None:
                 self.failures += breakdowns(system, [found.run])
             if found.word in (None, "escaped"):
-                return None
+                return None, False
             if not (found.doubt or (found.period and found.period.value is None)):
-                return self._height(system, found)
-        return None
+                return self._height(system, found), True
+        return self._height(system, found), False
 
     def _height(self, system: System, found: Regime) -> float | None:
         chosen, run = self.chosen, found.run

@@ -30,6 +30,7 @@ _BEHIND = 0.75
 _OUTWARDS, _MOST_OUTWARDS = 4.0, 6
 # So many even values hold the printed one, whether its range allows for truncation or not.
 _INSIDE = 7
+_FINER = "A scan can step over a narrow window: raise `points`, or narrow `between`"
 _PATIENT = "lengthen `transient` and `time`, or raise `patience`"
 
 
@@ -206,7 +207,7 @@ class Bracketing:
         span = self.chosen.transient + self.chosen.time
         way = "following one attractor" if self.chosen.follow else "from one start"
         effort = f"at {len(self.trials)} values of {name}, {way}, up to t = {span:g}"
-        return Quantity(None, search=Search(effort))
+        return Quantity(None, search=Search(effort, remedy=_FINER))
 
     def _never_moved(self, trial: _Trial) -> bool:
         found = trial.regime

@@ -148,3 +148,11 @@ def test_an_orbit_may_settle_on_the_edge_of_the_domain(side, domain, between):
     both_ways = {"hysteresis": {"parameter": "a", "between": between}}
     expect = {"first": "0 ± 0.01", "last": "1 ± 0.01"}
     assert judged(system, both_ways, expect).verdict == "confirmed"
+
+
+def test_a_soft_hopf_point_among_the_values_is_no_hysteresis():
+    """Right on it, at K = 2, the swing dies only like a power of time."""
+    sides = {"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - 1/3)"}
+    system = flow((0.5, 0.3), parameters={"K": 1.5}, **sides)
+    found = measure(system, "hysteresis", parameter="K", between=[1.5, 2.5])
+    assert found.quantities["count"].interval == (0, 0)
