@@ -15,7 +15,7 @@ from diagnostics.numerics.following import STAYS, eased, in_phase, nudged
 from diagnostics.numerics.lifetimes import Crisis
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime
-from diagnostics.solvers.base import Solver
+from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems.system import System
 
@@ -118,7 +118,12 @@ class Bracketing:
         return self._none_found()
 
     def _meets_a_change(self) -> bool:
-        return any(self._try(value).changed for value in [*self.trials, *self._scanned()])
+        for trial in map(self._try, [*self.trials, *self._scanned()]):
+            # A solver of the grid that is too slow for one value would be for the others too.
+            spent = trial.regime.run.status == Status.OUT_OF_STEPS and not self.solver.reference
+            if trial.changed or spent:
+                return bool(trial.changed)
+        return False
 
     def _in_order(self, values: list[float]) -> list[float]:
         return sorted(set(values), reverse=self.chosen.between[0] > self.chosen.between[1])

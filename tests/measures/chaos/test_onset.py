@@ -190,3 +190,11 @@ def test_a_hopf_point_on_the_scan_does_not_widen_the_bracket_of_a_later_escape()
     chosen = {"parameter": "m", "between": [0.9, 0.7], "becomes": "escaped", "when": "u < 0.01"}
     low, high = measure(allee, "onset", **chosen).quantities["value"].interval
     assert low < 0.7354 < high < 0.74
+
+
+def test_a_solver_of_the_grid_that_runs_out_of_steps_tries_no_more_values():
+    chosen = {"parameter": "p", "between": [1, 2], "becomes": "chaotic", "max_steps": 500}
+    swing = flow((1, 0), x="y", y="-p*x", parameters={"p": 1})
+    found = measure(swing, "onset", solver="RK45", rtol=1e-6, **chosen)
+    assert len(found.failures) == 1
+    assert found.quantities["value"].unsure
