@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from diagnostics._facts import fact
+from diagnostics.audit import time_scale
 from diagnostics.audit.judging import dying, grading
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.consensus import consensus
@@ -54,13 +55,13 @@ class Outlook:
         first = self.kept
         yield from self._further()
         if not self.contrary and _may_be_over(first) and self.kept.agreed().holds is False:
-            earlier = first.with_span({"transient": 0})
+            earlier = first.with_span(time_scale.briefer(first.current) | {"transient": 0})
             yield tasks_of(earlier.jobs)
             found = earlier.agreed()
             # The lines of a swing that dies away are too blurred to hold.
             blurred = found.holds is None and found.claim.measure_name == "fft_peaks"
             self.contrary = found if found.holds or blurred else None
-        if not self.contrary and _default_spans(self.kept):
+        if not self.contrary:
             self.contrary = dying.once_at_rest(self.kept.agreed(), self.longest.agreed())
         if not self.contrary and self.longest is first:
             yield from self._back()
@@ -98,13 +99,12 @@ class Outlook:
                 return
             self.longest = last
             self._weigh(last, after)
-            if self.contrary or _is_steady(before, after):
+            if self.contrary or (_is_steady(before, after) and not _nearing(before, after)):
                 return
         # The longest look may be the first to show that the orbit is on its way.
-        if last is not self.kept and _outcome(self.kept.agreed()) is not None:
+        if before is not after and _outcome(self.kept.agreed()) is not None:
             early = after.holds is not None and grading.too_early(after)
-            falling = self.kept.agreed().holds and dying.dwindles(before, after)
-            self.contrary = after if early or falling or _closing_in(before, after) else None
+            self.contrary = after if early or _nearing(before, after) else None
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
@@ -113,8 +113,8 @@ class Outlook:
             upset = _moved(kept, self.fewest.agreed(), after).holds is not kept.holds
             self.contrary = after if upset else None
             return
-        reopened = kept.holds is False and after.holds is None and after.judgement.wide
         dies = after.holds is None and any(each.dying for _, each in _values(after))
+        reopened = kept.holds is False and after.holds is None and (after.judgement.wide or dies)
         if kept.holds and (after.holds is False or dies):
             self.contrary = after
         elif reopened or _outcome(after) not in (None, _outcome(kept)):
@@ -175,8 +175,8 @@ def _open_readings(found: Answer) -> list[int]:
     own = claim.measure.quantities(claim.question.system.variables, claim.question.settings)
 
     def waiting(reading: Reading) -> bool:
-        """A count grows with the span. That nothing has happened yet may be the span's doing."""
-        return all(
+        """A count grows with the span. That little has happened yet may be the span's doing."""
+        return reading.under_way or all(
             own[name].kind in ("share", "flag", "word") or not reading.quantities[name].value
             for name in claim.spoken_of
             if name in reading.quantities
@@ -243,6 +243,11 @@ def _runs_off(before: Answer, after: Answer) -> bool:
         and max(map(abs, one.end), default=0) < _GROWN * size
         for one, other in zip(before.readings, after.readings, strict=True)
     )
+
+
+def _nearing(before: Answer, after: Answer) -> bool:
+    """Whether a number is well on its way to where the claim would be judged otherwise."""
+    return dying.dwindles(before, after) if after.holds else _closing_in(before, after)
 
 
 def _closing_in(before: Answer, after: Answer) -> bool:

@@ -23,6 +23,8 @@ from diagnostics.systems.system import System
 
 # Between these rates the defaults do, with the longer runs that an audit makes anyway.
 _SLOW, _FAST = 1e-3, 10.0
+# What a system does at first is looked for over so many of its units.
+_BRIEF = 1000.0
 
 
 class TimeScale:
@@ -48,14 +50,26 @@ class TimeScale:
             self.kept, self.spans = other, spans
 
 
+def briefer(claim: Claim) -> dict[str, float]:
+    """A default `time` in which what a fast system does at first is not lost."""
+    time = claim.default_spans.get("time")
+    if not (time and _has_rates(claim)) or (unit := _shorter(claim, {})) == 1:
+        return {}
+    return {"time": min(time, float(f"{_BRIEF * unit:.6g}"))}
+
+
 def _movable(claim: Claim) -> dict[str, float]:
     """The default spans, unless `time` is part of what is claimed, as it is of a count."""
-    system, spans = claim.question.system, claim.default_spans
-    if not (spans and isinstance(system, System)) or system.kind.discrete or claim.no_solver:
-        return {}
+    spans = claim.default_spans
     free = "time" in claim.sharpened_by or hasattr(claim.question.settings, "parameter")
-    fixed = "time" in spans and not free
-    return {} if fixed or system.model.lags or system.model.large else spans
+    return spans if _has_rates(claim) and (free or "time" not in spans) else {}
+
+
+def _has_rates(claim: Claim) -> bool:
+    system = claim.question.system
+    if not isinstance(system, System) or system.kind.discrete or claim.no_solver:
+        return False
+    return not (system.model.lags or system.model.large)
 
 
 def _systems(claim: Claim) -> list[System]:

@@ -1,5 +1,6 @@
 """Tell a span so short that the orbit is still on its way, as a planet is after an hour."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -132,3 +133,19 @@ def creeping(values: Array, noise: float) -> int:
     way, quarter = int(np.sign(values[-1] - values[0])), len(values) // _QUARTERS
     early, late = values[quarter] - values[0], values[-1] - values[-1 - quarter]
     return way * bool((way * np.diff(values) > 0).all() and late / early > _UNSLOWED)
+
+
+def still_to_go(times: Array, values: Array, noise: float) -> float:
+    """How far values that move one way will yet go, if they slow down by a steady factor.
+
+    It has their sign, and is infinite if they do not slow down. It is 0 if they do not keep on.
+    """
+    marks = [0, len(values) // 2, len(values) - 1]
+    if len(values) < _FEWEST or not np.isfinite(values).all():
+        return 0.0
+    way = float(np.sign(values[-1] - values[0]))
+    moves, spans = way * np.diff(values[marks]), np.diff(times[marks])
+    if moves[1] <= _ABOVE_NOISE * noise or (way * np.diff(values) < 0).any() or not spans.all():
+        return 0.0
+    slowing = moves[0] * spans[1] / spans[0] - moves[1]
+    return way * float(moves[1] ** 2 / slowing if slowing > noise else math.inf)

@@ -81,3 +81,14 @@ def test_the_period_of_a_damped_swing_is_called_that(capacity, damped):
     found = judged(predation(capacity), {"maxima": {"of": "x"}}, {"interval": "15.39 ± 0.1"})
     assert found.verdict == "confirmed"
     assert ("dying away" in found.reason) == damped
+
+
+@pytest.mark.parametrize(
+    ("values", "expect"),
+    [([1.99, 1.998, 2.002], {"first": 1.998}), ("1.95 .. 1.999", {"any": False})],
+)
+def test_a_sweep_takes_no_damped_swing_for_a_lasting_one(values, expect):
+    """Ricker's map rests up to r = 2."""
+    system = {"map": {"x": "x*exp(r*(1 - x))"}, "parameters": {"r": 2}, "start": {"x": 0.5}}
+    sweep = {"over": {"r": values}, "where": {"count": "at least 1"}}
+    assert judged(system, "fft_peaks", expect, sweep=sweep).verdict == "undecided"

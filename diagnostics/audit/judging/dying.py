@@ -21,12 +21,14 @@ _DAMPED = " These swings are dying away."
 def once_at_rest(kept: Answer, longest: Answer) -> Answer | None:
     """The answer when the swings of the `longest` look are gone, if it is not the one `kept`."""
     claim = kept.claim
-    if "transient" not in claim.default_spans or not any(r.eventual for r in longest.readings):
+    dying = any(each.eventual for each in (*kept.readings, *longest.readings))
+    if not (dying and "transient" in claim.default_spans):
         return None
     meant = _OF_A_RING_DOWN.get(claim.measure_name, ()) if kept.holds else ()
 
     def at_rest(own: Reading, late: Reading) -> Reading:
-        gone = {name: each for name, each in late.eventual.items() if name not in meant}
+        seen = {name: each for name, each in late.quantities.items() if name in own.eventual}
+        gone = {name: each for name, each in (late.eventual or seen).items() if name not in meant}
         return replace(own, quantities={**own.quantities, **gone})
 
     readings = claim.completed([*map(at_rest, kept.readings, longest.readings)])

@@ -1,12 +1,13 @@
-"""How near an orbit comes to a condition, at the moments when it turns away from it again."""
+"""How near an orbit comes to a condition, and whether it is heading there."""
 
 import functools
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from diagnostics.measures.orbits._sizes import noise_of
-from diagnostics.numerics.outset import creeping
+from diagnostics.numerics.outset import creeping, spreading, still_to_go
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array
@@ -22,6 +23,8 @@ _CLEAR = 1e3
 _JUST_AFTER = 1.01
 # So many of the last turning points are kept, and of the earlier ones the nearest to the edge.
 _KEPT = 100_000
+# An orbit is heading across an edge if it has this many times the way there still to go.
+_ACROSS = 1.1
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ def approach(
     smooth = not (system.kind.discrete or system.model.resets)
     if not (solver.reference and smooth and when and run.ok and run.time):
         return Approach()
-    if not (height := _height(parse(when))):
+    height, *others = _heights(parse(when)) or [""]
+    if others or not height:
         return Approach()
     span = run.time * (_JUST_AFTER if run.met else 1)
     thin = functools.partial(_telling, system, height)
@@ -66,11 +70,33 @@ def _telling(system: System, height: str, events: Array) -> Array:
     return np.vstack([early[max(nearest - 1, 0) : nearest + 2], events[-_KEPT:]])
 
 
-def _height(condition: Node) -> str:
-    """An expression that rises through zero as a single comparison comes true."""
-    if condition.kind == "group":
-        return _height(condition.parts[0])
-    if condition.kind != "compare" or len(condition.signs) > 1:
-        return ""
-    left, right = map(written, condition.parts)
-    return f"({left}) - ({right})" if ">" in condition.signs[0] else f"({right}) - ({left})"
+def heading_out(system: System, solver: Solver, when: str | None, run: Trace) -> bool:
+    """Whether a sampled run ends on its way across the edge of some part of the condition."""
+    if not (solver.reference and run.ok and len(run.samples)) or run.met:
+        return False
+    late = run.samples[len(run.samples) // 2 :]
+    times, states = late[:, 0], late[:, 1:]
+
+    def crosses(height: str) -> bool:
+        values = system.along(height, times, states)
+        if not (np.isfinite(values).all() and values[-1] < 0):
+            return False
+        noise = noise_of(system, solver, run, height, times, states)
+        return bool(still_to_go(times, values, noise) > -_ACROSS * values[-1])
+
+    inside = (f"-({each})" for text in system.model.domain for each in _heights(parse(text)))
+    heights = _heights(parse(when)) if when else inside
+    return any(map(crosses, heights)) or (not when and spreading(run.samples[:, 1:]))
+
+
+def _heights(condition: Node) -> list[str]:
+    """For each comparison in it, an expression that rises through zero as that comes true."""
+    if condition.kind in ("group", "and", "or"):
+        return [each for part in condition.parts for each in _heights(part)]
+    if condition.kind != "compare":
+        return []
+    pairs = zip(condition.signs, itertools.pairwise(map(written, condition.parts)), strict=True)
+    return [
+        f"({left}) - ({right})" if ">" in sign else f"({right}) - ({left})"
+        for sign, (left, right) in pairs
+    ]

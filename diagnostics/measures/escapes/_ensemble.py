@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from diagnostics.measures import starts
 from diagnostics.measures.escapes import _escape, _fates
+from diagnostics.measures.escapes._approach import heading_out
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.numerics import threads
@@ -72,7 +73,9 @@ class Ensemble:
         left = self.starts[self.kept][np.isinf(self.times)]
         looked_at = left[:: max(1, len(left) // _SURVIVORS)][:_SURVIVORS]
         early = (_on_its_way(system.starting(row), solver, chosen) for row in looked_at)
-        if len(left) > _MATERIAL * len(self.times) and 2 * sum(early) > len(looked_at):
+        # One more start changes little of a share, but all of a count of none.
+        needed = len(looked_at) / 2 if self.escapes else 0
+        if len(left) > _MATERIAL * len(self.times) and sum(early) > needed:
             return "share", "count", "fate"
         late = int((np.isfinite(self.times) & (self.times > chosen.time / 2)).sum())
         return ("share", "count") * (late > max(_STRAGGLERS, _MATERIAL * len(self.times)))
@@ -86,7 +89,10 @@ class Ensemble:
 
 def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:
     run = trace(system, solver, Watch(chosen.time, budget=_FEW_STEPS))
-    return run.ok and under_way(system, solver, run.time, tuple(run.state), tuple(run.extent))
+    if run.ok and under_way(system, solver, run.time, tuple(run.state), tuple(run.extent)):
+        return True
+    whole = trace(system, solver, _escape.sampled(system, chosen))
+    return heading_out(system, solver, chosen.when, whole)
 
 
 def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:

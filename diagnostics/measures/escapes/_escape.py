@@ -29,6 +29,8 @@ _SUDDEN = 1e-7
 _ROUNDED = 1e-13
 # At this share of the time, an orbit that would move by so many times its noise had not stopped.
 _JUST_BEFORE, _AT_SPEED = 1 - 1e-6, 1e3
+# So many samples show where an orbit is heading.
+_SAMPLES = 257
 
 
 class Settings(settings.Running):
@@ -40,6 +42,10 @@ class Settings(settings.Running):
 
 def watch(_: System, chosen: Settings) -> Watch:
     return Watch(chosen.time, until=chosen.when, budget=chosen.max_steps)
+
+
+def sampled(_: System, chosen: Settings) -> Watch:
+    return Watch(chosen.time, until=chosen.when, samples=_SAMPLES, budget=chosen.max_steps)
 
 
 def escaped(chosen: Settings, run: Trace) -> bool:

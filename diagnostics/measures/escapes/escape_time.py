@@ -4,7 +4,7 @@ import numpy as np
 
 from diagnostics.measures import views
 from diagnostics.measures.base import Yields, traced
-from diagnostics.measures.escapes._approach import TOUCHED, approach
+from diagnostics.measures.escapes._approach import TOUCHED, approach, heading_out
 from diagnostics.measures.escapes._escape import (
     BY_ROUNDING,
     ON_THE_EDGE,
@@ -14,7 +14,7 @@ from diagnostics.measures.escapes._escape import (
     lands_on_the_edge,
     overflowed,
     rests_on_the_edge,
-    watch,
+    sampled,
 )
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, reading
@@ -51,7 +51,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     if gone and overflowed(system, run):
         time = unsure(OVERFLOWED, time.value)
     quantities, doubted = {"time": time, "escaped": gone}, bool(time.unsure)
-    return reading(system, run, quantities, draw=draw, under_way=nearest.nearing, fading=doubted)
+    coming = nearest.nearing or heading_out(system, solver, chosen.when, run)
+    return reading(system, run, quantities, draw=draw, under_way=coming, fading=doubted)
 
 
 MEASURE = traced(
@@ -62,7 +63,7 @@ MEASURE = traced(
         "time": Yields("number", "when it does; null if it does not", sharpened_by=("time",)),
         "escaped": Yields("flag", "whether it does within `time`", sharpened_by=("time",)),
     },
-    watch,
+    sampled,
     _read,
     reads_failures=True,
 )

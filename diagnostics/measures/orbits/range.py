@@ -9,9 +9,9 @@ from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled
 from diagnostics.measures.orbits._sizes import last_digit
-from diagnostics.measures.orbits._turns import KEPT, checks, extremes, turns
+from diagnostics.measures.orbits._turns import KEPT, Turns, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.outset import advancing, swelling
+from diagnostics.numerics.outset import advancing, still_to_go, swelling
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -20,6 +20,8 @@ from diagnostics.systems.system import System
 
 # Beside this many times itself a value is negligible, and yet far above a reference's error.
 _DWARFING = 1e6
+# So many samples show where an extreme is heading, which is far if it is this share of the range.
+_SAMPLES, _FAR = 33, 0.1
 
 
 class Settings(settings.Running):
@@ -75,7 +77,7 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         {"max": greatest, "min": least},
         draw=draw,
         under_way=bool(moves) and swelling(found.times[1:-1], found.values[1:-1], chosen.time),
-        unfinished=_unfinished(system, chosen, run, found.values) if moves else (),
+        unfinished=_unfinished(system, solver, chosen, run, found) if moves else (),
     )
 
 
@@ -88,14 +90,24 @@ def _known_at_the_start(system: System, chosen: Settings, found: Quantity) -> Qu
     return dataclasses.replace(found, scale=capped) if found.value == start else found
 
 
-def _unfinished(system: System, chosen: Settings, run: Trace, values: Array) -> tuple[str, ...]:
-    """The extreme that lies at the very end of the span, and has not slowed down."""
-    times = run.stepped[:, 0]
-    last = system.along(chosen.of, times, run.stepped[:, 1:])
-    if not advancing(times, last, chosen.time, float(np.ptp(values))):
-        return ()
+def _unfinished(
+    system: System, solver: Solver, chosen: Settings, run: Trace, found: Turns
+) -> tuple[str, ...]:
+    """The extreme that lies at the very end of the span, and has far to go."""
+    values, times, reach = found.values, run.stepped[:, 0], float(np.ptp(found.values))
     places = {"min": values.argmin(), "max": values.argmax()}
-    return tuple(name for name, place in places.items() if place == len(values) - 1)
+    at_the_end = tuple(name for name, place in places.items() if place == len(values) - 1)
+    last = system.along(chosen.of, times, run.stepped[:, 1:])
+    if not at_the_end or advancing(times, last, chosen.time, reach):
+        return at_the_end
+    if not solver.reference:
+        return ()
+    # A slow mode may be all but hidden behind the jump of a fast one.
+    half = system.kind.at_least(chosen.time / 2)
+    watch = Watch(half, run.time - half, samples=_SAMPLES, budget=chosen.max_steps)
+    rows = trace(system, solver, watch).samples
+    late = system.along(chosen.of, rows[:, 0], rows[:, 1:])
+    return at_the_end * (abs(still_to_go(rows[:, 0], late, found.noise)) > _FAR * reach)
 
 
 MEASURE = Measure(
