@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import threading
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +12,8 @@ from diagnostics.report import terminal
 
 # A log cannot redraw a bar, so it gets a line this often.
 _LOG_SECONDS = 15.0
+# While one long task runs, progress is shown again this often.
+_IDLE_SECONDS = 3.0
 # Until this share is done, the time that is left is only a guess. So it is beyond the second, where
 # a claim that is not yet decided may go on for any number of longer runs.
 _TOO_EARLY, _TOO_LATE = 0.02, 0.97
@@ -24,6 +27,7 @@ class Live:
         self.began = self.logged = time.monotonic()
         self.share = 0.0
         self.told: set[str] = set()
+        self.lock = threading.Lock()
 
     @functools.cached_property
     def bar(self) -> Any:
@@ -46,6 +50,14 @@ class Live:
         return self.closing.enter_context(bar)
 
     def advanced(self, share: float) -> None:
+        with self.lock:
+            self._show(share)
+
+    def keep_showing(self, over: threading.Event) -> None:
+        while not over.wait(_IDLE_SECONDS):
+            self.advanced(self.share)
+
+    def _show(self, share: float) -> None:
         now, self.share = time.monotonic(), min(max(share, self.share), _TOO_LATE)
         left = "the last claims are still open" * (share >= _TOO_LATE)
         if _TOO_EARLY < share < _TOO_LATE:
@@ -59,7 +71,8 @@ class Live:
         self.told.add(claim.name)
         # A verdict that was not expected is explained at the end, where it cannot scroll away.
         show = terminal.print_claim if claim.as_known else terminal.print_verdict
-        show(claim, with_case=self.several)
+        with self.lock:
+            show(claim, with_case=self.several)
 
 
 def _duration(seconds: float) -> str:
@@ -70,4 +83,11 @@ def _duration(seconds: float) -> str:
 def watching(*, several: bool) -> Iterator[Live]:
     """With `several` cases, each claim's line names its case."""
     with contextlib.ExitStack() as closing:
-        yield Live(closing, several=several)
+        live, over = Live(closing, several=several), threading.Event()
+        ticker = threading.Thread(target=live.keep_showing, args=[over], daemon=True)
+        ticker.start()
+        try:
+            yield live
+        finally:
+            over.set()
+            ticker.join()
