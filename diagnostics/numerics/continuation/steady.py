@@ -23,6 +23,8 @@ FAR = 20.0
 _FINEST_SCALE = 1e-3
 # Rounding that reaches this share of an eigenvalue may hide its crossing.
 _BLURRED = 1e-5
+# Within this share of the scales, such points are one: a branch that creeps through a pitchfork.
+_ONE_POINT = 1e-4
 # A range that is looked at closely is widened to these shares of itself, with seeds between them.
 _NEAR_SEEDS = (-1.0, 0.07, 0.46, 0.93, 2.0)
 # A lost branch ends on a switch if one lies within this many times the usual reach.
@@ -166,11 +168,12 @@ class Equilibria(Curve):
             return self._lost(last.parameter) + _ON_A_SWITCH * edge
         if branch.unlocated:
             return self._lost(branch.unlocated[0][0].parameter)
-        hidden = [point.parameter for point in branch.points if self._is_blurred(point)]
-        if len(hidden) > 2:
+        hidden = np.array([point.u for point in branch.points if self._is_blurred(point)])
+        if len(hidden) > 2 and (np.ptp(hidden, axis=0) > _ONE_POINT * self.scale).any():
             return (
-                f"rounding hides the sign of a slow rate near {self.parameter} = {hidden[1]:.6g}. "
-                "Put in the resting values of the fastest variables, with `where`"
+                f"rounding hides the sign of a slow rate near {self.parameter} = "
+                f"{hidden[1, -1]:.6g}. Put in the resting values of the fastest variables, with "
+                "`where`"
             )
         return ""
 

@@ -258,3 +258,12 @@ def test_the_hopf_point_of_an_exothermic_reactor():
     reactor = flow((0.9, 320), C=f"1 - C - {rate}", T=heat, parameters={"p": 300})
     found = measure(reactor, "bifurcation", type="hopf", parameter="p", between=[300, 320])
     assert found["value"] == pytest.approx(306.2199, abs=1e-4)
+
+
+def test_a_branch_that_creeps_through_a_pitchfork_hides_nothing():
+    """The toggle switch has u - v = sqrt(a^2 - 4) beyond it."""
+    sides = {"u": "a/(1 + v^2) - u", "v": "a/(1 + u^2) - v"}
+    toggle = flow((1.2, 0.9), ["u >= 0", "v >= 0"], {"a": 2.02}, **sides)
+    found = measure(toggle, "bifurcation", type="branch", parameter="a", between=[1.9, 2.1])
+    assert not found.doubt
+    assert (found["values"], found["criticality"]) == (pytest.approx([2]), "supercritical")
