@@ -6,6 +6,7 @@ import numpy as np
 
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import REPEATS, Look
+from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import forcing_period, only_waves
@@ -25,6 +26,8 @@ _CLOSE_BY = 1e-4
 _RUNAWAY = 1e4
 # At that pace it overflows within this many spans.
 _SPANS_TO_OVERFLOW = 64
+# A tolerance that shows such growth. On a growing delayed flow the tightest costs ever more steps.
+_FOR_GROWTH = 1e-8
 # A shorter lag that fits this nearly, or this well and ever better, may be the true period.
 _NEARLY, _ROUGHLY = 1e-4, 0.05
 # The times of a reference's events are good to this share of a period.
@@ -124,10 +127,10 @@ def growing(early: Look, late: Look) -> bool:
 
 def runs_away(late: Look) -> bool:
     """Whether a growing orbit goes on to overflow or leave the domain, and does not level off."""
-    run, span = late.run, late.run.time
+    run, span, solver = late.run, late.run.time, loosened(late.solver, _FOR_GROWTH, vectors=False)
     for _ in range(_SPANS_TO_OVERFLOW):
         watch = Watch(span, begin=run.time)
-        before, run = run, trace(run.resumed(late.system), late.solver, watch)
+        before, run = run, trace(run.resumed(late.system), solver, watch)
         if not run.ok or not (run.extent > math.sqrt(_RUNAWAY) * before.extent).any():
             break
     return run.left
