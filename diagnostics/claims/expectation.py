@@ -229,6 +229,13 @@ class Expectation:
             return not self.printed.unit and bool(_within(span, (centre - reach, centre + reach)))
         if self.printed.is_zero and not span[0] <= 0 <= span[1]:
             return False
+        # A few slips in the span make an interval wide, and are no sign of locking.
+        if (
+            self.locks
+            and self.printed.is_zero
+            and not _within((found.value,) * 2, self._band(found))
+        ):
+            return False
         # A bracket that spans most of the range searched has tested nothing.
         if found.definite and found.scale and span[1] - span[0] > found.scale / 2:
             return False

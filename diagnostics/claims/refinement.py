@@ -19,6 +19,9 @@ MOST_POINTS = {1: 400, 2: 2500}
 # Gaps are halved down to these shares of the range: where the behaviour changes, where the answer
 # does or nearly does, and, while the claim needs it, at an edge or an extreme.
 _COARSE, _FINE, _FINEST = 1 / 500, 1 / 4000, 1e-9
+# Where values within the first share of the range cannot be told, an edge is not sharpened beyond
+# the second share of their spread.
+_CLOSE_BY, _UNCLEAR = 0.02, 0.1
 # A value comes close if its distance from the edge is within this many times its last change.
 _CLOSE = 4.0
 # A number that changes by this factor between two values, as a period does, has jumped.
@@ -107,9 +110,20 @@ def _gaps(
         own = [readings[index] for index in line]
         worth |= _changes(own) & (widths > _COARSE)
         worth |= (_nearly(claim, own) | _may_turn(claim, own)) & (widths > _FINE)
-        worth |= _edges(claim, own) & (widths > (_FINEST if sharpen else _FINE))
+        finest = np.clip(_UNCLEAR * _unclear_about(claim, own, values), _FINEST, _FINE)
+        worth |= _edges(claim, own) & (widths > (finest if sharpen else _FINE))
     for index in np.flatnonzero(worth).tolist():
         yield widths[index], name, float(values[index] + values[index + 1]) / 2
+
+
+def _unclear_about(claim: Claim, readings: Sequence[Reading], values: Array) -> Array:
+    """For each gap, the share of the range over which values close by cannot be told."""
+    places = (values - values[0]) / np.ptp(values)
+    unclear = places[[truth is None for truth in claim.truths(readings)]]
+    close = (
+        unclear[np.abs(unclear - each) < _CLOSE_BY] for each in places[:-1] / 2 + places[1:] / 2
+    )
+    return np.array([np.ptp(each) if len(each) else 0.0 for each in close])
 
 
 def _numbers(readings: Sequence[Reading], name: str) -> Array:
@@ -140,7 +154,10 @@ def _nearly(claim: Claim, readings: Sequence[Reading]) -> np.ndarray:
     unchanged = len(set(claim.truths(readings))) == 1
     for name, want in claim.where.items():
         for edge in filter(math.isfinite, {want.low, want.high}):
-            distance = np.abs(_numbers(readings, name) - edge)
+            # Values that lie on the edge, as locked ones do on 0, differ only by their errors.
+            spans = (quantity_at(each, name).interval or (math.nan,) * 2 for each in readings)
+            off = [not low <= edge <= high for low, high in spans]
+            distance = np.abs(_numbers(readings, name) - edge) * off
             before, after = np.r_[distance[1], distance[:-1]], np.r_[distance[1:], distance[-2]]
             dips = (distance < np.minimum(before, after)) & (
                 distance < _CLOSE * (np.maximum(before, after) - distance)

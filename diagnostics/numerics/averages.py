@@ -49,7 +49,7 @@ def integrate(function: Callable[[Array], Array], knots: Array, into: "Average")
         times, values = _at_nodes(function, lows, widths)
         into.meet(values)
         changes = ((values @ _WEIGHTS).reshape(-1, 2).sum(axis=1) / 4 - whole) * 2 * widths[::2]
-        allowed = _SETTLED * into.range + 16 * np.spacing(np.abs(whole).max())
+        allowed = _SETTLED * into.range + into.rounding + 16 * np.spacing(np.abs(whole).max())
         moving = np.abs(changes).sum() > allowed * length
         if not moving or 2 * len(lows) > _MOST_INTERVALS * length / into.span:
             break
@@ -102,6 +102,8 @@ class Average:
         # Sums are taken about the first value, so that a far origin costs them no digits.
         self.origin: float | None = None
         self.unsettled = 0.0
+        # What the last digits of the state do to the values. No halving gets below that.
+        self.rounding = 0.0
         # If wanted, the average of the squares about `centre`.
         self.centre = centre
         self.squares: Average | None = None if centre is None else Average(begin, span)
@@ -148,7 +150,7 @@ class Average:
     def result(self, drift: float, scale: float) -> Quantity:
         """The long-run average. `drift` is how far the solver's errors may carry the values."""
         origin, blocks = self.origin or 0.0, self.blocks.means
-        mean = origin + float(self.whole.means[0])
+        mean = min(max(origin + float(self.whole.means[0]), self.least), self.greatest)
         if len(blocks) < BLOCKS:
             return unsure(f"the span has fewer than {BLOCKS} iterations; raise `time`", mean)
         # A dying population is held at the least number there is, and would pass for a steady one.

@@ -78,6 +78,7 @@ def averaged(
     with np.errstate(invalid="ignore", over="ignore"):
         centre = float(observe(run.samples[:, 0], run.samples[:, 1:]).mean())
         found = Average(span.transient, span.time, centre if spread else None)
+        found.rounding = _blur(0.0, observe, run)
         alerts = _heralds(course, system.model.expression(of)) if of else ()
         finished = _gathered(course, span, observe, found, uses, alerts)
     if not finished:
@@ -87,7 +88,7 @@ def averaged(
     if not math.isfinite(found.range):
         return reading(system, run, {}, doubt=undefined)
     drift = run.steps * solver.rtol * max(abs(found.least), abs(found.greatest), size)
-    drift += _blur(solver, observe, run) if solver.reference else 0.0
+    drift += _blur(solver.rtol, observe, run) if solver.reference else 0.0
     quantities = {name: (mean := found.result(drift, size))}
     if found.squares:
         # The quadrature of the squares errs by this much more.
@@ -104,10 +105,10 @@ def averaged(
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
 
 
-def _blur(solver: Solver, observe: Observer, run: Trace) -> float:
+def _blur(rtol: float, observe: Observer, run: Trace) -> float:
     """What a step's error does to the values, as to a difference of phases that have gone far."""
     times, states = run.samples[:, 0], run.samples[:, 1:]
-    nudged = states * (1 + max(solver.rtol, _ROUNDING) * uneven(states.shape[1]))
+    nudged = states * (1 + max(rtol, _ROUNDING) * uneven(states.shape[1]))
     with np.errstate(all="ignore"):
         moved = np.nan_to_num(np.abs(observe(times, nudged) - observe(times, states)), posinf=0.0)
     return float(np.median(moved))

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from helpers import OSCILLATOR, flow, iterated
+from helpers import OSCILLATOR, flow, iterated, judged
 
 from diagnostics import InputError, measure
 
@@ -67,3 +67,13 @@ def test_locked_phases_that_have_gone_far_do_not_drift():
     found = measure(pair, "rotation", of="b - a", transient=256_000, time=2_560_000)
     assert not found.doubt
     assert found["number"] == pytest.approx(0, abs=1e-7)
+
+
+@pytest.mark.parametrize(("first", "verdict"), [("0.0500", "confirmed"), ("0.04984", "refuted")])
+def test_a_few_slips_in_the_span_are_no_locking(first, verdict):
+    """Adler's pair locks where the coupling is half the detuning."""
+    sides = {"a": "1 + K*sin(b - a)", "b": "1.1 + K*sin(a - b)"}
+    system = {"flow": sides, "parameters": {"K": 0.0495}, "start": {"a": 0, "b": 0}}
+    sweep = {"over": {"K": "0.048 .. 0.052"}, "where": {"number": 0}}
+    found = judged(system, {"rotation": {"of": "b - a"}}, {"first": first}, sweep=sweep)
+    assert found.verdict == verdict
