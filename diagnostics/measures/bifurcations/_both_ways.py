@@ -11,6 +11,7 @@ from diagnostics.measures import settings
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Breakdown, Reading, breakdowns
 from diagnostics.measures.sweep import handing_on
+from diagnostics.numerics.attractors import Atlas
 from diagnostics.numerics.following import NUDGE, eased, nudged
 from diagnostics.numerics.quantity import SIGMAS, Quantity
 from diagnostics.numerics.regimes import Regime, classify
@@ -103,7 +104,8 @@ class Pairs:
         return {name: edge for name, edge in found.items() if edge}
 
     def _edge(self, inner: float, outer: float, up: Reading, down: Reading) -> Quantity | None:
-        if up.steps + down.steps > _CHEAP:
+        resting = all(np.ptp(each.dots) <= self.least_gap for each in (up, down))
+        if up.steps + down.steps > _CHEAP and not (resting and self.system.kind.discrete):
             return None
         step, stride = abs(outer - inner), _OFF_CENTRE
         for _ in range(_HALVINGS):
@@ -168,18 +170,35 @@ class Pairs:
         return handing_on(system, _diagram.DOTS.run(system, self.solver, self.chosen), self.solver)
 
     def _stay_apart(self, value: float, up: Reading, down: Reading) -> bool | None:
-        (first, settled), (second, too) = (
-            self._late_height(self._from(each.end, value)) for each in (up, down)
-        )
+        pair = [self._from(each.end, value) for each in (up, down)]
+        (first, word), (second, other) = map(self._late_height, pair)
         if first is None or second is None:
             return None
         # Right on a bifurcation neither settles, but they may have met all the same.
         if abs(first - second) <= self.least_gap:
             return False
-        return True if settled and too else None
+        if not (word and other):
+            return None
+        return word != other or self._on_two_attractors(pair, word, np.fmax(up.extent, down.extent))
 
-    def _late_height(self, system: System) -> tuple[float | None, bool]:
-        """And whether the orbit has settled there."""
+    def _on_two_attractors(self, pair: list[System], word: str, extent: Array) -> bool | None:
+        """One gives two heights on an angle's seam, in bursts of chaos, and as a torus grows."""
+        chosen, starts = self.chosen, np.array([each.start for each in pair])
+        sizes, torus = np.fmax(np.ptp(starts, axis=0), extent), word == "quasiperiodic"
+        wait = (chosen.transient + chosen.time) * _SETTLING[-1 if torus else 0]
+        watch = Watch(chosen.time, wait, budget=chosen.max_steps)
+        atlas = Atlas(pair[0], self.solver, watch, np.where(sizes > 0, sizes, 1.0))
+        first, second = map(atlas.fate, starts)
+        self.steps += atlas.steps
+        if min(first, second) < 0:
+            return None if torus else True
+        if first != second:
+            return None if atlas.unclear else True
+        # Two chaotic ones may lie so close that they pass for one.
+        return None if word == "chaotic" else False
+
+    def _late_height(self, system: System) -> tuple[float | None, str | None]:
+        """And the regime, if the orbit has settled there."""
         chosen, span = self.chosen, self.chosen.transient + self.chosen.time
         for spans in _SETTLING:
             watch = Watch(spans * span, spans * span, budget=chosen.max_steps)
@@ -188,10 +207,10 @@ class Pairs:
             if found.word is None:
                 self.failures += breakdowns(system, [found.run])
             if found.word in (None, "escaped"):
-                return None, False
+                return None, None
             if not (found.doubt or (found.period and found.period.value is None)):
-                return self._height(system, found), True
-        return self._height(system, found), False
+                return self._height(system, found), found.word
+        return self._height(system, found), None
 
     def _height(self, system: System, found: Regime) -> float | None:
         chosen, run = self.chosen, found.run

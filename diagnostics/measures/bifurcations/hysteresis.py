@@ -24,6 +24,8 @@ from diagnostics.systems.system import System
 _FLAT = 1e-3
 # Heights closer than this many times a reference's error in a step are the same.
 _NOISE = 1e4
+# The two sides of a wrapped angle's seam are one turn apart, to rounding.
+_OVER_A_TURN = 1 + 1e-6
 
 
 def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
@@ -95,7 +97,7 @@ def _winds(system: System, of: str, ends: Array) -> bool:
     """Whether `of` counts the turns of an angle that has gone round."""
     times = np.zeros(len(ends))
     return any(
-        np.ptp(angles.wound(ends, row)) > 1
+        np.ptp(angles.wound(ends, row)) > _OVER_A_TURN
         and not np.allclose(system.along(of, times, ends + row), system.along(of, times, ends))
         for row in angles.shifts(system)
     )

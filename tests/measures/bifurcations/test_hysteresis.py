@@ -156,3 +156,35 @@ def test_a_soft_hopf_point_among_the_values_is_no_hysteresis():
     system = flow((0.5, 0.3), parameters={"K": 1.5}, **sides)
     found = measure(system, "hysteresis", parameter="K", between=[1.5, 2.5])
     assert found.quantities["count"].interval == (0, 0)
+
+
+def young_circle():
+    gain = "(1 + p - x^2 - y^2)"
+    sides = {"x": f"{gain}*(x*cos(1) - y*sin(1))", "y": f"{gain}*(x*sin(1) + y*cos(1))"}
+    return iterated((0.1, 0), parameters={"p": 0.1}, **sides)
+
+
+def test_an_orbit_that_is_slow_to_leave_for_a_young_circle_is_no_second_attractor():
+    found = measure(young_circle(), "hysteresis", parameter="p", between=[-0.002, 0.002])
+    assert found["count"] == 0
+
+
+def test_the_edges_of_a_map_at_rest_are_halved_too():
+    cusp = iterated((-1,), x="x + (p + x - x^3)/5", parameters={"p": 0})
+    found = measure(cusp, "hysteresis", parameter="p", between=[-1, 1])
+    assert (found["first"], found["last"]) == pytest.approx((-FOLD, FOLD), abs=3e-4)
+
+
+@pytest.mark.parametrize("side", ["mod(x - p/(2*pi)*sin(2*pi*x), 1)", "mod(x - 2*p*sin(x), 2*pi)"])
+def test_the_two_sides_of_a_seam_are_one_point(side):
+    circle = iterated((0.9,), x=side, parameters={"p": 0.9})
+    found = measure(circle, "hysteresis", parameter="p", between=[0.05, 0.9])
+    assert found.quantities["count"].interval == (0, 0)
+
+
+def test_bursts_of_different_heights_are_no_second_attractor():
+    """Two logistic maps synchronise at p = 1/4, and below it they part now and then."""
+    side = "(1 - p)*4*{0}*(1 - {0}) + p*4*{1}*(1 - {1})".format
+    pair = iterated((0.3, 0.6), x=side("x", "y"), y=side("y", "x"), parameters={"p": 0.02})
+    found = measure(pair, "hysteresis", parameter="p", between=[0.22, 0.4], of="abs(x - y)")
+    assert found.quantities["count"].interval[0] == 0
