@@ -173,7 +173,7 @@ class _Reader:
                 name = spelled(key) if spelled(key) in available else key
                 yields = available.get(name) or self._formula(key, available, swept, value)
                 found[name] = expectation(value, yields, self.format)
-                if (own := self.formulas.get(key)) and not (own.of_an_orbit or own.is_element):
+                if (own := self.formulas.get(key)) and own.is_identity:
                     found[name] = dataclasses.replace(found[name], identity=True)
                 if found[name].kind == "any":
                     raise InputError(

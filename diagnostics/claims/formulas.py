@@ -51,6 +51,11 @@ class Formula:
     def is_element(self) -> bool:
         return parse(self.text).kind == "name"
 
+    @property
+    def is_identity(self) -> bool:
+        """Whether it is 0 exactly if at all, and not only in the limit."""
+        return TIME in self.parameters or not (self.of_an_orbit or self.is_element)
+
     def of(
         self,
         find: Callable[[str], Quantity],
@@ -69,14 +74,13 @@ class Formula:
         if ranged is None or found.unsure or not self.of_an_orbit:
             return found
         values = [float(each.value) for each in inputs]
-        least = _ABOVE_ERROR * _moved(function, values, list(map(abs, values)))
+        size = _moved(function, values, list(map(abs, values)))
+        scale = min(ranged, function.constant or ranged)
         if TIME in self.parameters:
-            # An exact solution may be passing through 0 just then.
+            # An exact solution has the size that it has now, unless it is just passing through 0.
             moved = _moved(function, values, [each.scale or 0.0 for each in inputs])
-            least = max(least, min(ranged, _ABOVE_ERROR * moved))
-        return dataclasses.replace(
-            found, scale=max(min(ranged, function.constant or ranged), least)
-        )
+            scale = min(ranged, max(size, _OF_AN_OFFSET * moved))
+        return dataclasses.replace(found, scale=max(scale, _ABOVE_ERROR * size))
 
 
 def formula(
@@ -113,6 +117,8 @@ def formula(
         tuple(dict.fromkeys(stems)),
     )
     _Function(found, {name: parameters[name] for name in found.parameters})
+    if system and timed and TIME in found.parameters:
+        system.model.expression(text)
     return found
 
 

@@ -203,7 +203,10 @@ def _power(base: Expr, exponent: Expr, text: str) -> Expr:
         rest = 1 / _called("heaviside", [exponent], text)
         return call("near", call("sign", exponent) - 1, sympy.S.Zero, rest)
     if base.is_Number and base < 0:
-        raise InputError(f"{quoted(text)} raises {base} to a varying power. Use a positive base.")
+        raise InputError(
+            f"{quoted(text)} raises {base} to a varying power. Use a positive base. In a map, "
+            "(-1)^t is cos(pi*t)."
+        )
     return base**exponent
 
 

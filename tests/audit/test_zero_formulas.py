@@ -3,6 +3,8 @@
 import pytest
 from helpers import judged
 
+from diagnostics import InputError
+
 GROWTH = {"flow": {"D": "0.02*D", "Y": "0.05*Y", "q": "-0.02*q"}, "start": {"D": 9, "Y": 9, "q": 1}}
 # At rest, N - S is 0.25.
 HEMISPHERES = {"N": "30.5 - 2*(N - 273) - (N - S)", "S": "29.5 - 2*(S - 273) + (N - S)"}
@@ -64,6 +66,8 @@ SWINGING = {"flow": {"x": "v", "v": "-x"}, "start": {"x": 0, "v": 1}}
         (FALLING, 2, {"x - exp(-t)": 0}, "confirmed"),
         (FALLING, 2, {"x - exp(-1.01*t)": 0}, "refuted"),
         (FALLING, 12, {"x - exp(-2*t)": 0}, "refuted"),
+        (FALLING | {"flow": {"x": "-x^2"}}, 1500, {"x - exp(-t)": 0}, "refuted"),
+        (FALLING, 2, {"x - exp(-1.0002*t)": 0}, "undecided"),
         (FALLING, 12, {"log(x)/t": -1}, "confirmed"),
         (SWINGING, 3.141592653589793, {"x - sin(t)": 0}, "confirmed"),
         (SWINGING, 3, {"x - sin(2*t)/2": 0}, "refuted"),
@@ -78,3 +82,8 @@ def test_so_it_is_at_each_value_of_a_sweep():
     system = {"flow": {"x": "-k*x"}, "parameters": {"k": 1}, "start": {"x": 1}}
     sweep = {"over": {"k": [0.5, 1, 2]}, "where": {"x - exp(-k^2*t)": 0}}
     assert judged(system, {"state": {"time": 2}}, {"count": 1}, sweep=sweep).holds
+
+
+def test_a_formula_of_time_that_cannot_be_followed_is_refused_at_once():
+    with pytest.raises(InputError, match=r"cos\(pi\*t\)"):
+        judged({"map": {"x": "-x"}, "start": {"x": 1}}, {"state": {"time": 5}}, {"x - (-1)^t": 0})
