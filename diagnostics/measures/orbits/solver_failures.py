@@ -14,6 +14,8 @@ from diagnostics.systems.system import System
 
 # Outside the domain a run may crawl; it gets this many steps, or this many times its pace so far.
 _STEPS_OUTSIDE, _SLOWER = 100_000, 10
+# A run stops short of the moment at which resets pile up, by less than this share of the time.
+_STILL_TO_COME = 3e-5
 _SPENT = "the reference ran out of steps; raise `max_steps` or shorten `time`"
 _STATUSES = tuple(status.value for status in Status if status != Status.CRASHED)
 
@@ -29,6 +31,13 @@ def _watch(_: System, chosen: Settings) -> Watch:
     return Watch(chosen.time, budget=chosen.max_steps)
 
 
+def _time(chosen: Settings, run: Trace) -> Quantity:
+    if run.ok:
+        return later_than(chosen.time)
+    piling = (run.time, run.time * (1 + _STILL_TO_COME)) if run.status == Status.ENDLESS else None
+    return Quantity(run.time, bounds=piling, scale=run.time or chosen.time)
+
+
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
     last = run
     if run.status == Status.LEFT_DOMAIN:
@@ -42,9 +51,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     quantities = {
         "failed": not run.ok,
         "status": run.status.value,
-        "time": later_than(chosen.time)
-        if run.ok
-        else Quantity(run.time, scale=run.time or chosen.time),
+        "time": _time(chosen, run),
         "finished": last.ok,
         "fate": last.status.value,
         "short": last.steps + 1 <= chosen.needs,
