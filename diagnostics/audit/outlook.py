@@ -37,6 +37,8 @@ _GROWN = 1e4
 _STILL = 1e-12
 # A number that keeps under this share of its distance from a claim may yet arrive.
 _CLOSER = 0.5
+# To deny so few early peaks may be to deny an outbreak. More are a swing that has died away.
+_PULSES = 2
 _OF_ONE_ORBIT = ("maxima", "fft_peaks")
 
 
@@ -54,17 +56,28 @@ class Outlook:
     def course(self) -> Iterator[list[Task]]:
         first = self.kept
         yield from self._further()
-        if not self.contrary and _may_be_over(first) and self.kept.agreed().holds is False:
-            earlier = first.with_span(time_scale.briefer(first.current) | {"transient": 0})
-            yield tasks_of(earlier.jobs)
-            found = earlier.agreed()
-            # The lines of a swing that dies away are too blurred to hold.
-            blurred = found.holds is None and found.claim.measure_name == "fft_peaks"
-            self.contrary = found if found.holds or blurred else None
+        if not self.contrary and _may_be_over(first):
+            yield from self._from_the_start(first)
         if not self.contrary:
             self.contrary = dying.once_at_rest(self.kept.agreed(), self.longest.agreed())
         if not self.contrary and self.longest is first:
             yield from self._back()
+
+    def _from_the_start(self, first: References) -> Iterator[list[Task]]:
+        kept = self.kept.agreed()
+        no_peak = kept.holds and not kept.claim.sweep and _peaks(kept) == 0
+        if kept.holds is not False and not no_peak:
+            return
+        earlier = first.with_span(time_scale.briefer(first.current) | {"transient": 0})
+        yield tasks_of(earlier.jobs)
+        found = earlier.agreed()
+        if no_peak:
+            pulse = found.holds is False and (_peaks(found) or 0) <= _PULSES
+            self.contrary = found if pulse else None
+            return
+        # The lines of a swing that dies away are too blurred to hold.
+        blurred = found.holds is None and found.claim.measure_name == "fft_peaks"
+        self.contrary = found if found.holds or blurred else None
 
     def _back(self) -> Iterator[list[Task]]:
         """With no longer look to go by, a shorter one shows a population that is still falling."""
@@ -158,6 +171,12 @@ def _may_be_over(references: References) -> bool:
         value in (None, ()) or name == "max" or (name, value) == ("count", 0)
         for name, value in values
     )
+
+
+def _peaks(found: Answer) -> int | None:
+    """How many maxima there are, if the claim counts them."""
+    counted = found.claim.measure_name == "maxima" and "count" in found.claim.spoken_of
+    return found.quantities["count"].value if counted else None
 
 
 def _open_readings(found: Answer) -> list[int]:

@@ -23,6 +23,11 @@ STRAINS = {
 OVERTAKING = {"box": {"I": [0.1, 0.5], "J": [0.001, 0.01]}, "when": "J > I"}
 # It rises through 0.005 at 946, and falls through it some eight hours later.
 DOSE = {"flow": {"A": "-A/1800", "c": "A/72 - 3.2e-5*c"}, "start": {"A": 5e-4, "c": 0}}
+RESONANCE = {"flow": {"x": "v", "v": "cos(t) - x"}, "start": {"x": 0, "v": 0}}
+# The speed of escape is the root of 2.
+LAUNCH = {"flow": {"r": "v", "v": "-1/r^2"}, "start": {"r": 1, "v": 2}}
+LOGARITHM = {"flow": {"x": "1/(1 + t)"}, "start": {"x": 0}}
+OUTBREAK = {"flow": {"I": "(0.3*S - 0.1)*I", "S": "-0.3*S*I"}, "start": {"I": 0.001, "S": 0.999}}
 RINGING = {"flow": {"v": "1e9*i", "i": "1e5*(5 - v - 20*i)"}, "start": {"v": 0, "i": 0}}
 
 
@@ -42,6 +47,10 @@ def escape(when=None):
         (RADIUM, escape("A < 5e20"), {"time": "4.95e10"}, {"time": "none"}),
         (RADIUM, {"range": {"of": "A"}}, {"min": 0}, {"min": "above 1e15"}),
         (FLUTTER, escape(), {"escaped": True}, {"escaped": False}),
+        (RESONANCE, escape(), {"escaped": True}, {"escaped": False}),
+        (LAUNCH, {"basin": {"box": {"v": [1.5, 3]}}}, {"share": "above 0.9"}, {"count": 0}),
+        (LOGARITHM, escape("x > 25"), {"escaped": True}, {"escaped": False}),
+        (OUTBREAK, "maxima", {"count": 1}, {"count": 0}),
         (STRAINS, {"survival": OVERTAKING}, {"fate": "transient"}, {"fate": "lasting"}),
         (STRAINS, {"basin": OVERTAKING}, {"share": "above 0.95"}, {"count": 0}),
         (DOSE, {"crossings": {"surface": "c = 0.005"}}, {"count": 2}, {"count": 1}),
@@ -65,6 +74,16 @@ def test_neither_is_graded_wrongly(system, measure, true, false):
 )
 def test_an_orbit_that_turns_away_or_stops_short_never_arrives(system, when):
     assert judged(system, escape(when), {"escaped": False}).verdict == "confirmed"
+
+
+def test_a_pendulum_that_turns_over_has_not_escaped():
+    system = {"flow": {"a": "w", "w": "2 - w - sin(a)"}, "start": {"a": 0, "w": 0}}
+    assert judged(system, escape(), {"escaped": False}).verdict == "confirmed"
+
+
+def test_many_early_peaks_are_a_swing_that_has_died_away():
+    system = {"flow": {"x": "v", "v": "-x - v/5"}, "start": {"x": 1, "v": 0}}
+    assert judged(system, "maxima", {"count": 0}).holds
 
 
 def test_one_crossing_of_a_slow_rise_stays_one():

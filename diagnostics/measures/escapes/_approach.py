@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.measures.orbits._sizes import noise_of
-from diagnostics.numerics.outset import creeping, spreading, still_to_go
+from diagnostics.measures.orbits._sizes import noise_of, variable_noise
+from diagnostics.numerics.outset import creeping, still_to_go
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems import angles
 from diagnostics.systems.jit import Array
 from diagnostics.systems.syntax import Node, parse, written
 from diagnostics.systems.system import System
@@ -25,6 +26,8 @@ _JUST_AFTER = 1.01
 _KEPT = 100_000
 # An orbit is heading across an edge if it has this many times the way there still to go.
 _ACROSS = 1.1
+# So many samples are taken as the time doubles twice. Even its root grows by more than this.
+_DOUBLING, _FURTHER = 33, 1.3
 
 
 @dataclass(frozen=True)
@@ -72,21 +75,33 @@ def _telling(system: System, height: str, events: Array) -> Array:
 
 def heading_out(system: System, solver: Solver, when: str | None, run: Trace) -> bool:
     """Whether a sampled run ends on its way across the edge of some part of the condition."""
-    if not (solver.reference and run.ok and len(run.samples)) or run.met:
+    if not (solver.reference and run.ok and len(run.samples) > 1) or run.met:
         return False
-    late = run.samples[len(run.samples) // 2 :]
-    times, states = late[:, 0], late[:, 1:]
+    times, states, last = run.samples[:, 0], run.samples[:, 1:], len(run.samples) - 1
+    evenly = np.arange(last // 2, last + 1)
+    # A power or a logarithm of time slows by a steady factor only as the time multiplies.
+    doubling = np.unique(np.geomspace(max(last // 4, 1), last, _DOUBLING).round().astype(int))
 
     def crosses(height: str) -> bool:
         values = system.along(height, times, states)
-        if not (np.isfinite(values).all() and values[-1] < 0):
+        if not (np.isfinite(values[doubling[0] :]).all() and values[-1] < 0):
             return False
-        noise = noise_of(system, solver, run, height, times, states)
-        return bool(still_to_go(times, values, noise) > -_ACROSS * values[-1])
+        noise = noise_of(system, solver, run, height, times[evenly], states[evenly])
+        ways = (times[evenly], values[evenly]), (np.log1p(times[doubling]), values[doubling])
+        return any(still_to_go(clock, own, noise) > -_ACROSS * values[-1] for clock, own in ways)
 
     inside = (f"-({each})" for text in system.model.domain for each in _heights(parse(text)))
     heights = _heights(parse(when)) if when else inside
-    return any(map(crosses, heights)) or (not when and spreading(run.samples[:, 1:]))
+    return any(map(crosses, heights)) or (not when and _unbounded(system, solver, run))
+
+
+def _unbounded(system: System, solver: Solver, run: Trace) -> bool:
+    """Whether some variable that is no angle gets further from its start as the time doubles."""
+    away, last = np.abs(run.samples[:, 1:] - system.start), len(run.samples) - 1
+    first, second, whole = (away[: last // parts + 1].max(axis=0) for parts in (4, 2, 1))
+    noise = variable_noise(system, solver, run, run.state[None])[0]
+    growing = (whole > _FURTHER * second) & (second > _FURTHER * first) & (whole > _CLEAR * noise)
+    return bool((growing & (angles.turns(system) == 0)).any())
 
 
 def _heights(condition: Node) -> list[str]:

@@ -19,6 +19,10 @@ ON_THE_EDGE = (
     "move the edge a little to one side"
 )
 BY_ROUNDING = "an iterate lies within rounding of the edge; move the edge a little to one side"
+UNDERFLOWED = (
+    "the orbit closes in on the edge until its distance is too small to hold, and may never reach "
+    "it; move the edge a little, as in `x < 1e-6`"
+)
 OVERFLOWED = (
     "the orbit grows steadily until its numbers overflow, at a time that says nothing of the "
     "system; give a `when`"
@@ -27,6 +31,8 @@ OVERFLOWED = (
 _SUDDEN = 1e-7
 # The share of a condition's terms that the roundings of many iterations may add up to.
 _ROUNDED = 1e-13
+# An iterate that keeps this share of its first distance from the edge may underflow onto it.
+_VANISHED = 1e-30
 # At this share of the time, an orbit that would move by so many times its noise had not stopped.
 _JUST_BEFORE, _AT_SPEED = 1 - 1e-6, 1e3
 # So many samples show where an orbit is heading.
@@ -35,7 +41,7 @@ _SAMPLES = 257
 
 class Settings(settings.Running):
     when: settings.Condition | None = settings.setting(
-        None, "the condition; without it, leaving the domain or growing without bound"
+        None, "the condition; without it, leaving the domain or blowing up"
     )
     time: settings.Span = settings.time(1000, 1000)
 
@@ -64,6 +70,11 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     ):
         return False
     field, noise = chart(model).field(), variable_noise(system, solver, run, run.state[None])[0]
+    just_before = Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps)
+    if model.lags:
+        # Its speed is set by the past, which the state does not show.
+        moved = np.abs(run.state - trace(system, solver, just_before).state)
+        return bool((moved <= (1 - _JUST_BEFORE) * _AT_SPEED * noise).all())
     if not (np.abs(field(run.time, run.state, system.vector)) * run.time <= noise).all():
         return False
     # A logarithm goes on falling where its variable has underflowed.
@@ -75,7 +86,7 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     if field.smooth and not model.resets:
         return True
     # A reset or a jump can stop an orbit that came at full speed.
-    before = trace(system, solver, Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps))
+    before = trace(system, solver, just_before)
     speed = np.abs(field(before.time, before.state, system.vector))
     return bool((speed * run.time <= _AT_SPEED * noise).all())
 
@@ -91,6 +102,17 @@ def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
         for each in (margin, rounding_bound(margin))
     )
     return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes)).any())
+
+
+def underflowed(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+    """Whether a map lands right on the edge from so close that only underflow has put it there."""
+    if not (system.kind.discrete and chosen.when and run.met and run.time):
+        return False
+    rows = trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
+    rows = np.vstack([[0, *system.start], rows])
+    margin = chart(system.model).condition(chosen.when)
+    first, before, last = np.abs(margin.rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0])
+    return bool(last <= 2 * TINY and before < _VANISHED * first)
 
 
 def overflowed(system: System, run: Trace) -> bool:

@@ -9,12 +9,14 @@ from diagnostics.measures.escapes._escape import (
     BY_ROUNDING,
     ON_THE_EDGE,
     OVERFLOWED,
+    UNDERFLOWED,
     Settings,
     escaped,
     lands_on_the_edge,
     overflowed,
     rests_on_the_edge,
     sampled,
+    underflowed,
 )
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, reading
@@ -30,6 +32,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         return reading(system, run, {})
     if gone and rests_on_the_edge(system, solver, chosen, run):
         return Reading({}, run.steps, doubt=ON_THE_EDGE, fading=True)
+    if underflowed(system, solver, chosen, run):
+        return Reading({}, run.steps, doubt=UNDERFLOWED, fading=True)
     nearest = approach(system, solver, chosen.when, run, chosen.max_steps)
     if nearest.touched:
         return Reading({}, run.steps, doubt=TOUCHED, fading=True)

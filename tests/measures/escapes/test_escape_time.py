@@ -62,3 +62,14 @@ def test_a_blow_up_past_the_edge_does_not_blur_the_crossing():
 def test_a_tank_that_drains_as_a_root_empties():
     found = measure(flow((4,), h="-0.1*sqrt(h)"), "escape_time", when="h <= 0")
     assert (found["time"], found.doubt) == (pytest.approx(40, abs=1e-4), "")
+
+
+def test_a_delayed_flow_crosses_the_level_of_its_equilibrium_at_speed():
+    """On its first delay, x = 1 - 2t."""
+    found = measure(flow((1,), x="-2*x(t - 1)"), "escape_time", when="x <= 0")
+    assert found["time"] == pytest.approx(0.5)
+
+
+def test_underflow_is_no_extinction():
+    assert "too small" in measure(iterated((0.5,), x="x^2"), "escape_time", when="x <= 0").doubt
+    assert measure(iterated((3,), x="x - 1"), "escape_time", when="x <= 0")["time"] == 3
