@@ -3,25 +3,16 @@
 A system in slow units takes few steps, so the runs that it needs are the ones that cost least.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import replace
 
-from diagnostics._facts import fact
 from diagnostics.audit import time_scale
-from diagnostics.audit.judging import dying, grading
+from diagnostics.audit.judging import dying, grading, looks
 from diagnostics.audit.judging.answer import Answer
-from diagnostics.audit.judging.consensus import consensus
 from diagnostics.audit.references import References
 from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.judgement import Truth
 from diagnostics.measures.reading import Reading
-from diagnostics.numerics.quantity import Quantity
-from diagnostics.solvers.base import Status
-from diagnostics.systems.forcing import only_waves
-from diagnostics.systems.model import Model
-from diagnostics.systems.system import System
 
 # A look is longer than the last by the first of these factors that is cheap.
 _FACTORS, _MOST_LOOKS = (64, 16, 4), 4
@@ -31,12 +22,6 @@ _STEPS_TO_KEEP, _STEPS_TO_GIVE_UP = 500_000, 3_000_000
 _ITERATION = 0.25
 # A stated `time` of so many default transients shows units in which that default is no wait.
 _DWARFED = 10
-# Steady growth overflows in the next look only if it has multiplied the start by this already.
-_GROWN = 1e4
-# An orbit rests if it has moved by less than this share of its range since the last look.
-_STILL = 1e-12
-# A number that keeps under this share of its distance from a claim may yet arrive.
-_CLOSER = 0.5
 # To deny so few early peaks may be to deny an outbreak. More are a swing that has died away.
 _PULSES = 2
 _OF_ONE_ORBIT = ("maxima", "fft_peaks")
@@ -105,32 +90,34 @@ class Outlook:
             last = last.with_span(longer, chosen)
             yield tasks_of(last.jobs)
             before, after = after, last.agreed()
-            if _is_gone(before, after):
+            if looks.is_gone(before, after):
                 lasts = grading.stands_for_good(self.kept.agreed())
-                self.contrary = after if _runs_off(before, after) and not lasts else None
+                self.contrary = after if looks.runs_off(before, after) and not lasts else None
                 self.lost = after if after.failures and not lasts else self.lost
                 return
             self.longest = last
             self._weigh(last, after)
-            if self.contrary or (_is_steady(before, after) and not _nearing(before, after)):
+            if self.contrary or (
+                looks.is_steady(before, after) and not looks.nearing(before, after)
+            ):
                 return
         # The longest look may be the first to show that the orbit is on its way.
-        if before is not after and _outcome(self.kept.agreed()) is not None:
+        if before is not after and looks.outcome(self.kept.agreed()) is not None:
             early = after.holds is not None and grading.too_early(after)
-            self.contrary = after if early or _nearing(before, after) else None
+            self.contrary = after if early or looks.nearing(before, after) else None
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
         kept = self.kept.agreed()
         if "time" not in kept.claim.sharpened_by:
-            upset = _moved(kept, self.fewest.agreed(), after).holds is not kept.holds
+            upset = looks.moved(kept, self.fewest.agreed(), after).holds is not kept.holds
             self.contrary = after if upset else None
             return
-        dies = after.holds is None and any(each.dying for _, each in _values(after))
+        dies = after.holds is None and any(each.dying for _, each in looks.values(after))
         reopened = kept.holds is False and after.holds is None and (after.judgement.wide or dies)
         if kept.holds and (after.holds is False or dies):
             self.contrary = after
-        elif reopened or _outcome(after) not in (None, _outcome(kept)):
+        elif reopened or looks.outcome(after) not in (None, looks.outcome(kept)):
             self.kept = look
 
 
@@ -166,7 +153,7 @@ def _may_be_over(references: References) -> bool:
     # Continuation has a `transient` too, but only to reach the orbit that it follows.
     if claim.format == 1 or not (ours and claim.expect and claim.measure_name in _OF_ONE_ORBIT):
         return False
-    values = [(name, each.value) for name, each in _values(references.agreed())]
+    values = [(name, each.value) for name, each in looks.values(references.agreed())]
     return any(
         value in (None, ()) or name == "max" or (name, value) == ("count", 0)
         for name, value in values
@@ -204,112 +191,3 @@ def _open_readings(found: Answer) -> list[int]:
     chosen = [index for index, each in enumerate(found.readings) if waiting(each)]
     followed = claim.sweep and claim.sweep.follow != "fresh" and len(chosen) < len(found.readings)
     return [] if followed else chosen
-
-
-def _moved(sharp: Answer, before: Answer, after: Answer) -> Answer:
-    """The sharp numbers, each changed by as much as a longer span changes that of few starts."""
-
-    def quantity(own: Quantity, early: Quantity | None, late: Quantity | None) -> Quantity:
-        if not (early and late and all(isinstance(q.value, float) for q in (own, early, late))):
-            return late if early and late and early.value != late.value else own
-        shift, (low, high) = late.value - early.value, own.interval or (0.0, 0.0)
-        return replace(own, value=own.value + shift, bounds=(low + shift, high + shift))
-
-    def reading(own: Reading, early: Reading, late: Reading) -> Reading:
-        found = {
-            name: quantity(each, early.quantities.get(name), late.quantities.get(name))
-            for name, each in own.quantities.items()
-        }
-        return replace(own, quantities=found)
-
-    readings = map(reading, sharp.readings, before.readings, after.readings)
-    return Answer(sharp.claim, sharp.solver, list(readings))
-
-
-def _values(found: Answer) -> list[tuple[str, Quantity]]:
-    return [
-        (name, reading.quantities[name])
-        for reading in found.readings
-        for name in found.claim.spoken_of
-        if name in reading.quantities
-    ]
-
-
-def _outcome(answer: Answer) -> Truth:
-    return None if answer.holds is None or grading.too_early(answer) else answer.holds
-
-
-def _is_gone(before: Answer, after: Answer) -> bool:
-    """Whether the longer run has lost a value: it broke down, or a swing has died away."""
-
-    def has(reading: Reading, name: str) -> bool:
-        found = reading.quantities.get(name)
-        return found is not None and (found.value is not None or bool(found.unsure))
-
-    return bool(after.failures and not after.measured) or any(
-        has(one, name) and not has(other, name)
-        for one, other in zip(before.readings, after.readings, strict=True)
-        for name in before.claim.spoken_of
-    )
-
-
-def _runs_off(before: Answer, after: Answer) -> bool:
-    """Whether an orbit that seemed bounded blows up or leaves the domain, as on ignition."""
-    size = max(map(abs, getattr(before.claim.question.system, "start", ())), default=0) or 1.0
-    return any(
-        other.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
-        and not one.failures
-        and max(map(abs, one.end), default=0) < _GROWN * size
-        for one, other in zip(before.readings, after.readings, strict=True)
-    )
-
-
-def _nearing(before: Answer, after: Answer) -> bool:
-    """Whether a number is well on its way to where the claim would be judged otherwise."""
-    return dying.dwindles(before, after) if after.holds else _closing_in(before, after)
-
-
-def _closing_in(before: Answer, after: Answer) -> bool:
-    """Whether all that fails is moving towards the claim, as a power of time nears its limit."""
-
-    def gap(answer: Answer, name: str) -> float:
-        want, found = answer.claim.expect[name], answer.quantities[name]
-        if not (isinstance(found.value, float) and found.interval and want.band):
-            return math.nan
-        return max(want.low - found.interval[1], found.interval[0] - want.high)
-
-    failing = [name for name, own in after.judgements.items() if own.truth is False]
-    return bool(failing) and all(gap(after, n) < _CLOSER * gap(before, n) for n in failing)
-
-
-def _is_steady(before: Answer, after: Answer) -> bool:
-    """What has not happened may yet, and a forcing with no period may change at any time."""
-    claim, system = after.claim, after.claim.question.system
-    timed = isinstance(system, System) and system.model.forced and not _recurs(system.model)
-    if timed or any(each.under_way for each in after.readings):
-        return False
-    if all(map(_stayed, before.readings, after.readings)):
-        return True
-    awaited = any(
-        own.value is None or own.value is False or own.search for _, own in _values(after)
-    )
-    if awaited or _outcome(after) is None or "time" not in claim.sharpened_by:
-        return False
-    pairs = zip(before.readings, after.readings, strict=True)
-    merged = (consensus(*pair, claim.spoken_of) for pair in pairs)
-    return not any(
-        both.doubt or any(each.unsure for each in both.quantities.values()) for both in merged
-    )
-
-
-def _stayed(before: Reading, after: Reading) -> bool:
-    """Whether the orbit has been at rest since the earlier look."""
-    ends = zip(before.end, after.end, after.extent, strict=False)
-    still = [abs(one - other) <= _STILL * extent for one, other, extent in ends]
-    return bool(still) and all(still)
-
-
-@fact
-def _recurs(model: Model) -> bool:
-    """Kept, so that a run from the cache need not read the equations."""
-    return only_waves(model)
