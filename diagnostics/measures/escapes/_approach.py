@@ -86,11 +86,15 @@ def heading_out(system: System, solver: Solver, when: str | None, run: Trace) ->
         values = system.along(height, times, states)
         if not (np.isfinite(values[doubling[0] :]).all() and values[-1] < 0):
             return False
+        if values[-1] <= values[evenly[0]] or (np.diff(values[evenly]) < 0).any():
+            return False
         noise = noise_of(system, solver, run, height, times[evenly], states[evenly])
-        ways = (times[evenly], values[evenly]), (np.log1p(times[doubling]), values[doubling])
+        ways = (times[evenly], values[evenly]), (np.log(times[doubling]), values[doubling])
         return any(still_to_go(clock, own, noise) > -_ACROSS * values[-1] for clock, own in ways)
 
-    inside = (f"-({each})" for text in system.model.domain for each in _heights(parse(text)))
+    # Each edge is compiled, and a large system may have thousands.
+    domain = () if system.model.large else system.model.domain
+    inside = (f"-({each})" for text in domain for each in _heights(parse(text)))
     heights = _heights(parse(when)) if when else inside
     return any(map(crosses, heights)) or (not when and _unbounded(system, solver, run))
 
