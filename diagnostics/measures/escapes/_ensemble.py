@@ -25,8 +25,8 @@ from diagnostics.systems.system import System
 _MAP_BATCH = 2**14
 # A share is still rising if the span's second half adds more than this, and than so many starts.
 _MATERIAL, _STRAGGLERS = 0.02, 2
-# So many survivors stand for all. One that is still setting out has taken few steps.
-_SURVIVORS, _FEW_STEPS = 5, 2000
+# So many starts stand for all of their fate. One that is still setting out has taken few steps.
+_LOOKED_AT, _FEW_STEPS = 5, 2000
 _UNTOLD = (
     "no start's fate could be told: the orbits rest on the edge of the condition or cross it too "
     "often to count; move the edge a little"
@@ -71,7 +71,7 @@ class Ensemble:
         if not solver.reference:
             return ()
         left = self.starts[self.kept][np.isinf(self.times)]
-        looked_at = left[:: max(1, len(left) // _SURVIVORS)][:_SURVIVORS]
+        looked_at = _spread(left)
         early = (_on_its_way(system.starting(row), solver, chosen) for row in looked_at)
         # One more start changes little of a share, but all of a count of none.
         needed = len(looked_at) / 2 if self.escapes else 0
@@ -85,6 +85,15 @@ class Ensemble:
 
     def share(self, chosen: Settings) -> Quantity:
         return starts.share_of(chosen, self.escapes, len(self.times), self.unknown)
+
+
+def _spread(rows: Array) -> Array:
+    return rows[:: max(1, len(rows) // _LOOKED_AT)][:_LOOKED_AT]
+
+
+def _underflows(system: System, solver: Solver, chosen: Settings) -> bool:
+    run = trace(system, solver, _escape.watch(system, chosen))
+    return _escape.underflowed(system, solver, chosen, run)
 
 
 def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:
@@ -103,10 +112,16 @@ def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:
         _MAP_BATCH if system.kind.discrete else threads.BATCH,
     )
     done = threads.spread(lambda batch: follow(system, solver, chosen, batch), batches)
+    times = np.concatenate([np.empty(0), *(part.times for part in done)])
+    if system.kind.discrete and chosen.when and solver.reference:
+        gone = np.isfinite(times)
+        some = (system.starting(row) for row in _spread(every[kept][gone]))
+        if any(_underflows(each, solver, chosen) for each in some):
+            times[gone] = np.nan
     return Ensemble(
         starts=every,
         kept=kept,
-        times=np.concatenate([np.empty(0), *(part.times for part in done)]),
+        times=times,
         steps=sum(part.steps for part in done),
         failures=tuple(failure for part in done for failure in part.failures),
     )

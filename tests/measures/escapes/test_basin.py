@@ -61,3 +61,9 @@ def test_overflow_is_an_escape():
 def test_a_maps_ensemble_keeps_to_its_budget():
     found = measure(TENT, "basin", box={"x": [0, 1]}, grid=True, samples=100, time=9, max_steps=1)
     assert (found.quantities["count"].bounds, found.status) == ((20, 100), "out_of_steps")
+
+
+def test_starts_that_only_underflow_onto_the_edge_have_no_known_fate():
+    square, box = iterated((0.5,), x="x^2"), {"x": [0.1, 0.9]}
+    assert "move the edge" in measure(square, "basin", box=box, when="x <= 0").doubt
+    assert measure(square, "basin", box=box, when="x < 1e-6")["share"] == 1
