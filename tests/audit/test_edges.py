@@ -84,7 +84,7 @@ def test_a_peak_within_the_default_transient_asks_for_another():
     measure = {"maxima": {"read": "t"}}
     assert judged(system, measure, {"max": 2.558}).reason.endswith("State `transient`.")
     assert judged(system, measure, {"count": 1}).verdict == "undecided"
-    assert "after the `transient` of 1000" in judged(system, measure, {"count": 0}).reason
+    assert judged(system, measure, {"count": 0}).verdict == "undecided"
     assert judged(system, measure, {"max": 5}).verdict == "refuted"
 
 
