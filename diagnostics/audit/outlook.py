@@ -43,9 +43,9 @@ class Outlook:
         yield from self._further()
         if not self.contrary and _may_be_over(first):
             yield from self._from_the_start(first)
-        if not self.contrary:
+        if not self.contrary and "transient" in self.kept.current.default_spans:
             self.contrary = dying.once_at_rest(self.kept.agreed(), self.longest.agreed())
-        if not self.contrary and self.longest is first:
+        if not self.contrary and self.longest is first and dying.persisting(first.current):
             yield from self._back()
 
     def _from_the_start(self, first: References) -> Iterator[list[Task]]:
@@ -67,7 +67,7 @@ class Outlook:
     def _back(self) -> Iterator[list[Task]]:
         """With no longer look to go by, a shorter one shows a population that is still falling."""
         kept, time = self.kept.agreed(), _default_spans(self.kept).get("time")
-        if time and kept.holds and dying.persisting(kept.claim) and _open_readings(kept):
+        if time and kept.holds and _open_readings(kept):
             shorter = kept.claim.question.system.kind.at_least(time / _FACTORS[-1])
             earlier = self.kept.with_span({"time": shorter})
             yield tasks_of(earlier.jobs)

@@ -183,13 +183,18 @@ class Expectation:
         near = (whole - slip, whole + slip)
         return (self.printed.unit == 1 or self.printed.is_zero) and _within(span, near) is False
 
+    @property
+    def is_clear_of_zero(self) -> bool:
+        """Whether it is `above 0` or `below 0`."""
+        return math.ulp(0) in (self.low, -self.high)
+
     def _passing(self, found: Quantity, *, inside: bool) -> str:
         """Why it holds only for as long as something is still dying away, if it does."""
         if not (self.strict and found.dying):
             return ""
         if isinstance(found.value, int):
             return _DAMPED * (not inside)
-        return _DIES_OUT * (math.ulp(0) in (self.low, -self.high))
+        return _DIES_OUT * self.is_clear_of_zero
 
     def _is_bare_zero(self, found: Quantity) -> bool:
         return bool(

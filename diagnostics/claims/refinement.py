@@ -110,20 +110,20 @@ def _gaps(
         own = [readings[index] for index in line]
         worth |= _changes(own) & (widths > _COARSE)
         worth |= (_nearly(claim, own) | _may_turn(claim, own)) & (widths > _FINE)
-        finest = np.clip(_UNCLEAR * _unclear_about(claim, own, values), _FINEST, _FINE)
-        worth |= _edges(claim, own) & (widths > (finest if sharpen else _FINE))
+        worth |= _edges(claim, own) & (widths > (_finest(claim, own, values) if sharpen else _FINE))
     for index in np.flatnonzero(worth).tolist():
         yield widths[index], name, float(values[index] + values[index + 1]) / 2
 
 
-def _unclear_about(claim: Claim, readings: Sequence[Reading], values: Array) -> Array:
-    """For each gap, the share of the range over which values close by cannot be told."""
+def _finest(claim: Claim, readings: Sequence[Reading], values: Array) -> Array:
+    """How narrow each gap is worth making, given the values close by that cannot be told."""
     places = (values - values[0]) / np.ptp(values)
     unclear = places[[truth is None for truth in claim.truths(readings)]]
     close = (
         unclear[np.abs(unclear - each) < _CLOSE_BY] for each in places[:-1] / 2 + places[1:] / 2
     )
-    return np.array([np.ptp(each) if len(each) else 0.0 for each in close])
+    spreads = np.array([np.ptp(each) if len(each) else 0.0 for each in close])
+    return np.asarray(np.clip(_UNCLEAR * spreads, _FINEST, _FINE))
 
 
 def _numbers(readings: Sequence[Reading], name: str) -> Array:

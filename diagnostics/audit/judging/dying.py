@@ -4,7 +4,6 @@ Just short of a threshold, a swing or a population outlasts any span, and its si
 that span happened to end.
 """
 
-import math
 from dataclasses import replace
 
 from diagnostics.audit.judging.answer import Answer
@@ -39,7 +38,7 @@ def once_at_rest(kept: Answer, longest: Answer) -> Answer | None:
 def persisting(claim: Claim) -> list[str]:
     """The quantities that are claimed to stay clear of 0."""
     wanted = (claim.where if claim.sweep else claim.expect).items()
-    return [name for name, want in wanted if math.ulp(0) in (want.low, -want.high)]
+    return [name for name, want in wanted if want.is_clear_of_zero]
 
 
 def dwindles(before: Answer, after: Answer) -> bool:

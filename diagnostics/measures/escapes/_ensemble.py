@@ -87,7 +87,7 @@ class Ensemble:
         return starts.share_of(chosen, self.escapes, len(self.times), self.unknown)
 
 
-def _spread(rows: Array) -> Array:
+def _spread(rows: np.ndarray) -> np.ndarray:
     return rows[:: max(1, len(rows) // _LOOKED_AT)][:_LOOKED_AT]
 
 
@@ -107,15 +107,13 @@ def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:
 def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:
     every, kept = starts.starts(system, chosen)
     follow = _fates.iterated if system.kind.discrete else _fates.integrated
-    batches = threads.batches(
-        every if kept.all() else every[kept],
-        _MAP_BATCH if system.kind.discrete else threads.BATCH,
-    )
+    tried = every if kept.all() else every[kept]
+    batches = threads.batches(tried, _MAP_BATCH if system.kind.discrete else threads.BATCH)
     done = threads.spread(lambda batch: follow(system, solver, chosen, batch), batches)
     times = np.concatenate([np.empty(0), *(part.times for part in done)])
     if system.kind.discrete and chosen.when and solver.reference:
         gone = np.isfinite(times)
-        some = (system.starting(row) for row in _spread(every[kept][gone]))
+        some = (system.starting(row) for row in tried[_spread(np.flatnonzero(gone))])
         if any(_underflows(each, solver, chosen) for each in some):
             times[gone] = np.nan
     return Ensemble(

@@ -1,5 +1,7 @@
 """What counts as an escape."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from diagnostics.measures import settings
@@ -50,8 +52,8 @@ def watch(_: System, chosen: Settings) -> Watch:
     return Watch(chosen.time, until=chosen.when, budget=chosen.max_steps)
 
 
-def sampled(_: System, chosen: Settings) -> Watch:
-    return Watch(chosen.time, until=chosen.when, samples=_SAMPLES, budget=chosen.max_steps)
+def sampled(system: System, chosen: Settings) -> Watch:
+    return replace(watch(system, chosen), samples=_SAMPLES)
 
 
 def escaped(chosen: Settings, run: Trace) -> bool:
@@ -91,11 +93,17 @@ def rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     return bool((speed * run.time <= _AT_SPEED * noise).all())
 
 
+def _last_iterates(system: System, solver: Solver, run: Trace) -> Array | None:
+    """The time and state before and at the step in which a map met the condition, if it did."""
+    if not (system.kind.discrete and run.met and run.time):
+        return None
+    return trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
+
+
 def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
     """Whether a map's last or last but one iterate misses the edge only by rounding."""
-    if not (system.kind.discrete and chosen.when and run.met and run.time):
+    if not chosen.when or (rows := _last_iterates(system, solver, run)) is None:
         return False
-    rows = trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
     margin = chart(system.model).condition(chosen.when)
     gaps, sizes = (
         np.abs(each.rows(rows[:, 0], rows[:, 1:], system.vector))
@@ -106,9 +114,8 @@ def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
 
 def underflowed(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
     """Whether a map lands right on the edge from so close that only underflow has put it there."""
-    if not (system.kind.discrete and chosen.when and run.met and run.time):
+    if not chosen.when or (rows := _last_iterates(system, solver, run)) is None:
         return False
-    rows = trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
     rows = np.vstack([[0, *system.start], rows])
     margin = chart(system.model).condition(chosen.when)
     first, before, last = np.abs(margin.rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0])
