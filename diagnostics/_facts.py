@@ -16,11 +16,14 @@ from diagnostics._store import Store, digest
 
 _P = ParamSpec("_P")
 _Answer = TypeVar("_Answer")
+# Calls a function with its arguments in another process.
+Delegate = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class _Ledger:
     earlier: dict[str, Any]
+    delegate: Delegate | None
     asked: dict[str, Any] = field(default_factory=dict)
 
 
@@ -48,11 +51,18 @@ def fact(function: Callable[_P, _Answer]) -> Callable[_P, _Answer]:
     return answer
 
 
+def elsewhere(function: Callable[[], _Answer]) -> _Answer:
+    """Ask a process that needs the slow library anyway, if there is one."""
+    ledger = _LEDGER.get()
+    found: _Answer = ledger.delegate(function) if ledger and ledger.delegate else function()
+    return found
+
+
 @contextlib.contextmanager
-def kept(store: Store, key: str) -> Iterator[None]:
+def kept(store: Store, key: str, delegate: Delegate | None = None) -> Iterator[None]:
     """The `key` must change with the code. Only the facts asked for in the block are stored."""
     data = store.get(key)
-    ledger = _Ledger(pickle.loads(data) if data else {})
+    ledger = _Ledger(pickle.loads(data) if data else {}, delegate)
     token = _LEDGER.set(ledger)
     try:
         yield

@@ -34,12 +34,10 @@ def test_a_changed_expectation_is_checked_graded_and_drawn_with_no_slow_library(
     assert (code, loaded, "refuted" in output) == (1, set(), True)
 
 
-def test_edited_equations_are_left_to_the_workers(write, tmp_path):
-    run = ("run", write(DECAY), "--profile", "quick")
-    assert command(*run, folder=tmp_path)[0] == 0
-    write(DECAY.replace("-k*x", "-x*k"))
-    code, loaded, _ = command(*run, folder=tmp_path)
-    assert (code, loaded & {"heyoka", "numba", "sympy"}) == (0, set())
+def test_new_and_edited_equations_are_left_to_the_workers(write, tmp_path):
+    for case in (DECAY, DECAY.replace("-k*x", "-x*k")):
+        code, loaded, _ = command("run", write(case), "--profile", "quick", folder=tmp_path)
+        assert (code, loaded & {"heyoka", "numba", "sympy"}) == (0, set())
 
 
 def test_plain_equations_are_first_checked_with_no_slow_library(cli, tmp_path):

@@ -31,7 +31,8 @@ class Request:
 
 def audit_and_report(request: Request, pool: Pool) -> bool:
     """Whether every verdict is the one on record."""
-    with environment.remembering(request.cases, cache=request.cache):
+    delegate = None if request.scheduler else pool.call
+    with environment.remembering(request.cases, cache=request.cache, delegate=delegate):
         return _audit_and_report(request, pool)
 
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from diagnostics._facts import fact
+from diagnostics._facts import elsewhere, fact
 from diagnostics._files import COMPILED_SHARE, cache_folder, cache_limit, stamp_of
 from diagnostics.systems import native
 from diagnostics.systems.functions import NEAR, Expr
@@ -53,6 +53,10 @@ def available() -> bool:
 
 @fact
 def _loads(_installed: object) -> bool:
+    return elsewhere(_imports)
+
+
+def _imports() -> bool:
     try:
         importlib.import_module("heyoka")
     except (ImportError, OSError):

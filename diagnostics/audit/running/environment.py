@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from diagnostics._facts import fact, kept
+from diagnostics._facts import Delegate, fact, kept
 from diagnostics._files import Stamp, cache_folder, stamp, stamp_of
 from diagnostics._store import Store, digest
 from diagnostics.measures import registry
@@ -116,11 +116,13 @@ def _sources() -> dict[str, Stamp]:
     return {file: own for file in files if (own := stamp(file))}
 
 
-def remembering(paths: Sequence[Path], *, cache: bool = True) -> AbstractContextManager[None]:
+def remembering(
+    paths: Sequence[Path], *, cache: bool = True, delegate: Delegate | None = None
+) -> AbstractContextManager[None]:
     """Keep the facts about the systems of those cases."""
     stamps = [stamp_of(name) for name in ("mpmath", "pydantic", "sympy")]
     key = digest(_sources(), stamps, [path.absolute() for path in paths or [Path()]])
-    return kept(Store(cache_folder() / "facts" if cache else None), key)
+    return kept(Store(cache_folder() / "facts" if cache else None), key, delegate)
 
 
 @functools.cache

@@ -116,6 +116,11 @@ class Pool:
                 crash(task, f"its process died with status {answer.status}") if died else answer,
             )
 
+    def call(self, function: Callable[[], Any]) -> Any:
+        """Only while no task runs. If the worker dies of it, this process tries."""
+        answer = self.workers[0].ask(function)
+        return function() if isinstance(answer, Died) else answer
+
     def calls(
         self, function: Callable[..., Any], groups: Sequence[Sequence[Any]], *more: object
     ) -> Iterator[tuple[Any, Any]]:
