@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from diagnostics.audit import grid as cells
 from diagnostics.audit.judging import grading
 from diagnostics.audit.judging.answer import Answer
+from diagnostics.audit.judging.contrary import Contrary
 from diagnostics.audit.judging.transcript import Findings
 from diagnostics.audit.outlook import Outlook
 from diagnostics.audit.running import plan, replicas
@@ -35,7 +36,7 @@ class Inquiry:
         self.variations: list[Job] = []
         self.replicas: list[Job] = []
         self.misstep: Task | None = None
-        self.contrary: Answer | None = None
+        self.contrary: Contrary | None = None
         self.lost: Answer | None = None
         self.opinion = None if profile.name == "quick" else plan.opinion_task(claim)
         self.cut_short = self.decided = self.finished = False

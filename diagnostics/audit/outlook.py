@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from diagnostics.audit import time_scale
 from diagnostics.audit.judging import dying, grading, looks
 from diagnostics.audit.judging.answer import Answer
+from diagnostics.audit.judging.contrary import Contrary, Why
 from diagnostics.audit.references import References
 from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
@@ -35,7 +36,7 @@ class Outlook:
 
     def __init__(self, references: References) -> None:
         self.kept = self.fewest = self.longest = references
-        self.contrary: Answer | None = None
+        self.contrary: Contrary | None = None
         self.lost = references.lost
 
     def course(self) -> Iterator[list[Task]]:
@@ -44,7 +45,8 @@ class Outlook:
         if not self.contrary and _may_be_over(first):
             yield from self._from_the_start(first)
         if not self.contrary and "transient" in self.kept.current.default_spans:
-            self.contrary = dying.once_at_rest(self.kept.agreed(), self.longest.agreed())
+            at_rest = dying.once_at_rest(self.kept.agreed(), self.longest.agreed())
+            self.contrary = Contrary(Why.AT_REST, at_rest) if at_rest else None
         if not self.contrary and self.longest is first and dying.persisting(first.current):
             yield from self._back()
 
@@ -57,12 +59,13 @@ class Outlook:
         yield tasks_of(earlier.jobs)
         found = earlier.agreed()
         if no_peak:
-            pulse = found.holds is False and (_peaks(found) or 0) <= _PULSES
-            self.contrary = found if pulse else None
-            return
-        # The lines of a swing that dies away are too blurred to hold.
-        blurred = found.holds is None and found.claim.measure_name == "fft_peaks"
-        self.contrary = found if found.holds or blurred else None
+            if found.holds is False and (_peaks(found) or 0) <= _PULSES:
+                self.contrary = Contrary(Why.OTHER_SPAN, found)
+        elif found.holds:
+            self.contrary = Contrary(Why.OTHER_SPAN, found)
+        elif found.holds is None and found.claim.measure_name == "fft_peaks":
+            # The lines of a swing that dies away are too blurred to hold.
+            self.contrary = Contrary(Why.RUNG_DOWN, found)
 
     def _back(self) -> Iterator[list[Task]]:
         """With no longer look to go by, a shorter one shows a population that is still falling."""
@@ -71,7 +74,8 @@ class Outlook:
             shorter = kept.claim.question.system.kind.at_least(time / _FACTORS[-1])
             earlier = self.kept.with_span({"time": shorter})
             yield tasks_of(earlier.jobs)
-            self.contrary = kept if dying.dwindles(earlier.agreed(), kept) else None
+            if dying.dwindles(earlier.agreed(), kept):
+                self.contrary = Contrary(Why.ON_ITS_WAY, kept)
 
     def _further(self) -> Iterator[list[Task]]:
         if not _default_spans(last := self.kept):
@@ -91,9 +95,7 @@ class Outlook:
             yield tasks_of(last.jobs)
             before, after = after, last.agreed()
             if looks.is_gone(before, after):
-                lasts = grading.stands_for_good(self.kept.agreed())
-                self.contrary = after if looks.runs_off(before, after) and not lasts else None
-                self.lost = after if after.failures and not lasts else self.lost
+                self._lose(before, after)
                 return
             self.longest = last
             self._weigh(last, after)
@@ -104,19 +106,28 @@ class Outlook:
         # The longest look may be the first to show that the orbit is on its way.
         if before is not after and looks.outcome(self.kept.agreed()) is not None:
             early = after.holds is not None and grading.too_early(after)
-            self.contrary = after if early or looks.nearing(before, after) else None
+            if early or looks.nearing(before, after):
+                self.contrary = Contrary(Why.OTHER_SPAN, after)
+
+    def _lose(self, before: Answer, after: Answer) -> None:
+        if grading.stands_for_good(self.kept.agreed()):
+            return
+        if looks.runs_off(before, after):
+            self.contrary = Contrary(Why.OTHER_SPAN, after)
+        if after.failures:
+            self.lost = after
 
     def _weigh(self, look: References, after: Answer) -> None:
         """A claim that holds may mean the default span, so a longer one never refutes it."""
         kept = self.kept.agreed()
         if "time" not in kept.claim.sharpened_by:
-            upset = looks.moved(kept, self.fewest.agreed(), after).holds is not kept.holds
-            self.contrary = after if upset else None
+            if looks.moved(kept, self.fewest.agreed(), after).holds is not kept.holds:
+                self.contrary = Contrary(Why.OTHER_SPAN, after)
             return
         dies = after.holds is None and any(each.dying for _, each in looks.values(after))
         reopened = kept.holds is False and after.holds is None and (after.judgement.wide or dies)
         if kept.holds and (after.holds is False or dies):
-            self.contrary = after
+            self.contrary = Contrary(Why.OTHER_SPAN, after)
         elif reopened or looks.outcome(after) not in (None, looks.outcome(kept)):
             self.kept = look
 

@@ -7,6 +7,7 @@ from typing import Any
 from diagnostics._wording import counted, digits, phrase, shown
 from diagnostics.audit.judging import advice, conventions, drifting, replication
 from diagnostics.audit.judging.answer import Answer
+from diagnostics.audit.judging.contrary import Contrary, Why
 from diagnostics.audit.judging.record import Verdict
 from diagnostics.claims.expectation import Expectation
 from diagnostics.claims.judgement import Standing, Truth
@@ -31,9 +32,9 @@ def grade(
     replicas: Sequence[Answer] = (),
     *,
     cut_short: bool = False,
-    contrary: Answer | None = None,
+    contrary: Contrary | None = None,
 ) -> tuple[Verdict, str]:
-    """The verdict, and the reason for it in a sentence. A `contrary` run has another span."""
+    """The verdict, and the reason for it in a sentence."""
     claim = reference.claim
     crashes = [failure for failure in reference.failures if failure.status == Status.CRASHED]
     if crashes or (reference.failures and not reference.measured):
@@ -56,8 +57,7 @@ def grade(
     if contrary:
         return "undecided", _outgrown(reference, contrary)
     if too_early(reference):
-        so_far = _compared(reference, lambda truth: truth == reference.holds)
-        return "undecided", f"So far {so_far}. {_STATE_TIME}"
+        return "undecided", f"So far {_as_it_stands(reference)}. {_STATE_TIME}"
     if reference.holds:
         verdict, reason = _holding(reference)
         return verdict, reason + advice.held_at_zero(claim)
@@ -78,25 +78,40 @@ def grade(
     return verdict, reason + advice.cycles_left_out(claim)
 
 
-def _outgrown(reference: Answer, contrary: Answer) -> str:
-    own, other = (each.claim.question.settings for each in (reference, contrary))
-    names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(other, n, 0)]
-    span = shown({name: getattr(other, name) for name in names})
-    so_far = _compared(reference, lambda truth: truth == reference.holds)
-    lost = [each.failures[0] for each in contrary.readings if each.failures and not each.quantities]
-    later = f"the run {lost[0]}" if lost else _compared(contrary, lambda t: t == contrary.holds)
-    if not names and contrary.holds == reference.holds:
-        return f"So far {so_far}. {_STATE_TIME}"
+def _outgrown(reference: Answer, contrary: Contrary) -> str:
+    so_far = f"So far {_as_it_stands(reference)}."
+    match contrary.why:
+        case Why.ON_ITS_WAY:
+            return f"{so_far} {_STATE_TIME}"
+        case Why.RUNG_DOWN:
+            return f"{so_far} {_RINGS_DOWN}"
+        case Why.AT_REST:
+            later = _as_it_stands(contrary.answer)
+            return f"{so_far} But the swings are dying away, and then {later}. {_STATE_WAIT}"
+        case Why.OTHER_SPAN:
+            return f"{so_far} {_with_another_span(reference, contrary.answer)}"
+
+
+def _with_another_span(reference: Answer, other: Answer) -> str:
+    own, theirs = (each.claim.question.settings for each in (reference, other))
+    names = [n for n in ("transient", "time") if getattr(own, n, 0) != getattr(theirs, n, 0)]
     if not names:
-        return f"So far {so_far}. But the swings are dying away, and then {later}. {_STATE_WAIT}"
-    if not lost and contrary.holds is None and contrary.claim.measure_name == "fft_peaks":
-        return f"So far {so_far}. {_RINGS_DOWN}"
-    if not lost and contrary.holds == reference.holds:
+        return _STATE_TIME
+    span = shown({name: getattr(theirs, name) for name in names})
+    if lost := [own.failures[0] for own in other.readings if own.failures and not own.quantities]:
+        later = f"the run {lost[0]}"
+    elif other.holds == reference.holds:
         later = "the orbit is still on its way"
-    elif not lost and contrary.holds is None and not contrary.judgement.wide:
-        return f"So far {so_far}. But with {span}, {advice.unclear(contrary)}."
+    elif other.holds is None and not other.judgement.wide:
+        return f"But with {span}, {advice.unclear(other)}."
+    else:
+        later = _as_it_stands(other)
     remedy = " and ".join(f"`{name}`" for name in names)
-    return f"So far {so_far}. But with {span}, {later}. State {remedy}."
+    return f"But with {span}, {later}. State {remedy}."
+
+
+def _as_it_stands(answer: Answer) -> str:
+    return _compared(answer, lambda truth: truth == answer.holds)
 
 
 def too_early(answer: Answer) -> bool:

@@ -12,6 +12,7 @@ from diagnostics._store import digest
 from diagnostics._wording import shown
 from diagnostics.audit.judging import advice, dying, grading, replication
 from diagnostics.audit.judging.answer import Answer, agreed
+from diagnostics.audit.judging.contrary import Contrary
 from diagnostics.audit.judging.record import (
     ClaimRecord,
     Failure,
@@ -57,7 +58,7 @@ class Findings:
     opinion: Reading | None = None
     cut_short: bool = False
     grid_too_short: bool = False
-    contrary: Answer | None = None
+    contrary: Contrary | None = None
     lost: Answer | None = None
 
 

@@ -1,0 +1,19 @@
+"""Why a verdict that rests on a default span is withheld."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from diagnostics.audit.judging.answer import Answer
+
+
+class Why(Enum):
+    OTHER_SPAN = auto()  # The answer is that of another `time` or `transient`.
+    ON_ITS_WAY = auto()  # The longest run still heads for another answer.
+    AT_REST = auto()  # The answer is that of the time when the swings are gone.
+    RUNG_DOWN = auto()  # The swings were over before the `transient` was.
+
+
+@dataclass(frozen=True)
+class Contrary:
+    why: Why
+    answer: Answer
