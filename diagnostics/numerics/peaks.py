@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from diagnostics.numerics.quantity import SIGMAS, Quantity, Search
+from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.systems.jit import Array
 
 # This Kaiser window leaks under a millionth of a peak; its main lobe is five bins to each side.
@@ -25,7 +25,13 @@ _MISFIT = 1e-4
 _BLURRED = 0.05
 # Bins to each side at which a peak is compared with a lone line.
 _FLANKS = np.array([-2, -1, 1, 2])
+# The height of a broad spectrum's peak is random, so one with this share of the tallest's may lead.
+_RIVAL = 0.5
+# Rivals that spread over more than this share of its frequency are no one band.
+_ONE_BAND = 0.5
 _UNRESOLVED = "some peaks are too close, too slow or too near `height` to count; raise `time`"
+_BROAD = "Raise `time`. Of a broad spectrum, as chaos has, expect only `dominant`"
+_SLOW = "a swing too slow for the span may be the tallest; raise `time`"
 _BRIEF = Search("for periods under a third of the span", open_ended=True, remedy="Raise `time`")
 _RUNG_DOWN = Search(
     "for swings that last to the end of the span",
@@ -65,19 +71,24 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
     drifts = amplitudes[: int(_LOBE * width) + 1].max() >= cut
     slow = drifts and _turns_back(values, cut)
     count = _count(tops, cut, hidden=int((blur > _BLURRED).sum() + slow))
-    # Two lines this blurred, of any heights, lie within twice its root of their common peak.
-    errors = step * width * (_PLACED + 2 * np.sqrt(blur) / SIGMAS)
+    errors = step * _misplaced(blur, width)
     lines = [
         Quantity(frequency, error, scale=frequency, definite=True)
         for frequency, error in zip(places[order] * step, errors, strict=True)
     ]
     search = None
     if count.bounds != (len(order), len(order)):
-        search = Search("in the spectrum of the span", _UNRESOLVED)
+        search = Search("in the spectrum of the span", _UNRESOLVED, remedy=_BROAD)
     if drifts and not len(order):
         count = dataclasses.replace(count, search=_BRIEF)
     if not alive and _turns_back(values, max(noise, height * np.ptp(values))):
         count = dataclasses.replace(count, search=_RUNG_DOWN)
+    if not len(order):
+        dominant = Quantity(None, search=count.search)
+    elif slow and amplitudes[: int(_LOBE * width) + 1].max() >= _RIVAL * tops.max():
+        dominant = unsure(_SLOW)
+    else:
+        dominant = _dominant(logs, places, tops, width, step)
     return Peaks(
         frequencies=np.asarray(np.arange(len(amplitudes)) * step, dtype=float),
         amplitudes=amplitudes,
@@ -85,8 +96,34 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
         tops=tops[order],
         cut=cut if alive else noise,
         floor=noise,
-        quantities={"count": count, "frequencies": Quantity(lines, search=search or count.search)},
+        quantities={
+            "count": count,
+            "frequencies": Quantity(lines, search=search or count.search),
+            "dominant": dominant,
+        },
     )
+
+
+def _dominant(logs: Array, places: Array, tops: Array, width: float, step: float) -> Quantity:
+    """The tallest peak's frequency, between those of all that another stretch might make so."""
+    tall = tops >= _RIVAL * tops.max()
+    places, tops = places[tall], tops[tall]
+    blur = _blur(logs, places, width)
+    broad = (blur > _BLURRED).any()
+    rivals = broad | (tops >= (1 - _BORDERLINE) * tops.max())
+    # By chance all of them may lie to one side of the band's middle.
+    margins = SIGMAS * _misplaced(blur, width) + broad * (np.ptp(places) / 4 + width)
+    low = max((places - margins)[rivals].min() * step, 0.0)
+    high = (places + margins)[rivals].max() * step
+    value, error = places[tops.argmax()] * step, (high - low) / (2 * SIGMAS)
+    if np.ptp(places[rivals]) * step > _ONE_BAND * value:
+        return unsure(f"no peak leads: some from {low:.3g} to {high:.3g} are about as tall", value)
+    return Quantity(value, error, bounds=(low, high), scale=value, definite=True)
+
+
+def _misplaced(blur: Array, width: float) -> Array:
+    """Two lines this blurred, of any heights, lie within twice its root of their common peak."""
+    return np.asarray(width * (_PLACED + 2 * np.sqrt(blur) / SIGMAS))
 
 
 def _amplitudes(values: Array) -> Array:

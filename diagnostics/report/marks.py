@@ -69,7 +69,7 @@ def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
         return () if settings.get("read") else (settings.get("of"),)
     if name in ("largest", "spectrum"):
         return ("estimate",)
-    if name == "frequencies":
+    if name in ("frequencies", "dominant"):
         return ("cycles per unit time",)
     return (variable,) if edge in ("min", "max", "each") else (name,) * (claim.measure == "state")
 

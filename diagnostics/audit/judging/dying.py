@@ -11,7 +11,7 @@ from diagnostics.claims.claim import Claim
 from diagnostics.measures.reading import Reading
 
 # A claim on these that holds may well be about the damped swing itself.
-_OF_A_RING_DOWN = {"maxima": ("interval", "count"), "fft_peaks": ("frequencies",)}
+_OF_A_RING_DOWN = {"maxima": ("interval", "count"), "fft_peaks": ("frequencies", "dominant")}
 # A population that keeps under this share from one look to the next may be on its way out.
 _KEPT = 0.5
 _DAMPED = " These swings are dying away."

@@ -25,6 +25,7 @@ _FOLDED = 0.1
 _FADING = 0.9
 # The swings of so many parts of the span show whether they fall to nothing.
 _PARTS = 9
+_AT_REST = {"count": Quantity(0), "frequencies": Quantity([]), "dominant": Quantity(None)}
 
 
 class Settings(settings.Running):
@@ -63,7 +64,7 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
         draw=lambda: [views.amplitude_spectrum(found, chosen.of)],
         fading=_fading(values),
         under_way=len(found.found) > 1 and shifting(values),
-        eventual={"count": Quantity(0), "frequencies": Quantity([])} if dying else {},
+        eventual=_AT_REST if dying else {},
     )
 
 
@@ -105,6 +106,11 @@ MEASURE = Measure(
         ),
         "frequencies": Yields(
             "number", "cycles per unit time, tallest first", listed=True, sharpened_by=("time",)
+        ),
+        "dominant": Yields(
+            "number",
+            "the tallest peak's frequency; it can be told of a broad spectrum too",
+            sharpened_by=("time",),
         ),
     },
     fft_peaks,

@@ -91,3 +91,38 @@ def test_the_leakage_of_a_drift_is_no_peak(side, start, time):
     found = measure(flow((start,), x=side), "fft_peaks", transient=0, time=time)
     assert found["count"] == 0
     assert found.quantities["count"].search.open_ended
+
+
+@pytest.mark.parametrize("radius", [0.95, 0.99, 0.999])
+def test_the_dominant_frequency_of_a_noisy_resonance_holds_its_exact_peak(radius):
+    from scipy.signal import lfilter
+
+    angle = 2 * math.pi * 0.2
+    exact = math.acos((1 + radius**2) * math.cos(angle) / (2 * radius)) / (2 * math.pi)
+    kicks = np.random.default_rng(0).normal(size=(100, 12_000))
+    series = lfilter([1], [1, -2 * radius * math.cos(angle), radius**2], kicks)[:, 4000:]
+    spans = [peaks(each, 1.0, 0.05, 0.0).quantities["dominant"].interval for each in series]
+    # An audit joins the intervals of two stretches, so a miss there is far rarer.
+    assert sum(low <= exact <= high for low, high in spans) >= 97
+    assert max(high - low for low, high in spans) < 0.1
+
+
+ROESSLER = {
+    "flow": {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - 5.7)"},
+    "start": {"x": 1, "y": 1, "z": 0},
+}
+
+
+@pytest.mark.parametrize(
+    ("system", "claimed", "verdict"),
+    [
+        (ROESSLER, 0.17, "confirmed"),
+        (ROESSLER, 0.34, "refuted"),
+        ({"map": {"x": "3.6*x*(1 - x)"}, "start": {"x": 0.3}}, 0.5, "confirmed"),
+        # White noise, and two lines of one height.
+        ({"map": {"x": "4*x*(1 - x)"}, "start": {"x": 0.3}}, 0.25, "undecided"),
+        ({"flow": {"x": "cos(t) + 3*cos(3*t)"}, "start": {"x": 0}}, 0.159, "undecided"),
+    ],
+)
+def test_a_dominant_frequency_is_told_only_where_one_leads(system, claimed, verdict):
+    assert judged(system, {"fft_peaks": {"time": 2000}}, {"dominant": claimed}).verdict == verdict
