@@ -8,6 +8,7 @@ import numpy as np
 
 from diagnostics.measures.orbits._sizes import noise_of, variable_noise
 from diagnostics.numerics.outset import creeping, still_to_go
+from diagnostics.numerics.quantity import Search
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles
@@ -28,6 +29,12 @@ _KEPT = 100_000
 _ACROSS = 1.1
 # So many samples are taken as the time doubles twice. Even its root grows by more than this.
 _DOUBLING, _FURTHER = 33, 1.3
+# Hardly any power of the time grows by this factor as it doubles.
+_EXPONENTIAL = 100.0
+_ONLY_BLOW_UPS = Search(
+    "for a blow-up or a way out of the domain",
+    loss="an orbit grows exponentially, which is no blow-up; give a `when`, as in `abs(x) > 100`",
+)
 
 
 @dataclass(frozen=True)
@@ -99,12 +106,19 @@ def heading_out(system: System, solver: Solver, when: str | None, run: Trace) ->
     return any(map(crosses, heights)) or (not when and _unbounded(system, solver, run))
 
 
-def _unbounded(system: System, solver: Solver, run: Trace) -> bool:
+def runaway(system: System, solver: Solver, when: str | None, run: Trace) -> Search | None:
+    """If a sampled run has not escaped only since its growth has yet to overflow."""
+    if when or not (solver.reference and run.ok and len(run.samples) > 1):
+        return None
+    return _ONLY_BLOW_UPS if _unbounded(system, solver, run, _EXPONENTIAL) else None
+
+
+def _unbounded(system: System, solver: Solver, run: Trace, factor: float = _FURTHER) -> bool:
     """Whether some variable that is no angle gets further from its start as the time doubles."""
     away, last = np.abs(run.samples[:, 1:] - system.start), len(run.samples) - 1
     first, second, whole = (away[: last // parts + 1].max(axis=0) for parts in (4, 2, 1))
     noise = variable_noise(system, solver, run, run.state[None])[0]
-    growing = (whole > _FURTHER * second) & (second > _FURTHER * first) & (whole > _CLEAR * noise)
+    growing = (whole > factor * second) & (second > _FURTHER * first) & (whole > _CLEAR * noise)
     return bool((growing & (angles.turns(system) == 0)).any())
 
 

@@ -8,16 +8,16 @@ import numpy as np
 from pydantic import model_validator
 
 from diagnostics.measures import starts
-from diagnostics.measures.escapes import _escape, _fates
-from diagnostics.measures.escapes._approach import heading_out
+from diagnostics.measures.escapes import _edge, _escape, _fates
+from diagnostics.measures.escapes._approach import heading_out, runaway
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.numerics import threads
 from diagnostics.numerics.outset import under_way
-from diagnostics.numerics.quantity import Quantity, Search
+from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.numerics.statistics import share
 from diagnostics.solvers.base import Solver
-from diagnostics.solvers.trace import Watch, trace
+from diagnostics.solvers.trace import Watch, trace, traces
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -49,6 +49,8 @@ class Ensemble:
     times: Array
     steps: int
     failures: tuple[Breakdown, ...]
+    # If some that never escaped are running away all the same.
+    runaway: Search | None
 
     @property
     def escapes(self) -> int:
@@ -81,19 +83,21 @@ class Ensemble:
         return ("share", "count") * (late > max(_STRAGGLERS, _MATERIAL * len(self.times)))
 
     def search(self, chosen: Settings) -> Search:
-        return Search(f"from {len(self.times)} {chosen.described}")
+        return self.runaway or Search(f"from {len(self.times)} {chosen.described}")
 
     def share(self, chosen: Settings) -> Quantity:
-        return starts.share_of(chosen, self.escapes, len(self.times), self.unknown)
+        found = starts.share_of(chosen, self.escapes, len(self.times), self.unknown)
+        return unsure(self.runaway.loss, found.value) if self.runaway else found
 
 
 def _spread(rows: np.ndarray) -> np.ndarray:
     return rows[:: max(1, len(rows) // _LOOKED_AT)][:_LOOKED_AT]
 
 
-def _underflows(system: System, solver: Solver, chosen: Settings) -> bool:
+def _only_by_rounding(system: System, solver: Solver, chosen: Settings) -> bool:
     run = trace(system, solver, _escape.watch(system, chosen))
-    return _escape.underflowed(system, solver, chosen, run)
+    rounding = _edge.lands_on_the_edge(system, solver, chosen, run)
+    return rounding.makes_the_escape or _edge.underflowed(system, solver, chosen, run)
 
 
 def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:
@@ -114,7 +118,7 @@ def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:
     if system.kind.discrete and chosen.when and solver.reference:
         gone = np.isfinite(times)
         some = (system.starting(row) for row in tried[_spread(np.flatnonzero(gone))])
-        if any(_underflows(each, solver, chosen) for each in some):
+        if any(_only_by_rounding(each, solver, chosen) for each in some):
             times[gone] = np.nan
     return Ensemble(
         starts=every,
@@ -122,7 +126,17 @@ def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:
         times=times,
         steps=sum(part.steps for part in done),
         failures=tuple(failure for part in done for failure in part.failures),
+        runaway=_runaway(system, solver, chosen, tried[_spread(np.flatnonzero(np.isinf(times)))]),
     )
+
+
+def _runaway(system: System, solver: Solver, chosen: Settings, rows: Array) -> Search | None:
+    if chosen.when or not solver.reference:
+        return None
+    systems = [system.starting(row) for row in rows]
+    runs = traces(systems, solver, _escape.sampled(system, chosen))
+    found = (runaway(each, solver, None, run) for each, run in zip(systems, runs, strict=True))
+    return next(filter(None, found), None)
 
 
 def survival_curve(found: Ensemble, chosen: Settings, clock: str) -> Figure:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics._late import sympy
-from diagnostics.measures.escapes import _escape
+from diagnostics.measures.escapes import _edge, _escape
 from diagnostics.measures.reading import Breakdown, breakdowns
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.iterate import first_met, rounding
@@ -100,7 +100,7 @@ def _escape_time(system: System, solver: Solver, chosen: _escape.Settings, run: 
     if run.unresolved:
         return math.nan
     if _escape.escaped(chosen, run):
-        return math.nan if _escape.rests_on_the_edge(system, solver, chosen, run) else run.time
+        return math.nan if _edge.only_by_noise(system, solver, chosen, run) else run.time
     if run.ok or (not run.steps and run.status == Status.LEFT_DOMAIN):
         return math.inf
     # Only a solver's error takes an orbit through a wall, and then its fate is unknown.

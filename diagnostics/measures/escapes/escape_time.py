@@ -1,23 +1,14 @@
 """When an orbit first meets a condition or leaves the domain."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from diagnostics.measures import views
 from diagnostics.measures.base import Yields, traced
-from diagnostics.measures.escapes._approach import TOUCHED, approach, heading_out
-from diagnostics.measures.escapes._escape import (
-    BY_ROUNDING,
-    ON_THE_EDGE,
-    OVERFLOWED,
-    UNDERFLOWED,
-    Settings,
-    escaped,
-    lands_on_the_edge,
-    overflowed,
-    rests_on_the_edge,
-    sampled,
-    underflowed,
-)
+from diagnostics.measures.escapes import _edge
+from diagnostics.measures.escapes._approach import TOUCHED, approach, heading_out, runaway
+from diagnostics.measures.escapes._escape import OVERFLOWED, Settings, escaped, overflowed, sampled
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity, later_than, unsure
@@ -30,10 +21,13 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     gone = escaped(chosen, run)
     if not (gone or run.ok):
         return reading(system, run, {})
-    if gone and rests_on_the_edge(system, solver, chosen, run):
-        return Reading({}, run.steps, doubt=ON_THE_EDGE, fading=True)
-    if underflowed(system, solver, chosen, run):
-        return Reading({}, run.steps, doubt=UNDERFLOWED, fading=True)
+    if gone and _edge.only_by_noise(system, solver, chosen, run):
+        return Reading({}, run.steps, doubt=_edge.ON_THE_EDGE, fading=True)
+    if _edge.underflowed(system, solver, chosen, run):
+        return Reading({}, run.steps, doubt=_edge.UNDERFLOWED, fading=True)
+    rounding = _edge.lands_on_the_edge(system, solver, chosen, run)
+    if rounding.makes_the_escape:
+        return Reading({}, run.steps, doubt=_edge.BY_ROUNDING, fading=True)
     nearest = approach(system, solver, chosen.when, run, chosen.max_steps)
     if nearest.touched:
         return Reading({}, run.steps, doubt=TOUCHED, fading=True)
@@ -47,16 +41,17 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         ends = np.append(times, run.time), np.vstack([states, run.state])
         return [Figure(caption, views.each_variable(system, *ends, *marks))]
 
-    time = later_than(chosen.time)
+    search = runaway(system, solver, chosen.when, run)
+    time = replace(later_than(chosen.time), search=search)
     if gone:
         time = Quantity(system.kind.stated(run.time), scale=run.time or chosen.time)
-    if lands_on_the_edge(system, solver, chosen, run):
-        time = unsure(BY_ROUNDING, time.value)
+    if rounding.moves_the_time:
+        time = unsure(_edge.BY_ROUNDING, time.value)
     if gone and overflowed(system, run):
         time = unsure(OVERFLOWED, time.value)
-    quantities, doubted = {"time": time, "escaped": gone}, bool(time.unsure)
+    quantities = {"time": time, "escaped": Quantity(gone, search=search)}
     coming = nearest.nearing or heading_out(system, solver, chosen.when, run)
-    return reading(system, run, quantities, draw=draw, under_way=coming, fading=doubted)
+    return reading(system, run, quantities, draw=draw, under_way=coming, fading=bool(time.unsure))
 
 
 MEASURE = traced(

@@ -1,0 +1,163 @@
+"""Tell an escape from what only noise, rounding or underflow has taken over the edge."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from diagnostics.measures.escapes._escape import Settings
+from diagnostics.measures.orbits._sizes import variable_noise
+from diagnostics.solvers.base import Solver, Status
+from diagnostics.solvers.failures import singular
+from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.chart import chart, derivative
+from diagnostics.systems.derivatives import rounding_bound
+from diagnostics.systems.functions import TINY, time_symbol
+from diagnostics.systems.jit import Array
+from diagnostics.systems.model import Model
+from diagnostics.systems.native import Function
+from diagnostics.systems.system import System
+from diagnostics.systems.underflow import UNDERFLOW
+
+ON_THE_EDGE = (
+    "the orbit comes to rest on the edge or keeps to it, and only the solver's noise takes it "
+    "over; move the edge a little to one side"
+)
+BY_ROUNDING = "an iterate lies within rounding of the edge; move the edge a little to one side"
+UNDERFLOWED = (
+    "the orbit closes in on the edge until its distance is too small to hold, and may never reach "
+    "it; move the edge a little, as in `x < 1e-6`"
+)
+# The share of a condition's terms that the roundings of many iterations may add up to.
+_ROUNDED = 1e-13
+# An iterate that keeps this share of its first distance from the edge may underflow onto it.
+_VANISHED = 1e-30
+# At this share of the time, an orbit that would move by so many times its noise had not stopped.
+_JUST_BEFORE, _AT_SPEED = 1 - 1e-6, 1e3
+# Within this share of the time gone, a true escape was clearly inside. Within the second share of
+# it, or the third of the span, one that begins on the edge is clearly outside.
+_BEFORE, _AFTER, _OF_THE_SPAN = 1e-3, 0.1, 1e-3
+# The looks at that, and the times the noise that is clear.
+_LOOKS, _CLEAR = 17, 10.0
+# Even Newton's method comes this near a limit before its last step lands on it.
+_CLOSED_IN = 1e-7
+
+
+class Rounding(NamedTuple):
+    moves_the_time: bool
+    makes_the_escape: bool
+
+
+def only_by_noise(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+    """Whether a reference's flow may never truly have made the escape that ends this run."""
+    model = system.model
+    if not (solver.reference and run.steps) or system.is_map:
+        return False
+    if chosen.when and not (model.lags or model.resets or model.large):
+        if _keeps_to_the_edge(system, solver, chosen.when, chosen, run):
+            return True
+        if not run.time:
+            return False
+    return _rests_on_the_edge(system, solver, chosen, run)
+
+
+def _keeps_to_the_edge(
+    system: System, solver: Solver, when: str, chosen: Settings, run: Trace
+) -> bool:
+    """The orbit may move on along it, as with a conserved total or two levels that merge."""
+    plain, place = chart(system.model), (run.time, run.state, system.vector)
+    slopes = _slopes(system.model, when)(*place)
+
+    def noise(after: Trace) -> float:
+        each = variable_noise(system, solver, after, run.state[None])[0]
+        return float(_CLEAR * np.abs(slopes[1:]) @ each)
+
+    speed = slopes @ np.append(1.0, plain.field()(*place))
+    if not abs(speed) * _BEFORE * run.time < noise(run):
+        return False
+    begin = (1 - _BEFORE) * run.time
+    span = run.time - begin + max(_AFTER * run.time, _OF_THE_SPAN * chosen.time)
+    around = trace(system, solver, Watch(span, begin, samples=_LOOKS, budget=chosen.max_steps))
+    if not around.ok:
+        return False
+    rows = around.samples
+    margins = plain.condition(when).rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0]
+    return bool(max(-margins[0], margins.max()) < noise(around))
+
+
+@functools.lru_cache(maxsize=64)
+def _slopes(model: Model, when: str) -> Function:
+    margin = model.margin(when)
+    return chart(model).compile(derivative(margin, each) for each in (time_symbol(), *model.state))
+
+
+def _rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+    """Whether a reference's orbit had stopped moving when it escaped."""
+    model = system.model
+    # A forced flow can pause.
+    if not system.slides or run.status == Status.BLEW_UP:
+        return False
+    if any(
+        model.margin(text).has(time_symbol())
+        for text in ([chosen.when] if chosen.when else model.domain)
+    ):
+        return False
+    field, noise = chart(model).field(), variable_noise(system, solver, run, run.state[None])[0]
+    just_before = Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps)
+    if model.lags:
+        # Its speed is set by the past, which the state does not show.
+        moved = np.abs(run.state - trace(system, solver, just_before).state)
+        return bool((moved <= (1 - _JUST_BEFORE) * _AT_SPEED * noise).all())
+    if not (np.abs(field(run.time, run.state, system.vector)) * run.time <= noise).all():
+        return False
+    # A logarithm goes on falling where its variable has underflowed.
+    lost = [model.state[k] for k in solver.chart(system).logged if run.state[k] < UNDERFLOW]
+    if chosen.when and model.margin(chosen.when).free_symbols <= set(lost):
+        return False
+    if chosen.when and _drained(system, chosen.when, run, noise):
+        return False
+    if field.smooth and not model.resets:
+        return True
+    # A reset or a jump can stop an orbit that came at full speed.
+    before = trace(system, solver, just_before)
+    speed = np.abs(field(before.time, before.state, system.vector))
+    return bool((speed * run.time <= _AT_SPEED * noise).all())
+
+
+def _last_iterates(system: System, solver: Solver, run: Trace) -> Array | None:
+    """The time and state before and at the step in which a map met the condition, if it did."""
+    if not (system.kind.discrete and run.met and run.time):
+        return None
+    return trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
+
+
+def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Trace) -> Rounding:
+    """Whether a map's last or last but one iterate misses the edge only by rounding."""
+    if not chosen.when or (rows := _last_iterates(system, solver, run)) is None:
+        return Rounding(moves_the_time=False, makes_the_escape=False)
+    margin = chart(system.model).condition(chosen.when)
+    gaps, sizes = (
+        np.abs(each.rows(rows[:, 0], rows[:, 1:], system.vector))[:, 0]
+        for each in (margin, rounding_bound(margin))
+    )
+    rounded = gaps <= _ROUNDED * sizes
+    return Rounding(
+        moves_the_time=bool((rounded & (gaps > 2 * TINY)).any()),
+        makes_the_escape=bool(rounded[-1] and 2 * TINY < gaps[0] <= _CLOSED_IN * sizes[0]),
+    )
+
+
+def underflowed(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+    """Whether a map lands right on the edge from so close that only underflow has put it there."""
+    if not chosen.when or (rows := _last_iterates(system, solver, run)) is None:
+        return False
+    rows = np.vstack([[0, *system.start], rows])
+    margin = chart(system.model).condition(chosen.when)
+    first, before, last = np.abs(margin.rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0])
+    return bool(last <= 2 * TINY and before < _VANISHED * first)
+
+
+def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:
+    """A variable that falls as its own root slows to a stop, and yet reaches zero."""
+    names = singular(system, run.time, np.where(np.abs(run.state) <= noise, 0.0, run.state))
+    return any(each.name in names for each in system.model.margin(when).free_symbols)
