@@ -31,6 +31,8 @@ _CHEAP = 2000
 _GENTLER = 1e-3
 # The very middle may be a round value at which every state rests.
 _OFF_CENTRE = 0.4937
+# The default share of the diagram's height, which the roughness of chaos stays under.
+GAP = 0.05
 
 
 class Settings(_diagram.Settings):
@@ -38,7 +40,7 @@ class Settings(_diagram.Settings):
     between: settings.Between = settings.setting(..., "its range")
     points: Annotated[int, *settings.whole(2, 10_000)] = settings.setting(41, "values in the range")
     gap: settings.Share = settings.setting(
-        0.05, "the two differ where their highest maxima do by this share of the diagram's height"
+        GAP, "the two differ where their highest maxima do by this share of the diagram's height"
     )
 
 

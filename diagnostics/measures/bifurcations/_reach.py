@@ -28,6 +28,10 @@ _OFF_THE_JUMPS = Search(
     open_ended=True,
     remedy="Ask `regime` and `state` about rest on a jump, or smooth it with `tanh`",
 )
+_ONLY_ON_A_JUMP = Search(
+    _OFF_THE_JUMPS.effort,
+    loss="a jump may hold the orbit, as friction does. Ask `regime`, or smooth it with `tanh`",
+)
 _EFFORT = "by Newton's method from ever more starts, until no new one appeared"
 
 
@@ -37,7 +41,8 @@ def of_findings(found: Findings, level: LevelSet) -> Search | None:
     if search and search.loss:
         return search
     if may_slide(level.original):
-        return _OFF_THE_JUMPS
+        # To find none is a sign that the orbit rests on the jump.
+        return _OFF_THE_JUMPS if found.equilibria else _ONLY_ON_A_JUMP
     if level.game:
         return ON_A_SIMPLEX
     return _ON_A_LEVEL if level.eliminated and not conserves_amounts(level.original) else search

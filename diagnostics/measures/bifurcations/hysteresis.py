@@ -9,6 +9,7 @@ import numpy as np
 from diagnostics.measures import views
 from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.bifurcations._both_ways import MOST_JUMPS, Pairs, Settings
+from diagnostics.measures.bifurcations._overlooked import overlooked
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits import _diagram
 from diagnostics.measures.reading import Reading
@@ -66,7 +67,10 @@ def hysteresis(system: System, solver: Solver, chosen: Settings) -> Reading:
             Figure(caption, (Panel(chosen.parameter, f"maxima of {chosen.of}", tuple(layers)),))
         ]
 
-    quantities = _quantities(chosen, differing, unsettled)
+    loss = _unsettled(chosen, unsettled)
+    if solver.reference and not (loss or len(differing)):
+        loss = overlooked(pairs, values, up, down)
+    quantities = _quantities(chosen, differing, unsettled, loss)
     if solver.reference and True in told:
         quantities |= pairs.edges(values, up, down, told)
     return Reading(quantities, pairs.steps, pairs.failures, draw=draw)
@@ -112,11 +116,17 @@ def _least_gap(system: System, solver: Solver, chosen: Settings, columns: list[R
     return float(max(chosen.gap * max(np.ptp(dots), _FLAT * swing), noise))
 
 
-def _quantities(chosen: Settings, differing: Array, unsettled: Array) -> dict[str, Quantity]:
+def _unsettled(chosen: Settings, values: Array) -> str:
+    if not len(values):
+        return ""
+    place = f"{chosen.parameter} = {values[0]:.6g}"
+    return f"the orbits at {place} have not settled; lengthen `transient`"
+
+
+def _quantities(
+    chosen: Settings, differing: Array, unsettled: Array, loss: str
+) -> dict[str, Quantity]:
     width, name = abs(chosen.between[1] - chosen.between[0]), chosen.parameter
-    loss = ""
-    if len(unsettled):
-        loss = f"the orbits at {name} = {unsettled[0]:.6g} have not settled; lengthen `transient`"
     effort = f"at {chosen.points} values of {name}, following one attractor each way"
     if not len(differing):
         effort += f", and inside the diagram's {MOST_JUMPS} widest jumps"
