@@ -143,6 +143,8 @@ class Average:
 
     def keeps_a_transient(self, mean: Quantity) -> bool:
         """Whether the first half of the span takes the plain average well away from `mean`."""
+        if mean.unsure:
+            return mean.unsure == _DRIFTS
         bins = self.bins.means + (self.origin or 0.0) - mean.value
         whole, late = abs(bins.mean()), abs(bins[len(bins) // 2 :].mean())
         return bool(whole > SIGMAS * mean.error + _FELT * self.range and late < _DYING * whole)

@@ -22,6 +22,8 @@ _LEFT_OVER = 1e-7
 _TREMBLE = 10
 # From the third quarter of a run to the last, even 1/sqrt(t) keeps less of itself than this.
 _KEPT = 0.95
+# A swing that keeps this share of itself from half a span to the next is not dying away.
+_STEADY = 0.99
 # So many troughs of one depth are no passing dip.
 _VISITS = 3
 # A prime, so as not to keep step with a period.
@@ -83,6 +85,27 @@ def recurring(found: Quantity, turning: Array, solver: Solver, rounding: float) 
         return found
     visits = np.count_nonzero(_KEPT * np.abs(turning) < abs(found.value))
     return dataclasses.replace(found, scale=abs(found.value)) if visits >= _VISITS else found
+
+
+def steady_swing(times: Array, turning: Array, span: Watch, scale: float, noise: float) -> float:
+    """The swing between those turning points if it is small but lasts, and otherwise `scale`."""
+    swing = float(np.ptp(turning)) if len(turning) else 0.0
+    if not max(_LEFT_OVER * scale, noise) < swing <= NEGLIGIBLE * scale:
+        return scale
+    second_half = times > span.transient + span.time / 2
+    early, late = turning[~second_half], turning[second_half]
+    if min(len(early), len(late)) < 2 * _VISITS:
+        return scale
+    # A slow drift of the whole would pass for a swing.
+    lasts = np.ptp(late) > _STEADY * np.ptp(early) and np.abs(np.diff(late)).max() > swing / 2
+    return swing if lasts else scale
+
+
+def lasting_spread(found: Quantity, solver: Solver) -> Quantity:
+    """A deviation that is small, but known to be steady, is its own scale."""
+    if not (_is_small(found, solver) and found.bounds and found.bounds[0] > _KEPT * found.value):
+        return found
+    return dataclasses.replace(found, scale=found.value)
 
 
 def _is_small(found: Quantity, solver: Solver) -> bool:

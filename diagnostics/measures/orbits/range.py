@@ -7,7 +7,7 @@ import numpy as np
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import EVERY_KIND, Measure, Yields
 from diagnostics.measures.figure import Figure, layer
-from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled
+from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled, steady_swing
 from diagnostics.measures.orbits._sizes import last_digit
 from diagnostics.measures.orbits._turns import KEPT, Turns, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
@@ -50,9 +50,13 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     found = turns(system, solver, run, chosen.of, chosen.transient)
     if found.doubt:
         return reading(system, run, {}, doubt=found.doubt)
+    scale = found.scale
+    # A formula's swing may be no more than the rounding of its constants.
+    if solver.reference and chosen.of in system.variables:
+        scale = steady_swing(found.times[1:-1], found.values[1:-1], watch, scale, found.noise)
     ends = [
         (chosen.of, recurring(each, found.values[1:-1], solver, last_digit(system, chosen.of)))
-        for each in extremes(found.values, found.scale)
+        for each in extremes(found.values, scale)
         if each
     ]
     scaled = rescaled(system, solver, run, ends)
