@@ -186,6 +186,14 @@ class Look:
         # An orbit can linger beside a saddle for longer than any look.
         return not self.travel.any() or self.slowest_rate(point) <= 0
 
+    @property
+    def stuck(self) -> bool:
+        """Whether it has come to a kink or a jump and stays, where no Jacobian can tell why."""
+        if not self.run.ok or chart(self.system.model).field().smooth or not self.travel.any():
+            return False
+        still = (self.ranges(0, 1) <= _RESTS * self.travel).all()
+        return bool(still) and shows_all_within(self.system, float(np.ptp(self._seen[:, 0])) / 2)
+
     def _held(self) -> bool:
         """Whether a jump in the field holds the orbit still against a push, as friction does."""
         system, run = self.system, self.run

@@ -194,9 +194,12 @@ class _Orbit:
         if slow and (settled := self.settled(self.first_look(self.watch.time))):
             return settled
         found = self._stretch(early)
-        if found.run.status == Status.SLIDING and not slow:
-            # An orbit that sticks has no exponents, but may yet repeat.
-            return self.settled(self.first_look(self.watch.time)) or _ended(found.run)
+        if found.run.status in (Status.SLIDING, Status.STALLED):
+            # An orbit that sticks has no exponents, but may yet rest or repeat.
+            whole = self.first_look(self.watch.time)
+            if whole.stuck:
+                return Regime("equilibrium", whole.run, rest=whole.run.state)
+            return self.settled(whole) or _ended(found.run)
         if not found.run.ok:
             return _ended(found.run)
         late = self.next_look(early, found.run, self.glance)

@@ -26,6 +26,8 @@ _NEUTRAL = 1e-9
 CONSTANT = 1e-12
 # A variable may answer a push by this many times what its rate of relaxing suggests.
 _PUSHED = 10.0
+# At the edge of its stability, an explicit method swells such an answer by up to this factor.
+_HOPPING = 50.0
 
 
 def equilibrium_near(system: System, state: Array, travel: Array, times: Array) -> Array | None:
@@ -86,7 +88,7 @@ def rounding(system: System, time: float, point: Array, extent: Array) -> Array:
     wobble = np.where(constant, extent + _ROUNDING * np.abs(point), 0.0)
     for _ in point:
         reach = np.abs(matrix) @ (wobble + found) / np.where(rates > 0, rates, np.inf)
-        new = ~constant & (found == 0) & (extent < _PUSHED * reach)
+        new = ~constant & (found == 0) & (extent < _HOPPING * _PUSHED * reach)
         if not new.any():
             break
         found[new] = np.maximum(extent, np.minimum(reach, _PUSHED * extent))[new]

@@ -24,6 +24,8 @@ _STEPS_PER_TIME = 25
 # A flow is stiff if its fastest mode is this much faster than the orbit moves.
 _STIFF = 1000.0
 _LOOKS = 16
+# A stiff run is doomed if its pace keeps within this share, and needs so many times its budget.
+_STEADY, _OUT_OF_REACH = 0.01, 1.3
 
 
 def budget(system: System, solver: Solver, span: float, given: int | None) -> int:
@@ -49,7 +51,7 @@ class Allowance:
         self.grows = not (given or system.is_map or solver.step)
         self.most = MOST_STEPS if self.grows else budget(system, solver, end - begin, given)
         self.usual = STEP_BUDGET if self.grows else self.most
-        self.marked_steps, self.marked_time = 0, begin
+        self.marked_steps, self.marked_time, self.marked_pace = 0, begin, math.inf
 
     def hopeless(self, steps: int, time: float) -> bool:
         done = (time - self.begin) / (self.end - self.begin)
@@ -61,7 +63,8 @@ class Allowance:
             return steps >= self.most
         time = float(piece.times[-1])
         pace = (time - self.marked_time) / (steps - self.marked_steps)
-        self.marked_steps, self.marked_time = steps, time
+        steady = abs(pace - self.marked_pace) < _STEADY * pace
+        self.marked_steps, self.marked_time, self.marked_pace = steps, time, pace
         long = self.end - time > pace * (_CHATTERING - steps)
         written = not (self.solver.reference or self.system.model.lags)
         if long and written and chatters(within.field(), self.system.vector, piece, extent):
@@ -71,7 +74,8 @@ class Allowance:
         if steps >= self.usual and self.end - time > pace * (self.most - steps):
             return True
         # A reference has an implicit successor, and so need not spend its budget first.
-        judged = steps >= self.usual or self.solver.reference
+        doomed = steady and self.end - time > _OUT_OF_REACH * pace * self.usual
+        judged = steps >= self.usual or self.solver.reference or doomed
         return (
             judged
             and not (self.solver.implicit or self.system.model.large)

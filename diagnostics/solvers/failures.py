@@ -22,6 +22,8 @@ _OVERFLOWING = 1e50
 _AHEAD = (0.0, 1e-12, 1e-9, 1e-6)
 # A variable never reaches zero if it changes this slowly at this distance from it.
 _CRAWL, _BESIDE_ZERO = 1e-185, 1e-200
+_RUN_OUT = ". For the root of an amount that runs out, write sqrt(max(x, 0))"
+_END_BEFORE = "End `time` before it. To claim a collapse, ask `escape_time` with a `when`"
 
 
 def breakdown(system: System, time: float, state: Array) -> Status:
@@ -83,7 +85,7 @@ def cause_of_stall(system: System, time: float, state: Array) -> str:
             return (
                 f"the equation of {' and '.join(names[:3])} has no finite value there. Check it, "
                 "or move the start"
-            )
+            ) + _RUN_OUT * bool(time and singular(system, time, np.zeros(len(state))))
     for index in np.flatnonzero(state == 0).tolist():
         if time and only_nears_zero(system, time, state, index):
             return (
@@ -98,7 +100,7 @@ def cause_of_stall(system: System, time: float, state: Array) -> str:
     return (
         "the equations have a value there, so either they are singular close by, or the step that "
         "the tolerance needs is shorter than time can resolve. "
-    ) + ("End `time` before it" if time else "Move the start")
+    ) + (_END_BEFORE if time else "Move the start")
 
 
 def singular(system: System, time: float, state: Sequence[float] | Array) -> list[str]:

@@ -52,3 +52,10 @@ def test_a_grid_run_that_chatters_gives_up_and_one_that_only_switches_does_not(m
     held = trace(flow((0.1,), x="x*(1 - x) - 0.8*x*heaviside(x - 0.5)"), solver, Watch(150))
     relay = trace(flow((1, 0), x="y", y="-sign(x) + (1 - y^2)*y"), solver, Watch(3000))
     assert (held.status, relay.status, relay.steps > 5000) == (Status.OUT_OF_STEPS, Status.OK, True)
+
+
+@pytest.mark.parametrize("name", ["Tsit5", "DOP853"])
+def test_a_stiff_run_that_cannot_reach_its_end_gives_up_early(name):
+    ringing = flow((0, 0), i="(12 - 2*i - v)/1e-4", v="i/1e-6")
+    run = trace(ringing, catalogue.solver(name, 1e-3), Watch(1000))
+    assert (run.status, run.steps < budgets.STEP_BUDGET / 10) == (Status.OUT_OF_STEPS, True)

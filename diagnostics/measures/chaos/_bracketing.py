@@ -17,6 +17,8 @@ from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
 from diagnostics.numerics.regimes import Regime
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.trace import Watch
+from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import shows_all_within
 from diagnostics.systems.system import System
 
 _Regime = Literal["equilibrium", "periodic", "quasiperiodic", "chaotic", "escaped"]
@@ -106,7 +108,7 @@ class Bracketing:
         while self._meets_a_change():
             ends = self._bracket()
             if self.trials[ends[0]].changed:
-                return unsure("the change happens before the range begins; start `between` earlier")
+                return unsure(self._changed_already())
             if self.trials[ends[0]].changed is None:
                 return unsure(f"the regime is unclear where the range begins; {_PATIENT}")
             if gap := self._gap_inside(ends) or self._gap_behind(ends):
@@ -116,6 +118,11 @@ class Bracketing:
             elif not self._own_value_comes_first(ends):
                 return self._only_a_window(ends) or self._located(ends)
         return self._none_found()
+
+    def _changed_already(self) -> str:
+        becomes, stops = self.chosen.becomes, self.chosen.stops
+        state, wanted = (f"{becomes} already", "is not") if becomes else (f"not {stops}", "is")
+        return f"the regime is {state} where the range begins; start `between` where it {wanted}"
 
     def _meets_a_change(self) -> bool:
         for trial in map(self._try, [*self.trials, *self._scanned()]):
@@ -298,10 +305,19 @@ class Bracketing:
         error = min(bounds[1] - bounds[0], self.width) / (2 * SIGMAS)
         return Quantity(middle, error, bounds, scatter=0.0, scale=self.width, definite=True)
 
+    def _safe(self, trial: _Trial) -> bool:
+        """Whether it is coming to rest short of every edge, and so has no escape still to come."""
+        system, rest, when = trial.system, trial.regime.rest, self.chosen.when
+        if rest is None or not shows_all_within(system, trial.span):
+            return False
+        plain, place = chart(system.model), (trial.regime.run.time, rest, system.vector)
+        edges = [plain.outside(system.model.domain), *([plain.condition(when)] if when else [])]
+        return all(each(*place)[0] <= 0 for each in edges)
+
     def _past_the_survivor(self, survivor: float, ended: float) -> list[float]:
         """Where the threshold may lie, if one end of the bracket may merely not have ended yet."""
         lasting, ending = self.trials[survivor], self.trials[ended].regime.word
-        if lasting.regime.word == "escaped" or ending == "chaotic":
+        if lasting.regime.word == "escaped" or ending == "chaotic" or self._safe(lasting):
             return []
         if ending != "escaped" and lasting.regime.word != "chaotic":
             return []

@@ -13,11 +13,15 @@ from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.measures.sweep import Sweep, swept
 from diagnostics.numerics.following import OUT_OF_PHASE
 from diagnostics.numerics.quantity import Quantity, unsure
-from diagnostics.solvers.base import Solver
+from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import sketching
+from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.system import System
 
 _DRAWN, _DRAWN_SPAN = 160, 6000.0
+# A picture decides nothing, so each of its values gets no more steps than this.
+_DRAWN_STEPS = 50_000
+_SWINGING = {"periodic", "quasiperiodic", "chaotic", "undecided"}
 _BETWEEN = " The change lies between the two lines."
 
 
@@ -47,17 +51,25 @@ def _figures(search: Bracketing, value: Quantity) -> list[Figure]:
     caption = f"The regime at each {name} that was tried.{where}"
     figures = [
         Figure(caption, (Panel(name, "regime", (strip, bracket)),)),
-        _orbit_diagram(search, bracket, where),
+        (_orbit_diagram if _SWINGING & {*words} else _resting_values)(search, bracket, where),
     ]
     return figures[::-1] if "chaotic" in words else figures
+
+
+def _resting_values(search: Bracketing, bracket: Layer, where: str) -> Figure:
+    """With no swing to show, the runs that were made are diagram enough."""
+    name, tried = search.system.variables[-1], sorted(search.trials)
+    rests = (search.trials[value].regime.rest for value in tried)
+    dots = [() if each is None else (float(each[-1]),) for each in rests]
+    panel = Panel(search.chosen.parameter, f"{name} at rest", (views.diagram(tried, dots), bracket))
+    return Figure(f"Where {name} comes to rest, at each value that was tried.{where}", (panel,))
 
 
 def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
     system, chosen = search.system, search.chosen
     every, name = np.linspace(*chosen.between, _DRAWN).tolist(), system.variables[-1]
     values = [value for value in every if not _escapes_near(search, value)]
-    span = min(system.kind.at_least(chosen.time / 3), max(_DRAWN_SPAN, chosen.transient))
-    drawn = _diagram.Settings.model_construct(of=name, transient=chosen.transient, time=span)
+    drawn = _affordable(search, name, values[:1])
     axes = ((chosen.parameter, tuple(values)),)
     sweep = Sweep(axes)
     if chosen.follow:
@@ -75,6 +87,21 @@ def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
     caption += " Values beside or beyond an escape are left out." * (values != every)
     panel = Panel(chosen.parameter, shown, (views.diagram(every, dots), bracket))
     return Figure(caption, (panel,))
+
+
+def _affordable(search: Bracketing, of: str, first: list[float]) -> _diagram.Settings:
+    """The diagram's spans, cut to what its `first` value gets through in the steps allowed."""
+    kind, chosen, share = search.system.kind, search.chosen, 1.0
+    span = min(kind.at_least(chosen.time / 3), max(_DRAWN_SPAN, chosen.transient))
+    watch = Watch(chosen.transient + span, budget=_DRAWN_STEPS)
+    for value in first:
+        system = search.system.changed({chosen.parameter: value})
+        run = trace(system, sketching(search.solver), watch)
+        if run.status == Status.OUT_OF_STEPS and run.time:
+            share = run.time / watch.time
+    return _diagram.Settings.model_construct(
+        of=of, transient=kind.nearest(share * chosen.transient), time=kind.at_least(share * span)
+    )
 
 
 def _escapes_near(search: Bracketing, value: float) -> bool:
