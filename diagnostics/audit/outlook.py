@@ -14,6 +14,7 @@ from diagnostics.audit.running.plan import tasks_of
 from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.judgement import Truth
 from diagnostics.measures.reading import Reading
+from diagnostics.systems.system import System
 
 # A look is longer than the last by the first of these factors that is cheap.
 _FACTORS, _MOST_LOOKS = (64, 16, 4), 4
@@ -25,6 +26,8 @@ _ITERATION = 0.25
 _DWARFED = 10
 # To deny so few early peaks may be to deny an outbreak. More are a swing that has died away.
 _PULSES = 2
+# A reset is located far more closely than this share of the time.
+_A_MOMENT = 1e-10
 _OF_ONE_ORBIT = ("maxima", "fft_peaks")
 
 
@@ -49,6 +52,15 @@ class Outlook:
             self.contrary = Contrary(Why.AT_REST, at_rest) if at_rest else None
         if not self.contrary and self.longest is first and dying.persisting(first.current):
             yield from self._back()
+        if not self.contrary and _may_be_a_trough(first):
+            yield from self._either_side(first)
+
+    def _either_side(self, first: References) -> Iterator[list[Task]]:
+        time = first.current.question.settings.model_dump()["time"]
+        sides = [first.with_span({"time": time * (1 + way * _A_MOMENT)}) for way in (-1, 1)]
+        yield [task for side in sides for task in tasks_of(side.jobs)]
+        if holding := next((each for each in map(References.agreed, sides) if each.holds), None):
+            self.contrary = Contrary(Why.BESIDE_A_RESET, holding)
 
     def _from_the_start(self, first: References) -> Iterator[list[Task]]:
         kept = self.kept.agreed()
@@ -169,6 +181,13 @@ def _may_be_over(references: References) -> bool:
         value in (None, ()) or name == "max" or (name, value) == ("count", 0)
         for name, value in values
     )
+
+
+def _may_be_a_trough(references: References) -> bool:
+    """Whether a state that fails may be the one from just before a dose, or just after."""
+    claim, system = references.current, references.current.question.system
+    resets = isinstance(system, System) and system.model.resets
+    return bool(resets and claim.measure_name == "state" and references.agreed().holds is False)
 
 
 def _peaks(found: Answer) -> int | None:

@@ -1,5 +1,6 @@
 """A claim that cannot be measured says what to do, and doing it gives the right verdict."""
 
+import pytest
 from helpers import judged
 
 
@@ -32,3 +33,21 @@ def test_a_formula_names_the_parameter_that_was_only_tried_at_zero():
     assert "only with k = 0" in judged(system, {"closed_form": asked}, holds).reason
     moved = asked | {"over": {"k": [0, 1]}}
     assert judged(system, {"closed_form": moved}, holds).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("flow", "measure", "expect", "remedy"),
+    [
+        (
+            "-x",
+            {"divergence_time": {"offset": {"x": 1e-6}}},
+            {"time": "above 1e5"},
+            "longer `time`",
+        ),
+        ("-x/10", {"average": {"transient": 0, "time": 24}}, {"mean": 0.3789}, "`plain`"),
+        ("-sqrt(x)", {"state": {"time": 5}}, {"x": 0}, "sqrt(max(x, 0))"),
+        ("-1/x", {"regime": {}}, {"regime": "escaped"}, "`escape_time` with a `when`"),
+    ],
+)
+def test_what_ends_too_soon_or_runs_out_names_its_remedy(flow, measure, expect, remedy):
+    assert remedy in judged({"flow": {"x": flow}, "start": {"x": 1}}, measure, expect).reason

@@ -27,7 +27,10 @@ def unclear(answer: Answer) -> str:
 
 
 def _cause_of_width(answer: Answer) -> str:
-    """A count of stable points is open because the type of one is in doubt, or is neutral."""
+    """What is awaited comes after the run, or the type of a point is in doubt or neutral."""
+    awaited = answer.quantities.get("time")
+    if awaited and awaited.value is None and awaited.bounds and "time" in answer.claim.expect:
+        return "It has not happened when the run ends. State a longer `time`"
     if (summary := answer.quantities.get("summary")) is None:
         return ""
     neutral = "stable" in answer.claim.expect and "non-hyperbolic" in str(summary.value)

@@ -1,4 +1,4 @@
-"""Why a verdict that rests on a default span is withheld."""
+"""Why a verdict that hangs on the span is withheld."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -11,6 +11,7 @@ class Why(Enum):
     ON_ITS_WAY = auto()  # The longest run still heads for another answer.
     AT_REST = auto()  # The answer is that of the time when the swings are gone.
     RUNG_DOWN = auto()  # The swings were over before the `transient` was.
+    BESIDE_A_RESET = auto()  # The answer is that of a moment earlier or later.
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,11 @@ def _outgrown(reference: Answer, contrary: Contrary) -> str:
         case Why.AT_REST:
             later = _as_it_stands(contrary.answer)
             return f"{so_far} But the swings are dying away, and then {later}. {_STATE_WAIT}"
+        case Why.BESIDE_A_RESET:
+            return (
+                f"A reset fires at that very time. On one side {_as_it_stands(reference)}, and on "
+                f"the other {_as_it_stands(contrary.answer)}. Move `time` a little to that side."
+            )
         case Why.OTHER_SPAN:
             return f"{so_far} {_with_another_span(reference, contrary.answer)}"
 
