@@ -117,7 +117,7 @@ class Outlook:
                 return
         # The longest look may be the first to show that the orbit is on its way.
         if before is not after and looks.outcome(self.kept.agreed()) is not None:
-            early = after.holds is not None and grading.too_early(after)
+            early = not (after.holds is None and after.judgement.wide) and grading.too_early(after)
             if early or looks.nearing(before, after):
                 self.contrary = Contrary(Why.OTHER_SPAN, after)
 

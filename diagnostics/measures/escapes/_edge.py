@@ -67,6 +67,9 @@ def _keeps_to_the_edge(
     """The orbit may move on along it, as with a conserved total or two levels that merge."""
     plain, place = chart(system.model), (run.time, run.state, system.vector)
     slopes = _slopes(system.model, when)(*place)
+    # A logarithm goes on falling where its variable has underflowed.
+    if (np.abs(run.state[slopes[1:] != 0]) < UNDERFLOW).any() and solver.chart(system).logged:
+        return False
 
     def noise(after: Trace) -> float:
         each = variable_noise(system, solver, after, run.state[None])[0]
