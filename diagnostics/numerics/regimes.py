@@ -43,6 +43,7 @@ _ROOMY = 3
 _STRAYING = 100.0
 _TOO_LONG = "the forcing repeats too seldom to tell a cycle from a torus"
 _UNSETTLED = "the orbit contracts but has not settled"
+_GROWING = "the orbit is still growing, and no `when` calls that an escape"
 _LULL = "the orbit rests only for a part of its forcing's period"
 _NARROW_BANDS = (
     "the orbit has fallen onto an unstable cycle, as chaos in bands narrower than rounding does"
@@ -203,9 +204,12 @@ class _Orbit:
         if not found.run.ok:
             return _ended(found.run)
         late = self.next_look(early, found.run, self.glance)
-        return self.settled(late) or dataclasses.replace(
-            self._from_exponents(early, late, found), stretching=found
-        )
+        if settled := self.settled(late):
+            return settled
+        told = self._from_exponents(early, late, found)
+        if told.doubt and settling.getting_further(early, late):
+            told = _undecided(told.run, _GROWING)
+        return dataclasses.replace(told, stretching=found)
 
     def _at_the_end(self, early: Look) -> Regime:
         """The orbit has settled, but its forcing may yet change."""
@@ -245,11 +249,8 @@ class _Orbit:
 
     def _from_exponents(self, early: Look, late: Look, found: Stretching) -> Regime:
         if settling.growing(early, late):
-            if settling.runs_away(late):
-                return Regime("escaped", late.run)
-            return _undecided(
-                late.run, "the orbit is still growing, and no `when` calls that an escape"
-            )
+            gone = settling.runs_away(late)
+            return Regime("escaped", late.run) if gone else _undecided(late.run, _GROWING)
         signs = [sign_of(found, column) for column in found.vectors.T]
         if signs[0] == Sign.POSITIVE:
             return self._stretching(late, found, signs)

@@ -8,6 +8,7 @@ from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
 from diagnostics.numerics.recurrence import REPEATS, Look
 from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import forcing_period, only_waves
 from diagnostics.systems.jit import Array
@@ -123,6 +124,14 @@ def converges(growth: Array) -> bool:
 
 def growing(early: Look, late: Look) -> bool:
     return bool((late.extents > _RUNAWAY * (early.ranges(0, 1) + early.noise)).any())
+
+
+def getting_further(early: Look, late: Look) -> bool:
+    """Whether a variable that is no angle keeps pace with the time, as under resonance."""
+    start = np.array(early.system.start)
+    before, after = (np.abs(each.between(0, 1) - start).max(axis=0) for each in (early, late))
+    further = after > math.sqrt(late.run.time / early.run.time) * before + late.noise
+    return bool((further & np.isinf(angles.reach(late.shifts))).any())
 
 
 def runs_away(late: Look) -> bool:

@@ -51,3 +51,13 @@ def test_a_formula_names_the_parameter_that_was_only_tried_at_zero():
 )
 def test_what_ends_too_soon_or_runs_out_names_its_remedy(flow, measure, expect, remedy):
     assert remedy in judged({"flow": {"x": flow}, "start": {"x": 1}}, measure, expect).reason
+
+
+@pytest.mark.parametrize(
+    "flow", [{"x": "v", "v": "cos(t) - x"}, {"x": "min(1, v) - x", "v": "2 - x"}]
+)
+def test_resonance_and_windup_ask_for_a_condition(flow):
+    system, chosen = {"flow": flow, "start": {"x": 0, "v": 0}}, {"transient": 100, "time": 1000}
+    assert "`when`" in judged(system, {"regime": chosen}, {"regime": "escaped"}).reason
+    asked = {"regime": chosen | {"when": "abs(v) > 100"}}
+    assert judged(system, asked, {"regime": "escaped"}).verdict == "confirmed"

@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 from helpers import LOGISTIC, OSCILLATOR, flow, iterated
 
 from diagnostics import measure
+from diagnostics.numerics.averages import Average
 
 
 def mean(system, **settings):
@@ -76,3 +78,11 @@ def test_a_span_with_a_transient_has_a_plain_average_and_leaves_the_mean_open(of
     found = measure(flow((10,), C="-0.1*C"), "average", of=of, transient=0, time=time).quantities
     assert found["plain"].interval[0] <= plain <= found["plain"].interval[1]
     assert (found["plain"].error < 1e-5, "`plain`" in found["mean"].unsure) == (True, True)
+
+
+def test_rounding_takes_no_average_of_positive_values_below_zero():
+    times = np.arange(4096) + 0.5
+    for first in np.linspace(0.1, 0.9, 30):
+        found = Average(0, len(times))
+        found.add(times, np.where(times < 1, first, 0.0), np.ones(len(times)))
+        assert found.result(0.0, 1.0).value >= 0
