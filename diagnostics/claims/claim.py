@@ -90,10 +90,7 @@ class Claim:
             own = {name: each for name, each in reading.quantities.items() if name not in keys}
             find = functools.partial(tally.quantity_at, replace(reading, quantities=own))
             known, seen = {TIME: reading.ended, **parameters, **point}, reading.quantities
-            more = {
-                key: self.formulas[key].of(find, known, seen.get(key, _ABSENT).scale)
-                for key in keys
-            }
+            more = {key: self.formulas[key].of(find, known, seen.get(key)) for key in keys}
             return replace(reading, quantities=own | more) if own else reading
 
         return list(map(complete, readings, self.sweep.points() if self.sweep else [{}]))

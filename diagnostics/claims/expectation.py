@@ -25,6 +25,8 @@ _UNRESOLVED = 1e-9
 _DROPPED = 1e-5
 # An angle that slips by less than this share of its pace may yet be locked.
 _SLIP = 1e-6
+# Locked chaos wobbles, which moves the weighted average of its pace by less than this share.
+_WOBBLE = 1e-4
 # An enclosure within these shares of its value and its scale is that value, rounded outwards.
 _LAST_PLACES, _NOTHING = 1e-15, 1e-30
 _DAMPED = "is that of swings which are dying away. Lengthen `transient`, or ask `regime`"
@@ -138,6 +140,9 @@ class Expectation:
         if inside and self._is_unlocked(found, span):
             why = f"{name} rounds to {self.text}, but is not locked there"
             return Judgement(Standing.UNKNOWN, f"{why}. Write {self.text}.000, or a tolerance")
+        if inside is not False and self._may_slip(found):
+            why = f"{name} is {found.value:.6g}, which may be {self.text} with a few slips"
+            return Judgement(Standing.UNKNOWN, why, wide=True)
         if inside is not False and (passing := self._passing(found, inside=bool(inside))):
             return Judgement(Standing.UNKNOWN, f"{name} {passing}")
         if inside and not self._is_small_but_there(found, span):
@@ -177,11 +182,21 @@ class Expectation:
         return Judgement(Standing.UNKNOWN, f"{why}. If it may be equal, write `{closed}`")
 
     def _is_unlocked(self, found: Quantity, span: Span) -> bool:
-        if not (self.strict and self.locks and self.printed):
+        if (whole := self._locked_at) is None:
             return False
-        whole, slip = self.printed.value, _SLIP * (found.scale or 1.0)
-        near = (whole - slip, whole + slip)
-        return (self.printed.unit == 1 or self.printed.is_zero) and _within(span, near) is False
+        slip = _SLIP * (found.scale or 1.0)
+        return _within(span, (whole - slip, whole + slip)) is False
+
+    def _may_slip(self, found: Quantity) -> bool:
+        """A few slips in the span make an interval wide, and are no sign of locking."""
+        if (whole := self._locked_at) is None or not isinstance(found.value, float):
+            return False
+        return abs(found.value - whole) > _WOBBLE * (found.scale or 1.0)
+
+    @property
+    def _locked_at(self) -> float | None:
+        printed = self.printed if self.strict and self.locks else None
+        return printed.value if printed and (printed.unit == 1 or printed.is_zero) else None
 
     @property
     def is_clear_of_zero(self) -> bool:
@@ -233,13 +248,6 @@ class Expectation:
             reach = _LOCATED * abs(centre)
             return not self.printed.unit and bool(_within(span, (centre - reach, centre + reach)))
         if self.printed.is_zero and not span[0] <= 0 <= span[1]:
-            return False
-        # A few slips in the span make an interval wide, and are no sign of locking.
-        if (
-            self.locks
-            and self.printed.is_zero
-            and not _within((found.value,) * 2, self._band(found))
-        ):
             return False
         # A bracket that spans most of the range searched has tested nothing.
         if found.definite and found.scale and span[1] - span[0] > found.scale / 2:

@@ -11,7 +11,7 @@ import numpy as np
 from diagnostics._errors import InputError, quoted, unknown
 from diagnostics._late import sympy
 from diagnostics.measures.base import Yields
-from diagnostics.numerics.quantity import SIGMAS, Quantity, is_number, unsure
+from diagnostics.numerics.quantity import NEGLIGIBLE, SIGMAS, Quantity, is_number, unsure
 from diagnostics.systems import symbolic
 from diagnostics.systems.functions import CONSTANTS, Expr, time_symbol
 from diagnostics.systems.indices import element
@@ -60,19 +60,26 @@ class Formula:
         self,
         find: Callable[[str], Quantity],
         parameters: Mapping[str, float],
-        ranged: float | None = None,
+        followed: Quantity | None = None,
     ) -> Quantity:
-        """`ranged` is its scale along an orbit, if that is known."""
+        """`followed` is what the measure itself has found for it along the orbit, if anything."""
         inputs = [find(name) if name in self.names else _picked(name, find) for name in self.inputs]
         if self.is_element:
             return inputs[0]
+        # The gap between two chaotic orbits may be known when neither of them is.
+        if self.of_an_orbit and followed and any(each.unsure for each in inputs):
+            return followed
         for name, each in zip(self.inputs, inputs, strict=True):
             if each.unsure or not is_number(each.value):
                 return unsure(each.unsure or f"{name} is no number; expect it by itself")
         function = _Function(self, {name: parameters[name] for name in self.parameters})
         found = _carried(function, inputs, self.of_an_orbit)
-        if ranged is None or found.unsure or not self.of_an_orbit:
+        if found.unsure or not self.of_an_orbit:
             return found
+        if not followed or (ranged := followed.scale) is None:
+            # A swing that lasts has its own size for a scale.
+            dying = abs(found.value) < NEGLIGIBLE * (found.scale or 0.0)
+            return dataclasses.replace(found, dying=dying)
         values = [float(each.value) for each in inputs]
         size = _moved(function, values, list(map(abs, values)))
         scale = min(ranged, function.constant or ranged)
@@ -80,7 +87,9 @@ class Formula:
             # An exact solution has the size that it has now, unless it is just passing through 0.
             moved = _moved(function, values, [each.scale or 0.0 for each in inputs])
             scale = min(ranged, max(size, _OF_AN_OFFSET * moved))
-        return dataclasses.replace(found, scale=max(scale, _ABOVE_ERROR * size))
+        return dataclasses.replace(
+            found, scale=max(scale, _ABOVE_ERROR * size), dying=followed.dying
+        )
 
 
 def formula(

@@ -9,7 +9,7 @@ import numpy as np
 from diagnostics.measures import settings
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.orbits._course import Course
-from diagnostics.measures.orbits._lasting import if_dying, lasting_spread, rescaled
+from diagnostics.measures.orbits._lasting import if_dying, rescaled, small_spread
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
@@ -96,7 +96,8 @@ def averaged(
         squares = found.squares.result(drift * (found.range + drift), size**2)
         quantities[spread] = _deviation(squares, mean, centre)
         if solver.reference and of in system.variables:
-            quantities[spread] = lasting_spread(quantities[spread], solver)
+            seen = run.samples[:, 0], run.samples[:, 1:]
+            quantities[spread] = small_spread(quantities[spread], observe(*seen), solver)
         quantities["plain"] = found.plain(drift, size)
         if not span.transient and found.keeps_a_transient(mean):
             quantities |= {key: unsure(_WHICH, quantities[key].value) for key in (name, spread)}

@@ -5,6 +5,7 @@ Beside its first outbreak, an endemic disease is as negligible as one that dies 
 
 import dataclasses
 import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,8 +23,10 @@ _LEFT_OVER = 1e-7
 _TREMBLE = 10
 # From the third quarter of a run to the last, even 1/sqrt(t) keeps less of itself than this.
 _KEPT = 0.95
-# A swing that keeps this share of itself from half a span to the next is not dying away.
-_STEADY = 0.99
+# A swing that keeps this share of itself from a quarter of the span to the next is not dying away.
+# Even samples show it more roughly than its turning points do.
+_STEADY, _STEADY_IN_SAMPLES = 0.99, 0.9
+_QUARTERS = np.array([0.25, 0.5, 0.75])
 # So many troughs of one depth are no passing dip.
 _VISITS = 3
 # A prime, so as not to keep step with a period.
@@ -89,23 +92,33 @@ def recurring(found: Quantity, turning: Array, solver: Solver, rounding: float) 
 
 def steady_swing(times: Array, turning: Array, span: Watch, scale: float, noise: float) -> float:
     """The swing between those turning points if it is small but lasts, and otherwise `scale`."""
-    swing = float(np.ptp(turning)) if len(turning) else 0.0
-    if not max(_LEFT_OVER * scale, noise) < swing <= NEGLIGIBLE * scale:
+    quarters = np.split(turning, times.searchsorted(span.transient + span.time * _QUARTERS))
+    if not len(turning) or np.ptp(turning) > NEGLIGIBLE * scale:
         return scale
-    second_half = times > span.transient + span.time / 2
-    early, late = turning[~second_half], turning[second_half]
-    if min(len(early), len(late)) < 2 * _VISITS:
-        return scale
-    # A slow drift of the whole would pass for a swing.
-    lasts = np.ptp(late) > _STEADY * np.ptp(early) and np.abs(np.diff(late)).max() > swing / 2
-    return swing if lasts else scale
+    ripple = _ripple(quarters, _STEADY)
+    return ripple if ripple > max(_LEFT_OVER * scale, noise) else scale
 
 
-def lasting_spread(found: Quantity, solver: Solver) -> Quantity:
-    """A deviation that is small, but known to be steady, is its own scale."""
-    if not (_is_small(found, solver) and found.bounds and found.bounds[0] > _KEPT * found.value):
+def small_spread(found: Quantity, samples: Array, solver: Solver) -> Quantity:
+    """A negligible deviation is its own scale if those samples keep swinging, and else dying."""
+    if found.unsure or not found.value < NEGLIGIBLE * (found.scale or 0.0):
         return found
-    return dataclasses.replace(found, scale=found.value)
+    ripple = _ripple(np.array_split(samples, len(_QUARTERS) + 1), _STEADY_IN_SAMPLES)
+    sharp = found.bounds and found.bounds[0] > _KEPT * found.value
+    if _is_small(found, solver) and (sharp or ripple > _LEFT_OVER * (found.scale or 0.0)):
+        return dataclasses.replace(found, scale=found.value)
+    return dataclasses.replace(found, dying=True)
+
+
+def _ripple(parts: Sequence[Array], kept: float) -> float:
+    """The last part's mean fall and rise, if it has `kept` that share of an earlier one's."""
+    moves = [np.diff(each) for each in parts]
+    ways = [(own[own > 0], -own[own < 0]) for own in moves]
+    *earlier, last = (
+        float(up.mean() + down.mean()) / 2 if min(len(up), len(down)) >= _VISITS else math.inf
+        for up, down in ways
+    )
+    return last if kept * min(earlier) < last < math.inf else 0.0
 
 
 def _is_small(found: Quantity, solver: Solver) -> bool:

@@ -14,11 +14,16 @@ from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.jit import Array
+from diagnostics.systems.native import parts
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import LEAST
 
 # These show how far a formula ranges. It is a prime, so as not to keep step with a period.
 _SAMPLES = 257
+# A formula has not shrunk if it keeps this share of its first value. It has always been small if it
+# stays under the second share of its scale.
+_UNSHRUNK, _SMALL = 0.5, 0.01
 
 
 class Settings(settings.Running):
@@ -63,16 +68,23 @@ def _formulas(
     watch = Watch(chosen.time, samples=_SAMPLES, budget=chosen.max_steps)
     rows = np.vstack([trace(system, solver, watch).samples, np.append(run.time, run.state)])
     times, states = rows[:, 0], rows[:, 1:]
-    return [
-        (
-            of,
-            Quantity(
-                system.along(of, times[-1:], states[-1:])[0],
-                scale=scale_of(system, run, of, times, states),
-            ),
-        )
-        for of in chosen.formulas
-    ]
+    return [(of, _followed(system, run, of, times, states)) for of in chosen.formulas]
+
+
+def _followed(system: System, run: Trace, of: str, times: Array, states: Array) -> Quantity:
+    values, scale = system.along(of, times, states), scale_of(system, run, of, times, states)
+    first, last, most = abs(values[0]), abs(values[-1]), float(np.abs(values).max())
+    # A gap that began small has not closed by staying so.
+    if 0 < _UNSHRUNK * first <= last and most < _SMALL * scale and _is_exact(system, of):
+        scale = most
+    return Quantity(values[-1], scale=scale)
+
+
+def _is_exact(system: System, of: str) -> bool:
+    """Whether it holds no number that a paper may have rounded."""
+    value = system.model.expression(of)
+    leaves = (each for each in parts([value]) if each.is_Atom)
+    return all(each in system.model.state or (each.is_Number and each % 1 == 0) for each in leaves)
 
 
 def _value(value: float, extent: float) -> Quantity:
