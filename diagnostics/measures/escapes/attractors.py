@@ -16,6 +16,7 @@ from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.numerics import roots
 from diagnostics.numerics.attractors import ESCAPES, ORDER, UNKNOWN, Atlas
 from diagnostics.numerics.quantity import Quantity, Search, unsure
+from diagnostics.numerics.rest import slowest_rate
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems import angles
@@ -34,6 +35,12 @@ _ENDLESS = (
     "new attractors kept appearing, as they do without friction or along a symmetry. Use `basin` "
     "with `regime`"
 )
+_NEUTRAL = (
+    "an equilibrium is neutral, and orbits may leave it too slowly to see. Ask `regime` about a "
+    "start beside it, with a long `transient`"
+)
+# A box of so many turns may be meant to hold an attractor and its copy.
+_TURNS = 1.5
 _UNSETTLED = "some orbits had not settled; lengthen `transient` and `time`"
 
 
@@ -80,8 +87,10 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
         "A sample cannot show that an attractor is not there. To find one that is, raise "
         "`samples`, or put `start` on it and in the `box`"
     )
-    loss = _UNSETTLED * (UNKNOWN in fates) or "two attractors may be one; lengthen `time`" * bool(
-        atlas.unclear
+    loss = (
+        _UNSETTLED * (UNKNOWN in fates)
+        or "two attractors may be one; lengthen `time`" * bool(atlas.unclear)
+        or _copies(system, every[kept])
     )
     search, unknown = Search(effort, loss, open_ended=True, remedy=remedy), sampled.count(UNKNOWN)
     words = [atlas.attractors[index].regime.word for index in order]
@@ -103,6 +112,17 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
         return [Figure(caption, (basins, _portraits(atlas, {k: names[k] for k in order})))]
 
     return Reading(quantities, atlas.steps, breakdowns(atlas.system, atlas.broken), draw=draw)
+
+
+def _copies(system: System, starts: Array) -> str:
+    turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
+    wide = np.flatnonzero((turns > 0) & (np.ptp(starts, axis=0) > _TURNS * turns))
+    if not len(wide):
+        return ""
+    return (
+        f"the equations repeat in {system.variables[wide[0]]}, so attractors that are whole turns "
+        "apart count as one; give a `box` of one turn"
+    )
 
 
 def _in_a_family(atlas: Atlas, fates: list[int]) -> bool:
@@ -169,10 +189,16 @@ def _hidden(atlas: Atlas, count: int, search: Search) -> Quantity:
     hidden = count - len(reached & set(range(count)))
     if hidden and UNKNOWN in reached:
         return unsure(f"beside an equilibrium, {_UNSETTLED}", hidden)
+    if hidden and any(_is_neutral(system, point) for point in points):
+        return unsure(_NEUTRAL, hidden)
     effort = f"{search.effort}, and from beside each equilibrium"
     return Quantity(
         hidden, search=Search(effort, search.loss, open_ended=True, remedy=search.remedy)
     )
+
+
+def _is_neutral(system: System, point: Array) -> bool:
+    return slowest_rate(system, 0.0, point, np.ones(len(point), bool)) == 0
 
 
 def _equilibria(atlas: Atlas) -> tuple[Array, bool]:
