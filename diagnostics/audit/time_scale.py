@@ -110,8 +110,9 @@ def _rates(system: System) -> tuple[float, float]:
     if not np.isfinite(slopes).all():
         return 0.0, math.inf
     rates = np.abs(np.linalg.eigvals(slopes))
-    slowest = float(rates.min())
+    slowest, fastest = float(rates.min()), float(rates.max())
     if system.model.forced:
         period = slowest_wave(system) if only_waves(system.model) else math.inf
-        slowest = min(slowest, math.tau / period) if period else slowest
-    return slowest, float(rates.max())
+        if period:
+            slowest, fastest = min(slowest, math.tau / period), max(fastest, math.tau / period)
+    return slowest, fastest

@@ -34,6 +34,9 @@ _QUARTERS, _FEWEST = 4, 16
 # Chaos sets so many records in a row once in 40,000 times. At their pace an extreme would gain
 # this share of the range in another span.
 _RECORDS, _GAINING = 8, 0.01
+# As the time doubles, a random walk's record gains less than the first factor on average, and
+# seldom the second.
+_OUTGROWN, _LEAP = 1.5, 2.5
 # A drift has not slowed if its last quarter keeps this share of its first's pace. It must move by
 # so many times the noise, since a solver's error drifts too.
 _UNSLOWED, _ABOVE_NOISE = 0.8, 100.0
@@ -119,6 +122,15 @@ def swelling(times: Array, values: Array, span: float) -> bool:
         return bool(in_turn and gain * span > _GAINING * np.ptp(own) * taken)
 
     return len(values) >= 2 * _RECORDS and rising(values) and rising(-values)
+
+
+def outgrowing(times: Array, values: Array, noise: float) -> bool:
+    """Whether their record rises ever further above the first of them, as the time doubles."""
+    gone = (times - times[0]) / (times[-1] - times[0])
+    first, second, whole = (values[gone <= share].max() - values[0] for share in (0.25, 0.5, 1))
+    if not (first > 0 and whole > max(np.ptp(values) / 2, _ABOVE_NOISE * noise)):
+        return False
+    return bool(whole > _OUTGROWN * second > _OUTGROWN**2 * first or whole > _LEAP * second)
 
 
 def advancing(times: Array, values: Array, span: float, reach: float) -> bool:

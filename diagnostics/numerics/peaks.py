@@ -117,7 +117,8 @@ def _dominant(logs: Array, places: Array, tops: Array, width: float, step: float
     high = (places + margins)[rivals].max() * step
     value, error = places[tops.argmax()] * step, (high - low) / (2 * SIGMAS)
     if np.ptp(places[rivals]) * step > _ONE_BAND * value:
-        return unsure(f"no peak leads: some from {low:.3g} to {high:.3g} are about as tall", value)
+        ends = f"{places[rivals].min() * step:.3g} to {places[rivals].max() * step:.3g}"
+        return unsure(f"no peak leads: some from {ends} are about as tall", value)
     return Quantity(value, error, bounds=(low, high), scale=value, definite=True)
 
 

@@ -63,6 +63,7 @@ class Regime:
     period: Quantity | None = None
     rest: Array | None = None
     stretching: Stretching | None = None
+    under_way: bool = False
 
 
 def classify(system: System, solver: Solver, watch: Watch) -> Regime:
@@ -209,7 +210,8 @@ class _Orbit:
         told = self._from_exponents(early, late, found)
         if told.doubt and settling.getting_further(early, late):
             told = _undecided(told.run, _GROWING)
-        return dataclasses.replace(told, stretching=found)
+        drifts = told.word != "equilibrium" and settling.drifting(early, late)
+        return dataclasses.replace(told, stretching=found, under_way=drifts)
 
     def _at_the_end(self, early: Look) -> Regime:
         """The orbit has settled, but its forcing may yet change."""

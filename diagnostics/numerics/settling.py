@@ -11,6 +11,7 @@ from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import forcing_period, only_waves
+from diagnostics.systems.frames import free_shifts
 from diagnostics.systems.jit import Array
 
 # A torus looks the same size early and late, to within the ripple of sampling it.
@@ -39,6 +40,9 @@ _SLOWEST = 100.0
 _UNSTABLE = 1e-5
 # A ghost that has drawn an orbit for half a span gives 2 log 2 e-foldings in the last quarter.
 _BEYOND_A_GHOST = 2.0
+# A steady drift moves by seven times its range in a look, between the first look and the last. A
+# solver's error drifts too, by less than so many times its noise.
+_DRIFTED, _ABOVE_NOISE = 3.0, 1e6
 
 
 def steady(early: Look, late: Look) -> bool:
@@ -132,6 +136,16 @@ def getting_further(early: Look, late: Look) -> bool:
     before, after = (np.abs(each.between(0, 1) - start).max(axis=0) for each in (early, late))
     further = after > math.sqrt(late.run.time / early.run.time) * before + late.noise
     return bool((further & np.isinf(angles.reach(late.shifts))).any())
+
+
+def drifting(early: Look, late: Look) -> bool:
+    """Whether a slow variable that others feel has moved far beside its swings between looks."""
+    model = late.system.model
+    free = np.isin(model.variables, [name for group in free_shifts(model) for name in group])
+    gaps = np.abs(late.between(0, 1).mean(axis=0) - early.between(0, 1).mean(axis=0))
+    swings = np.maximum(early.ranges(0, 1), late.ranges(0, 1)) + _ABOVE_NOISE * late.noise
+    felt = ~free & np.isinf(angles.reach(late.shifts))
+    return bool(((gaps > _DRIFTED * swings) & felt).any())
 
 
 def runs_away(late: Look) -> bool:

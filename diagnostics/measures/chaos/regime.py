@@ -36,7 +36,7 @@ def regime(system: System, solver: Solver, chosen: Settings) -> Reading:
             figures.append(Figure(caption, views.exponents(system, found.stretching)))
         return figures
 
-    return reading(system, found.run, _quantities(found), draw=draw)
+    return reading(system, found.run, _quantities(found), draw=draw, under_way=found.under_way)
 
 
 def _many(systems: Sequence[System], solver: Solver, chosen: Settings) -> list[Reading]:

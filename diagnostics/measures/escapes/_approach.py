@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.measures.orbits._sizes import noise_of, variable_noise
-from diagnostics.numerics.outset import creeping, still_to_go
+from diagnostics.numerics.outset import creeping, outgrowing, still_to_go
 from diagnostics.numerics.quantity import Search
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -99,11 +99,20 @@ def heading_out(system: System, solver: Solver, when: str | None, run: Trace) ->
         ways = (times[evenly], values[evenly]), (np.log(times[doubling]), values[doubling])
         return any(still_to_go(clock, own, noise) > -_ACROSS * values[-1] for clock, own in ways)
 
+    def spreads(height: str) -> bool:
+        """Beside chaos, a variable that runs away does not do so at every step."""
+        values = system.along(height, times, states)
+        if not (np.isfinite(values).all() and values.max() < 0 and (np.diff(values) < 0).any()):
+            return False
+        return outgrowing(times, values, noise_of(system, solver, run, height, times, states))
+
     # Each edge is compiled, and a large system may have thousands.
     domain = () if system.model.large else system.model.domain
     inside = (f"-({each})" for text in domain for each in _heights(parse(text)))
     heights = _heights(parse(when)) if when else inside
-    return any(map(crosses, heights)) or (not when and _unbounded(system, solver, run))
+    if any(map(crosses, heights)):
+        return True
+    return any(map(spreads, heights)) if when else _unbounded(system, solver, run)
 
 
 def runaway(system: System, solver: Solver, when: str | None, run: Trace) -> Search | None:
