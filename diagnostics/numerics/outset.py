@@ -9,7 +9,7 @@ from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems import angles, delays
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import slowest_wave
+from diagnostics.systems.forcing import forcing_period, only_waves, slowest_wave
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -56,6 +56,8 @@ def under_way(
         return False
     paces = _paces(system, time, state, ranges)
     if ((paces > _SLOWEST) & (paces < _FASTEST)).any():
+        if model.forced and _comes_back(system, solver, time, state, ranges):
+            return False
         # A slow map takes no longer steps, so no look ahead would reach the end of its growth.
         if system.kind.discrete and (paces > _QUICKENING).any():
             return True
@@ -73,6 +75,14 @@ def _paces(system: System, time: float, state: Array, ranges: Array) -> Array:
     sides = chart(system.model).field()(time, state, system.vector)
     with np.errstate(all="ignore"):
         return np.asarray(np.abs(sides - system.kind.rest * state) * time / ranges)
+
+
+def _comes_back(system: System, solver: Solver, time: float, state: Array, ranges: Array) -> bool:
+    """Whether its speed is only that of a forced ripple, at whose trough the span has ended."""
+    if not (only_waves(system.model) and 0 < (period := forcing_period(system)) < time):
+        return False
+    later = trace(system.starting(state), solver, Watch(period, begin=time))
+    return bool((np.abs(later.state - state) * time / period <= _SLOWEST * ranges).all())
 
 
 def _ahead(system: System, solver: Solver, time: float, state: Array) -> Trace:

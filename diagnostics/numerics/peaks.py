@@ -27,6 +27,8 @@ _BLURRED = 0.05
 _FLANKS = np.array([-2, -1, 1, 2])
 # The height of a broad spectrum's peak is random, so one with this share of the tallest's may lead.
 _RIVAL = 0.5
+# So many means keep a swing of under three periods in the span.
+_BASELINE_PARTS = 12
 # Rivals that spread over more than this share of its frequency are no one band.
 _ONE_BAND = 0.5
 _UNRESOLVED = "some peaks are too close, too slow or too near `height` to count; raise `time`"
@@ -85,7 +87,7 @@ def peaks(values: Array, interval: float, height: float, noise: float) -> Peaks:
         count = dataclasses.replace(count, search=_RUNG_DOWN)
     if not len(order):
         dominant = Quantity(None, search=count.search)
-    elif slow and amplitudes[: int(_LOBE * width) + 1].max() >= _RIVAL * tops.max():
+    elif _rivalled_by_a_slow_swing(values, amplitudes[: int(_LOBE * width) + 1], tops.max()):
         dominant = unsure(_SLOW)
     else:
         dominant = _dominant(logs, places, tops, width, step)
@@ -142,6 +144,15 @@ def _turns_back(values: Array, swing: float) -> bool:
     rise = (values - np.minimum.accumulate(values)).max()
     fall = (np.maximum.accumulate(values) - values).max()
     return bool(min(rise, fall) > swing)
+
+
+def _rivalled_by_a_slow_swing(values: Array, lowest: Array, tallest: float) -> bool:
+    """A baseline that only rises or falls fills the `lowest` bins too, but is no swing."""
+    if lowest.max() < _RIVAL * tallest:
+        return False
+    parts = np.array_split(values, min(_BASELINE_PARTS, len(values)))
+    baseline = [np.average(each, weights=np.hanning(len(each) + 2)[1:-1]) for each in parts]
+    return _turns_back(np.array(baseline), _RIVAL * tallest)
 
 
 def _count(tops: Array, cut: float, hidden: int) -> Quantity:

@@ -56,7 +56,9 @@ def fft_peaks(system: System, solver: Solver, chosen: Settings) -> Reading:
         if system.kind.discrete or not (solver.reference and _folded(found)):
             break
         count *= 4
-    dying = solver.reference and len(found.found) > 0 and dies_away(_swings(values, _PARTS), noise)
+    # Their differences show a ripple that lasts on a falling baseline.
+    fall = (dies_away(_swings(each, _PARTS), noise) for each in (values, np.diff(values)))
+    dying = solver.reference and len(found.found) > 0 and all(fall)
     return reading(
         system,
         run,

@@ -126,3 +126,16 @@ ROESSLER = {
 )
 def test_a_dominant_frequency_is_told_only_where_one_leads(system, claimed, verdict):
     assert judged(system, {"fft_peaks": {"time": 2000}}, {"dominant": claimed}).verdict == verdict
+
+
+@pytest.mark.parametrize("rate", [0.01, 0.002])
+def test_a_forced_ripple_on_a_falling_baseline_has_its_frequency(rate):
+    system = {"flow": {"G": f"{rate}*(90 - G) + 0.02*sin(2*pi*t/12)"}, "start": {"G": 300}}
+    found = judged(system, "fft_peaks", {"dominant": 0.0833})
+    assert (found.verdict, "dying" in found.reason) == ("confirmed", False)
+
+
+def test_a_taller_swing_that_is_too_slow_for_the_span_leaves_the_dominant_one_open():
+    times = np.arange(4000.0)
+    values = np.sin(times) + 3 * np.sin(times / 400)
+    assert "too slow" in peaks(values, 1.0, 0.05, 0.0).quantities["dominant"].unsure
