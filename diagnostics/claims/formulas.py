@@ -32,6 +32,8 @@ _NUDGE = 1e-6
 _OF_AN_OFFSET, _ABOVE_ERROR = 1e-5, 1e-7
 # Below this share of its scale, a divisor would blow up the scale of a ratio.
 _SHRUNK = 0.1
+# A formula is not flat if its present slope could take it through this share of its scale.
+_STEEP = 0.1
 
 
 @dataclass(frozen=True)
@@ -62,17 +64,17 @@ class Formula:
         parameters: Mapping[str, float],
         followed: Quantity | None = None,
     ) -> Quantity:
-        """`followed` is what the measure itself has found for it along the orbit, if anything."""
+        """`followed` is its own value, from along an orbit or from both references, if any."""
         inputs = [find(name) if name in self.names else _picked(name, find) for name in self.inputs]
         if self.is_element:
             return inputs[0]
-        # The gap between two chaotic orbits may be known when neither of them is.
-        if self.of_an_orbit and followed and any(each.unsure for each in inputs):
+        known = {name: parameters[name] for name in self.parameters}
+        if followed and self._stands_alone(followed, inputs, known):
             return followed
         for name, each in zip(self.inputs, inputs, strict=True):
             if each.unsure or not is_number(each.value):
                 return unsure(each.unsure or f"{name} is no number; expect it by itself")
-        function = _Function(self, {name: parameters[name] for name in self.parameters})
+        function = _Function(self, known)
         found = _carried(function, inputs, self.of_an_orbit)
         if found.unsure or not self.of_an_orbit:
             return found
@@ -90,6 +92,20 @@ class Formula:
         return dataclasses.replace(
             found, scale=max(scale, _ABOVE_ERROR * size), dying=followed.dying
         )
+
+    def _stands_alone(
+        self, followed: Quantity, inputs: list[Quantity], parameters: Mapping[str, float]
+    ) -> bool:
+        """The gap between two chaotic orbits may be known when neither of them is.
+
+        Where a formula is flat, as a sign is, two references may agree on it by chance.
+        """
+        if not (self.of_an_orbit and followed.scale and any(each.unsure for each in inputs)):
+            return False
+        if followed.unsure or not all(isinstance(each.value, float) for each in inputs):
+            return False
+        values, scales = [each.value for each in inputs], [each.scale or 0.0 for each in inputs]
+        return _moved(_Function(self, parameters), values, scales) > _STEEP * followed.scale
 
 
 def formula(

@@ -108,3 +108,8 @@ def test_daily_doses_of_a_slow_drug_keep_the_days_for_their_unit():
     system = {"flow": {"C": "-0.0005*C"}, "start": {"C": 1}, "resets": doses}
     found = judged(system, {"average": {}}, {"mean": 83.3})
     assert (found.verdict, found.lengthened["time"] < 1e6) == ("confirmed", True)
+
+
+@pytest.mark.parametrize("time", range(100, 106))
+def test_references_that_have_parted_do_not_settle_a_sign_by_chance(time):
+    assert judged(lorenz(), {"state": {"time": time}}, {"sign(x)": 1}).verdict == "undecided"
