@@ -5,6 +5,7 @@ points as it does to its own.
 """
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -75,6 +76,8 @@ class Atlas:
     solver: Solver
     watch: Watch
     sizes: Array
+    # Why a run that has met `watch.until` may have done so only by noise.
+    doubt: Callable[[System, Solver, Watch, Trace], str] | None = None
     attractors: list[Attractor] = field(default_factory=list)
     steps: int = 0
     unclear: int = 0
@@ -86,8 +89,9 @@ class Atlas:
         start = start + _NUDGE * self.sizes * uneven(len(start))
         system, watch = self.system.starting(start), self.watch
         glance = dataclasses.replace(watch, time=self.system.kind.at_least(watch.time / 4))
-        if watch.until and self._counted(trace(system, self.solver, watch)).met:
-            return ESCAPES
+        if watch.until and (run := self._counted(trace(system, self.solver, watch))).met:
+            doubted = self.doubt and self.doubt(system, self.solver, watch, run)
+            return UNKNOWN if doubted else ESCAPES
         seen = cloud(system, self.solver, glance, _TRIED)
         if not self._counted(seen.run).ok:
             return self._ended(seen.run)

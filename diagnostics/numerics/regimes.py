@@ -65,6 +65,11 @@ class Regime:
     stretching: Stretching | None = None
     under_way: bool = False
 
+    @property
+    def on_the_edge(self) -> bool:
+        """Whether its doubt is of an escape, which no longer run would settle."""
+        return bool(self.doubt and self.run.met)
+
 
 def classify(system: System, solver: Solver, watch: Watch) -> Regime:
     """The regime over `watch.time`. Meeting `watch.until` counts as escape."""

@@ -20,6 +20,7 @@ def clock(coupling):
         (lorenz({"u": 1.01}, u="10*(y - x)"), 10, "refuted"),
         (lorenz({"u": 1.001}, u="10*(v - u)", v="28*u - v - u*w", w="u*v - 8/3*w"), 15, "refuted"),
         (lorenz({"u": 1.01}, u="10*(y - x) - (u - x)"), 5, "confirmed"),
+        (lorenz(u="10*(y - x) + 0.001"), 10, "refuted"),
         # By then the references have parted, and agree on nothing but the gap.
         (lorenz({"u": 5}, u="10*(y - x) - (u - x)"), 100, "confirmed"),
     ],

@@ -152,3 +152,43 @@ def test_a_change_between_rest_and_escape_is_drawn_from_its_own_runs():
     dots = found.figures[1].panels[0].layers[0]
     assert list(dots.y) == pytest.approx([-((-u) ** 0.5) for u in dots.x], rel=1e-3)
     assert len(dots.x) > 5
+
+
+@pytest.mark.parametrize(
+    ("system", "when"), [(CHAIN, "C >= 1"), (CHAIN, "A + B + C > 1"), (HALVING, "x >= 1")]
+)
+def test_nor_is_such_a_level_an_escape_for_a_regime(system, when):
+    found = judged(system, {"regime": {"when": when, "time": 200}}, {"regime": "escaped"})
+    assert (found.verdict, "move the edge" in found.reason) == ("undecided", True)
+
+
+@pytest.mark.parametrize(
+    ("when", "value", "verdict"),
+    [("x > 1", "above 1.2", "undecided"), ("x > 1.001", "0.91 ± 0.06", "confirmed")],
+)
+def test_a_step_response_overshoots_only_below_critical_damping(when, value, verdict):
+    """By exp(-pi*u/sqrt(1 - u^2)), which is a thousandth at u = 0.910."""
+    chosen = {"parameter": "u", "between": [5, 0.1], "becomes": "escaped", "when": when}
+    system = driven(x="y", y="1 - x - 2*u*y") | {"start": {"x": 0, "y": 0}}
+    asked = {"onset": chosen | {"transient": 0, "time": 100}}
+    assert judged(system, asked, {"value": value}).verdict == verdict
+
+
+def test_an_attractor_on_the_edge_of_an_escape_is_not_denied():
+    system = {"flow": {"x": "x*(1 - x)"}, "start": {"x": 0.1}}
+    chosen = {"box": {"x": [0.1, 0.9]}, "when": "x >= 1", "transient": 50, "time": 50}
+    asked = {"attractors": chosen | {"samples": 10}}
+    assert judged(system, asked, {"count": 0}).verdict in ("undecided", "refuted")
+
+
+def test_two_solutions_that_rounding_merges_have_not_met():
+    system = {"flow": {"x": "x*(1 - x)", "u": "u*(1 - u)"}, "start": {"x": 0.1, "u": 0.2}}
+    asked = {"range": {"of": "u - x", "time": 100}}
+    verdicts = [judged(system, asked, {"min": each}).verdict for each in ("above 0", 0)]
+    assert verdicts == ["undecided", "confirmed"]
+
+
+def test_a_scan_that_lands_on_the_very_threshold_still_brackets_it():
+    chosen = {"parameter": "u", "between": [0, 2], "becomes": "escaped", "when": "x >= 1"}
+    found = judged(driven(x="u - x"), {"onset": chosen}, {"value": "1 ± 0.05"})
+    assert found.verdict == "confirmed"

@@ -4,6 +4,8 @@ import dataclasses
 from typing import Annotated
 
 from diagnostics.measures import settings
+from diagnostics.measures.escapes import _edge
+from diagnostics.numerics.quantity import unsure
 from diagnostics.numerics.regimes import Regime, classify
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
@@ -38,4 +40,11 @@ def patiently(system: System, solver: Solver, chosen: Settings) -> tuple[Regime,
         chosen = chosen.model_copy(update=longer)
         found = classify(system, solver, chosen.watch)
         spent += found.run.steps
+    found = _truly(system, solver, chosen.watch, found)
     return dataclasses.replace(found, run=dataclasses.replace(found.run, steps=spent)), chosen
+
+
+def _truly(system: System, solver: Solver, watch: Watch, found: Regime) -> Regime:
+    """Undecided, if only noise may have met the condition that counts as escape."""
+    doubt = solver.reference and found.run.met and _edge.doubt(system, solver, watch, found.run)
+    return Regime("undecided", found.run, doubt, unsure(doubt)) if doubt else found

@@ -31,12 +31,18 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
     value = search.run()
     if search.out_of_phase:
         return Reading({}, search.steps, doubt=OUT_OF_PHASE)
+    low, high = value.bounds or (-math.inf, math.inf)
+    inside = (trial.regime for at, trial in search.trials.items() if low <= at <= high)
+    # One value on the edge may be the very threshold.
+    if noisy := [each.doubt for each in inside if each.on_the_edge][1:]:
+        value = unsure(noisy[0], value.value)
     found = Quantity(value.value is not None, search=value.search)
     return Reading(
         {"value": value, "found": unsure(value.unsure) if value.unsure else found},
         steps=search.steps,
         failures=breakdowns(system, (trial.regime.run for trial in search.trials.values())),
         draw=lambda: _figures(search, value),
+        fading=bool(noisy),
     )
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagnostics.measures.escapes._escape import Settings
 from diagnostics.measures.orbits._sizes import variable_noise
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.failures import singular
@@ -48,22 +47,28 @@ class Rounding(NamedTuple):
     makes_the_escape: bool
 
 
-def only_by_noise(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
-    """Whether a reference's flow may never truly have made the escape that ends this run."""
+def doubt(system: System, solver: Solver, watch: Watch, run: Trace) -> str:
+    """Why the escape that ends this run may never truly happen, if there is a reason."""
+    if not system.is_map:
+        return ON_THE_EDGE * _only_by_noise(system, solver, watch, run)
+    if _underflowed(system, solver, watch, run):
+        return UNDERFLOWED
+    return BY_ROUNDING * lands_on_the_edge(system, solver, watch, run).makes_the_escape
+
+
+def _only_by_noise(system: System, solver: Solver, watch: Watch, run: Trace) -> bool:
     model = system.model
-    if not (solver.reference and run.steps) or system.is_map:
+    if not (solver.reference and run.steps):
         return False
-    if chosen.when and not (model.lags or model.resets or model.large):
-        if _keeps_to_the_edge(system, solver, chosen.when, chosen, run):
+    if watch.until and not (model.lags or model.resets or model.large):
+        if _keeps_to_the_edge(system, solver, watch.until, watch, run):
             return True
         if not run.time:
             return False
-    return _rests_on_the_edge(system, solver, chosen, run)
+    return _rests_on_the_edge(system, solver, watch, run)
 
 
-def _keeps_to_the_edge(
-    system: System, solver: Solver, when: str, chosen: Settings, run: Trace
-) -> bool:
+def _keeps_to_the_edge(system: System, solver: Solver, when: str, watch: Watch, run: Trace) -> bool:
     """The orbit may move on along it, as with a conserved total or two levels that merge."""
     plain, place = chart(system.model), (run.time, run.state, system.vector)
     slopes = _slopes(system.model, when)(*place)
@@ -79,8 +84,8 @@ def _keeps_to_the_edge(
     if not abs(speed) * _BEFORE * run.time < noise(run):
         return False
     begin = (1 - _BEFORE) * run.time
-    span = run.time - begin + max(_AFTER * run.time, _OF_THE_SPAN * chosen.time)
-    around = trace(system, solver, Watch(span, begin, samples=_LOOKS, budget=chosen.max_steps))
+    span = run.time - begin + max(_AFTER * run.time, _OF_THE_SPAN * watch.time)
+    around = trace(system, solver, Watch(span, begin, samples=_LOOKS, budget=watch.budget))
     if not around.ok:
         return False
     rows = around.samples
@@ -94,7 +99,7 @@ def _slopes(model: Model, when: str) -> Function:
     return chart(model).compile(derivative(margin, each) for each in (time_symbol(), *model.state))
 
 
-def _rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+def _rests_on_the_edge(system: System, solver: Solver, watch: Watch, run: Trace) -> bool:
     """Whether a reference's orbit had stopped moving when it escaped."""
     model = system.model
     # A forced flow can pause.
@@ -102,11 +107,11 @@ def _rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tr
         return False
     if any(
         model.margin(text).has(time_symbol())
-        for text in ([chosen.when] if chosen.when else model.domain)
+        for text in ([watch.until] if watch.until else model.domain)
     ):
         return False
     field, noise = chart(model).field(), variable_noise(system, solver, run, run.state[None])[0]
-    just_before = Watch(_JUST_BEFORE * run.time, budget=chosen.max_steps)
+    just_before = Watch(_JUST_BEFORE * run.time, budget=watch.budget)
     if model.lags:
         # Its speed is set by the past, which the state does not show.
         moved = np.abs(run.state - trace(system, solver, just_before).state)
@@ -115,9 +120,9 @@ def _rests_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tr
         return False
     # A logarithm goes on falling where its variable has underflowed.
     lost = [model.state[k] for k in solver.chart(system).logged if run.state[k] < UNDERFLOW]
-    if chosen.when and model.margin(chosen.when).free_symbols <= set(lost):
+    if watch.until and model.margin(watch.until).free_symbols <= set(lost):
         return False
-    if chosen.when and _drained(system, chosen.when, run, noise):
+    if watch.until and _drained(system, watch.until, run, noise):
         return False
     if field.smooth and not model.resets:
         return True
@@ -134,11 +139,11 @@ def _last_iterates(system: System, solver: Solver, run: Trace) -> Array | None:
     return trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
 
 
-def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Trace) -> Rounding:
+def lands_on_the_edge(system: System, solver: Solver, watch: Watch, run: Trace) -> Rounding:
     """Whether a map's last or last but one iterate misses the edge only by rounding."""
-    if not chosen.when or (rows := _last_iterates(system, solver, run)) is None:
+    if not watch.until or (rows := _last_iterates(system, solver, run)) is None:
         return Rounding(moves_the_time=False, makes_the_escape=False)
-    margin = chart(system.model).condition(chosen.when)
+    margin = chart(system.model).condition(watch.until)
     gaps, sizes = (
         np.abs(each.rows(rows[:, 0], rows[:, 1:], system.vector))[:, 0]
         for each in (margin, rounding_bound(margin))
@@ -150,12 +155,12 @@ def lands_on_the_edge(system: System, solver: Solver, chosen: Settings, run: Tra
     )
 
 
-def underflowed(system: System, solver: Solver, chosen: Settings, run: Trace) -> bool:
+def _underflowed(system: System, solver: Solver, watch: Watch, run: Trace) -> bool:
     """Whether a map lands right on the edge from so close that only underflow has put it there."""
-    if not chosen.when or (rows := _last_iterates(system, solver, run)) is None:
+    if not watch.until or (rows := _last_iterates(system, solver, run)) is None:
         return False
     rows = np.vstack([[0, *system.start], rows])
-    margin = chart(system.model).condition(chosen.when)
+    margin = chart(system.model).condition(watch.until)
     first, before, last = np.abs(margin.rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0])
     return bool(last <= 2 * TINY and before < _VANISHED * first)
 

@@ -95,9 +95,8 @@ def _spread(rows: np.ndarray) -> np.ndarray:
 
 
 def _only_by_rounding(system: System, solver: Solver, chosen: Settings) -> bool:
-    run = trace(system, solver, _escape.watch(system, chosen))
-    rounding = _edge.lands_on_the_edge(system, solver, chosen, run)
-    return rounding.makes_the_escape or _edge.underflowed(system, solver, chosen, run)
+    watch = _escape.watch(system, chosen)
+    return bool(_edge.doubt(system, solver, watch, trace(system, solver, watch)))
 
 
 def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:

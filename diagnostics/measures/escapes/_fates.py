@@ -100,7 +100,8 @@ def _escape_time(system: System, solver: Solver, chosen: _escape.Settings, run: 
     if run.unresolved:
         return math.nan
     if _escape.escaped(chosen, run):
-        return math.nan if _edge.only_by_noise(system, solver, chosen, run) else run.time
+        doubted = _edge.doubt(system, solver, _escape.watch(system, chosen), run)
+        return math.nan if doubted else run.time
     if run.ok or (not run.steps and run.status == Status.LEFT_DOMAIN):
         return math.inf
     # Only a solver's error takes an orbit through a wall, and then its fate is unknown.

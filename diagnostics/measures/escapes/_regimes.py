@@ -32,6 +32,8 @@ def by_regime(system: System, solver: Solver, chosen: Any) -> Reading:
         return [_classifying.patiently(system.starting(row), solver, asked)[0] for row in batch]
 
     found = [each for part in threads.spread(work, threads.batches(every[kept])) for each in part]
+    if all(each.on_the_edge for each in found):
+        return Reading({}, sum(each.run.steps for each in found), doubt=found[0].doubt)
     truths = [_is(chosen.regime, each) for each in found]
     hits, unknown = truths.count(True), truths.count(None)
     search = Search(f"from {len(found)} {chosen.described}")

@@ -10,6 +10,7 @@ from pydantic import model_validator
 
 from diagnostics.measures import settings, starts
 from diagnostics.measures.base import Measure, Yields
+from diagnostics.measures.escapes import _edge
 from diagnostics.measures.escapes._regimes import by_name
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading, breakdowns
@@ -69,7 +70,7 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     sizes = np.ptp(every[kept], axis=0)
     sizes = np.where(sizes > 0, sizes, np.where(system.start, np.abs(system.start), sizes.max()))
     watch = Watch(chosen.time, chosen.transient, until=chosen.when, budget=chosen.max_steps)
-    atlas, fates = Atlas(written.system, solver, watch, sizes[written.kept]), []
+    atlas, fates = Atlas(written.system, solver, watch, sizes[written.kept], _edge.doubt), []
     if any(name in chosen.axes for name in np.array(system.variables)[~written.kept]):
         return Reading({}, doubt="the box moves a clock variable; leave that out of it")
     # A grid may be its own sample, but the paper's start may be the only one in a small basin.
@@ -83,14 +84,14 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     count, sampled = len(atlas.attractors), fates[: int(kept.sum())]
     order = sorted(range(count), key=lambda index: _rank(atlas, index))
     effort = f"from {len(sampled)} {chosen.described}"
-    remedy = (
+    remedy = _copies(system, every[kept], 1.0) or (
         "A sample cannot show that an attractor is not there. To find one that is, raise "
         "`samples`, or put `start` on it and in the `box`"
     )
     loss = (
         _UNSETTLED * (UNKNOWN in fates)
         or "two attractors may be one; lengthen `time`" * bool(atlas.unclear)
-        or _copies(system, every[kept])
+        or _copies(system, every[kept], _TURNS)
     )
     search, unknown = Search(effort, loss, open_ended=True, remedy=remedy), sampled.count(UNKNOWN)
     words = [atlas.attractors[index].regime.word for index in order]
@@ -114,13 +115,13 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     return Reading(quantities, atlas.steps, breakdowns(atlas.system, atlas.broken), draw=draw)
 
 
-def _copies(system: System, starts: Array) -> str:
+def _copies(system: System, starts: Array, most: float) -> str:
     turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
-    wide = np.flatnonzero((turns > 0) & (np.ptp(starts, axis=0) > _TURNS * turns))
+    wide = np.flatnonzero((turns > 0) & (np.ptp(starts, axis=0) > most * turns))
     if not len(wide):
         return ""
     return (
-        f"the equations repeat in {system.variables[wide[0]]}, so attractors that are whole turns "
+        f"{system.variables[wide[0]]} is taken for an angle, so attractors that are whole turns "
         "apart count as one; give a `box` of one turn"
     )
 

@@ -8,7 +8,14 @@ from diagnostics.measures import views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.escapes import _edge
 from diagnostics.measures.escapes._approach import TOUCHED, approach, heading_out, runaway
-from diagnostics.measures.escapes._escape import OVERFLOWED, Settings, escaped, overflowed, sampled
+from diagnostics.measures.escapes._escape import (
+    OVERFLOWED,
+    Settings,
+    escaped,
+    overflowed,
+    sampled,
+    watch,
+)
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity, later_than, unsure
@@ -21,13 +28,9 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     gone = escaped(chosen, run)
     if not (gone or run.ok):
         return reading(system, run, {})
-    if gone and _edge.only_by_noise(system, solver, chosen, run):
-        return Reading({}, run.steps, doubt=_edge.ON_THE_EDGE, fading=True)
-    if _edge.underflowed(system, solver, chosen, run):
-        return Reading({}, run.steps, doubt=_edge.UNDERFLOWED, fading=True)
-    rounding = _edge.lands_on_the_edge(system, solver, chosen, run)
-    if rounding.makes_the_escape:
-        return Reading({}, run.steps, doubt=_edge.BY_ROUNDING, fading=True)
+    watched = watch(system, chosen)
+    if gone and (doubt := _edge.doubt(system, solver, watched, run)):
+        return Reading({}, run.steps, doubt=doubt, fading=True)
     nearest = approach(system, solver, chosen.when, run, chosen.max_steps)
     if nearest.touched:
         return Reading({}, run.steps, doubt=TOUCHED, fading=True)
@@ -45,7 +48,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     time = replace(later_than(chosen.time), search=search)
     if gone:
         time = Quantity(system.kind.stated(run.time), scale=run.time or chosen.time)
-    if rounding.moves_the_time:
+    if _edge.lands_on_the_edge(system, solver, watched, run).moves_the_time:
         time = unsure(_edge.BY_ROUNDING, time.value)
     if gone and overflowed(system, run):
         time = unsure(OVERFLOWED, time.value)

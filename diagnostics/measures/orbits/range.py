@@ -1,6 +1,7 @@
 """The least and greatest value along an orbit, from its turning points and its two ends."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from diagnostics.numerics.outset import advancing, outgrowing, still_to_go, swel
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
+from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -62,7 +64,8 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     scaled = rescaled(system, solver, run, ends)
     if np.ptp(np.sign(found.values)) < 2:
         scaled = if_dying(system, solver, run, chosen.of, scaled)
-    least, greatest = (_known_at_the_start(system, chosen, each) for each in scaled)
+    known = (_known_at_the_start(system, chosen, each) for each in scaled)
+    least, greatest = (_cancelled(system, chosen.of, each) for each in known)
 
     def draw() -> list[Figure]:
         span = views.legible(system, solver, chosen.transient, chosen.time)
@@ -92,6 +95,15 @@ def _known_at_the_start(system: System, chosen: Settings, found: Quantity) -> Qu
     start = system.start[system.variables.index(chosen.of)]
     capped = min(found.scale, _DWARFING * abs(start))
     return dataclasses.replace(found, scale=capped) if found.value == start else found
+
+
+def _cancelled(system: System, of: str, found: Quantity) -> Quantity:
+    """The gap between two orbits that close in on each other becomes 0 only by rounding."""
+    if found.value or of in system.variables or not (found.scale and system.evaluate(of)):
+        return found
+    if system.model.resets or not chart(system.model).field().smooth:
+        return found
+    return dataclasses.replace(found, bounds=(-math.ulp(found.scale), math.ulp(found.scale)))
 
 
 def _unfinished(

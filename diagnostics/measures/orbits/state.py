@@ -21,8 +21,8 @@ from diagnostics.systems.underflow import LEAST
 
 # These show how far a formula ranges. It is a prime, so as not to keep step with a period.
 _SAMPLES = 257
-# A formula has not shrunk if it keeps this share of its first value. It has always been small if it
-# stays under the second share of its scale.
+# A formula has not shrunk if it keeps this share of its first value, or if that is 0, of its
+# greatest. It has always been small if it stays under the second share of its scale.
 _UNSHRUNK, _SMALL = 0.5, 0.01
 
 
@@ -75,7 +75,7 @@ def _followed(system: System, run: Trace, of: str, times: Array, states: Array) 
     values, scale = system.along(of, times, states), scale_of(system, run, of, times, states)
     first, last, most = abs(values[0]), abs(values[-1]), float(np.abs(values).max())
     # A gap that began small has not closed by staying so.
-    if 0 < _UNSHRUNK * first <= last and most < _SMALL * scale and _is_exact(system, of):
+    if 0 < _UNSHRUNK * (first or most) <= last and most < _SMALL * scale and _is_exact(system, of):
         scale = most
     return Quantity(values[-1], scale=scale)
 
