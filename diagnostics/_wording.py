@@ -93,6 +93,7 @@ _OVER_A_SWEEP = {
     "rising": ("{} rises throughout", "{} does not rise throughout"),
     "falling": ("{} falls throughout", "{} does not fall throughout"),
 }
+_NOUNS = {"dominant": "the dominant frequency"}
 _GATHERED = {"each": "{} at each value", "min": "the least {}", "max": "the greatest {}"}
 _OF_VALUES = {
     "count": "the number of such values",
@@ -111,4 +112,4 @@ def phrase(name: str, value: str, *, swept: bool = False) -> str:
         return (pair or (f"{name} holds", f"{name} does not hold"))[value == "false"].format(inner)
     if swept and not re.search(r"[-+*/^(]", name):
         name = _GATHERED[how].format(inner) if how in _GATHERED else _OF_VALUES.get(name, name)
-    return f"{name} is {value}"
+    return f"{_NOUNS.get(name, name)} is {value}"
