@@ -175,10 +175,10 @@ def test_a_step_response_overshoots_only_below_critical_damping(when, value, ver
 
 
 def test_an_attractor_on_the_edge_of_an_escape_is_not_denied():
-    system = {"flow": {"x": "x*(1 - x)"}, "start": {"x": 0.1}}
-    chosen = {"box": {"x": [0.1, 0.9]}, "when": "x >= 1", "transient": 50, "time": 50}
+    system = {"flow": {"x": "20 - x"}, "start": {"x": 90}}
+    chosen = {"box": {"x": [21, 90]}, "when": "x <= 20", "transient": 50, "time": 50}
     asked = {"attractors": chosen | {"samples": 10}}
-    assert judged(system, asked, {"count": 0}).verdict in ("undecided", "refuted")
+    assert judged(system, asked, {"count": 0}).verdict == "undecided"
 
 
 def test_two_solutions_that_rounding_merges_have_not_met():
