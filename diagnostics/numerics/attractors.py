@@ -114,7 +114,7 @@ class Atlas:
         system, point = self.system, regime.rest
         if point is None or not (system.kind.discrete and chart(system.model).field().smooth):
             return False
-        return slowest_rate(system, regime.run.time, point, np.ones(len(point), bool)) > 0
+        return slowest_rate(system, regime.run.time, point) > 0
 
     def _counted(self, run: Trace) -> Trace:
         self.steps += run.steps

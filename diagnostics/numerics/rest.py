@@ -28,6 +28,7 @@ CONSTANT = 1e-12
 _PUSHED = 10.0
 # At the edge of its stability, an explicit method swells such an answer by up to this factor.
 _HOPPING = 50.0
+_ALL = slice(None)
 
 
 def equilibrium_near(system: System, state: Array, travel: Array, times: Array) -> Array | None:
@@ -50,7 +51,9 @@ def equilibrium_near(system: System, state: Array, travel: Array, times: Array) 
     return None
 
 
-def slowest_rate(system: System, time: float, point: Array, among: np.ndarray) -> float:
+def slowest_rate(
+    system: System, time: float, point: Array, among: np.ndarray | slice = _ALL
+) -> float:
     """The greatest growth rate of those variables at an equilibrium; exactly 0 if it is neutral."""
     from scipy.sparse.csgraph import connected_components
 

@@ -1,5 +1,6 @@
 """Tell from two looks at an orbit where it is heading: to rest, to a cycle, or away."""
 
+import itertools
 import math
 
 import numpy as np
@@ -140,12 +141,12 @@ def getting_further(early: Look, late: Look) -> bool:
 
 def drifting(early: Look, late: Look) -> bool:
     """Whether a slow variable that others feel has moved far beside its swings between looks."""
-    model = late.system.model
-    free = np.isin(model.variables, [name for group in free_shifts(model) for name in group])
     gaps = np.abs(late.between(0, 1).mean(axis=0) - early.between(0, 1).mean(axis=0))
     swings = np.maximum(early.ranges(0, 1), late.ranges(0, 1)) + _ABOVE_NOISE * late.noise
-    felt = ~free & np.isinf(angles.reach(late.shifts))
-    return bool(((gaps > _DRIFTED * swings) & felt).any())
+    moved = (gaps > _DRIFTED * swings) & np.isinf(angles.reach(late.shifts))
+    model = late.system.model
+    names = itertools.compress(model.variables, moved)
+    return any(all(name not in group for group in free_shifts(model)) for name in names)
 
 
 def runs_away(late: Look) -> bool:

@@ -105,8 +105,12 @@ class Pairs:
                 found[name] = self._edge(*ends, up[index], down[index])
         return {name: edge for name, edge in found.items() if edge}
 
+    def have_one_height(self, *columns: Reading) -> bool:
+        """Each, as at rest or on a cycle with one peak."""
+        return all(np.ptp(each.dots) <= self.least_gap for each in columns)
+
     def _edge(self, inner: float, outer: float, up: Reading, down: Reading) -> Quantity | None:
-        resting = all(np.ptp(each.dots) <= self.least_gap for each in (up, down))
+        resting = self.have_one_height(up, down)
         if up.steps + down.steps > _CHEAP and not (resting and self.system.kind.discrete):
             return None
         step, stride = abs(outer - inner), _OFF_CENTRE

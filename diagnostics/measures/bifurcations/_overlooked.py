@@ -56,7 +56,7 @@ class _Ends:
             (
                 k
                 for k in np.flatnonzero(apart > _APART).tolist()
-                if _simple(self.pairs, up[k], down[k])
+                if self.pairs.have_one_height(up[k], down[k])
             ),
             key=lambda k: (len(up[k].dots) > 1, -apart[k]),
         )
@@ -100,18 +100,14 @@ class _Ends:
 
 def _attracts(system: System, point: Array) -> bool:
     inside = all(system.meets(each, np.zeros(1), point[None])[0] for each in system.model.domain)
-    return inside and slowest_rate(system, 0.0, point, np.ones(len(point), bool)) < 0
+    return inside and slowest_rate(system, 0.0, point) < 0
 
 
 def _lower(pairs: Pairs, values: Array, up: list[Reading], down: list[Reading]) -> list[float]:
     """Inside jumps that the diagram's whole height dwarfs."""
     finer = dataclasses.replace(pairs, least_gap=_FINER * pairs.least_gap, steps=0)
-    if not _simple(finer, *up, *down):
+    if not finer.have_one_height(*up, *down):
         return []
     found = finer.inside_jumps(values, up, down)
     pairs.steps += finer.steps
     return found
-
-
-def _simple(pairs: Pairs, *columns: Reading) -> bool:
-    return all(np.ptp(each.dots) <= pairs.least_gap for each in columns)

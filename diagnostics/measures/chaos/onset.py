@@ -75,14 +75,14 @@ def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
     system, chosen = search.system, search.chosen
     every, name = np.linspace(*chosen.between, _DRAWN).tolist(), system.variables[-1]
     values = [value for value in every if not _escapes_near(search, value)]
-    drawn = _affordable(search, name, values[:1])
     axes = ((chosen.parameter, tuple(values)),)
     sweep = Sweep(axes)
     if chosen.follow:
         sweep = Sweep(axes, "up" if every[0] < every[-1] else "down")
-    readings = (
-        swept(_diagram.DOTS, system, sketching(search.solver), drawn, sweep) if values else []
-    )
+    readings = []
+    if values:
+        drawn = _affordable(search, name, values[0])
+        readings = swept(_diagram.DOTS, system, sketching(search.solver), drawn, sweep)
     found = {value: each.dots for value, each in zip(values, readings, strict=True)}
     dots = [found.get(value, ()) for value in every]
     shown = f"{'iterates' if system.kind.discrete else 'maxima'} of {name}"
@@ -95,16 +95,13 @@ def _orbit_diagram(search: Bracketing, bracket: Layer, where: str) -> Figure:
     return Figure(caption, (panel,))
 
 
-def _affordable(search: Bracketing, of: str, first: list[float]) -> _diagram.Settings:
+def _affordable(search: Bracketing, of: str, first: float) -> _diagram.Settings:
     """The diagram's spans, cut to what its `first` value gets through in the steps allowed."""
-    kind, chosen, share = search.system.kind, search.chosen, 1.0
+    kind, chosen = search.system.kind, search.chosen
     span = min(kind.at_least(chosen.time / 3), max(_DRAWN_SPAN, chosen.transient))
     watch = Watch(chosen.transient + span, budget=_DRAWN_STEPS)
-    for value in first:
-        system = search.system.changed({chosen.parameter: value})
-        run = trace(system, sketching(search.solver), watch)
-        if run.status == Status.OUT_OF_STEPS and run.time:
-            share = run.time / watch.time
+    run = trace(search.system.changed({chosen.parameter: first}), sketching(search.solver), watch)
+    share = run.time / watch.time if run.status == Status.OUT_OF_STEPS and run.time else 1.0
     return _diagram.Settings.model_construct(
         of=of, transient=kind.nearest(share * chosen.transient), time=kind.at_least(share * span)
     )

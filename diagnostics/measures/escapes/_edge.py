@@ -1,7 +1,6 @@
 """Tell an escape from what only noise, rounding or underflow has taken over the edge."""
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
@@ -42,18 +41,12 @@ _LOOKS, _CLEAR = 17, 10.0
 _CLOSED_IN = 1e-7
 
 
-class Rounding(NamedTuple):
-    moves_the_time: bool
-    makes_the_escape: bool
-
-
 def doubt(system: System, solver: Solver, watch: Watch, run: Trace) -> str:
     """Why the escape that ends this run may never truly happen, if there is a reason."""
     if not system.is_map:
         return ON_THE_EDGE * _only_by_noise(system, solver, watch, run)
-    if _underflowed(system, solver, watch, run):
-        return UNDERFLOWED
-    return BY_ROUNDING * lands_on_the_edge(system, solver, watch, run).makes_the_escape
+    found = _last_gaps(system, solver, watch.until, run)
+    return _only_by_rounding(*found) if found else ""
 
 
 def _only_by_noise(system: System, solver: Solver, watch: Watch, run: Trace) -> bool:
@@ -132,37 +125,38 @@ def _rests_on_the_edge(system: System, solver: Solver, watch: Watch, run: Trace)
     return bool((speed * run.time <= _AT_SPEED * noise).all())
 
 
-def _last_iterates(system: System, solver: Solver, run: Trace) -> Array | None:
-    """The time and state before and at the step in which a map met the condition, if it did."""
-    if not (system.kind.discrete and run.met and run.time):
+def _last_gaps(
+    system: System, solver: Solver, when: str | None, run: Trace
+) -> tuple[Array, Array] | None:
+    """A map's distances from the edge, and their terms' sizes, if it met the condition.
+
+    They are those at its start, and before and at its last step.
+    """
+    if not (when and system.is_map and run.met and run.time):
         return None
-    return trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
-
-
-def lands_on_the_edge(system: System, solver: Solver, watch: Watch, run: Trace) -> Rounding:
-    """Whether a map's last or last but one iterate misses the edge only by rounding."""
-    if not watch.until or (rows := _last_iterates(system, solver, run)) is None:
-        return Rounding(moves_the_time=False, makes_the_escape=False)
-    margin = chart(system.model).condition(watch.until)
+    last = trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
+    rows, margin = np.vstack([[0, *system.start], last]), chart(system.model).condition(when)
     gaps, sizes = (
         np.abs(each.rows(rows[:, 0], rows[:, 1:], system.vector))[:, 0]
         for each in (margin, rounding_bound(margin))
     )
-    rounded = gaps <= _ROUNDED * sizes
-    return Rounding(
-        moves_the_time=bool((rounded & (gaps > 2 * TINY)).any()),
-        makes_the_escape=bool(rounded[-1] and 2 * TINY < gaps[0] <= _CLOSED_IN * sizes[0]),
-    )
+    return gaps, sizes
 
 
-def _underflowed(system: System, solver: Solver, watch: Watch, run: Trace) -> bool:
-    """Whether a map lands right on the edge from so close that only underflow has put it there."""
-    if not watch.until or (rows := _last_iterates(system, solver, run)) is None:
+def _only_by_rounding(gaps: Array, sizes: Array) -> str:
+    first, before, last = gaps
+    if last <= 2 * TINY and before < _VANISHED * first:
+        return UNDERFLOWED
+    closed_in = 2 * TINY < before <= _CLOSED_IN * sizes[1]
+    return BY_ROUNDING if closed_in and last <= _ROUNDED * sizes[2] else ""
+
+
+def lands_on_the_edge(system: System, solver: Solver, when: str | None, run: Trace) -> bool:
+    """Whether a map's last or last but one iterate misses the edge only by rounding."""
+    if not (found := _last_gaps(system, solver, when, run)):
         return False
-    rows = np.vstack([[0, *system.start], rows])
-    margin = chart(system.model).condition(watch.until)
-    first, before, last = np.abs(margin.rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0])
-    return bool(last <= 2 * TINY and before < _VANISHED * first)
+    gaps, sizes = found
+    return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes))[1:].any())
 
 
 def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:

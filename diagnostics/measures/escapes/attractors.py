@@ -190,16 +190,12 @@ def _hidden(atlas: Atlas, count: int, search: Search) -> Quantity:
     hidden = count - len(reached & set(range(count)))
     if hidden and UNKNOWN in reached:
         return unsure(f"beside an equilibrium, {_UNSETTLED}", hidden)
-    if hidden and any(_is_neutral(system, point) for point in points):
+    if hidden and any(slowest_rate(system, 0.0, point) == 0 for point in points):
         return unsure(_NEUTRAL, hidden)
     effort = f"{search.effort}, and from beside each equilibrium"
     return Quantity(
         hidden, search=Search(effort, search.loss, open_ended=True, remedy=search.remedy)
     )
-
-
-def _is_neutral(system: System, point: Array) -> bool:
-    return slowest_rate(system, 0.0, point, np.ones(len(point), bool)) == 0
 
 
 def _equilibria(atlas: Atlas) -> tuple[Array, bool]:

@@ -28,8 +28,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     gone = escaped(chosen, run)
     if not (gone or run.ok):
         return reading(system, run, {})
-    watched = watch(system, chosen)
-    if gone and (doubt := _edge.doubt(system, solver, watched, run)):
+    if gone and (doubt := _edge.doubt(system, solver, watch(system, chosen), run)):
         return Reading({}, run.steps, doubt=doubt, fading=True)
     nearest = approach(system, solver, chosen.when, run, chosen.max_steps)
     if nearest.touched:
@@ -48,7 +47,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     time = replace(later_than(chosen.time), search=search)
     if gone:
         time = Quantity(system.kind.stated(run.time), scale=run.time or chosen.time)
-    if _edge.lands_on_the_edge(system, solver, watched, run).moves_the_time:
+    if _edge.lands_on_the_edge(system, solver, chosen.when, run):
         time = unsure(_edge.BY_ROUNDING, time.value)
     if gone and overflowed(system, run):
         time = unsure(OVERFLOWED, time.value)

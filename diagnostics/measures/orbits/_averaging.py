@@ -76,7 +76,8 @@ def averaged(
     lead = trace(system, solver, Watch(span.transient)) if system.model.lags else None
     course = Course(name, lead.resumed(system) if lead else system.starting(run.first), solver)
     with np.errstate(invalid="ignore", over="ignore"):
-        centre = float(observe(run.samples[:, 0], run.samples[:, 1:]).mean())
+        sampled = observe(run.samples[:, 0], run.samples[:, 1:])
+        centre = float(sampled.mean())
         found = Average(span.transient, span.time, centre if spread else None)
         found.rounding = _blur(0.0, observe, run)
         alerts = _heralds(course, system.model.expression(of)) if of else ()
@@ -96,8 +97,7 @@ def averaged(
         squares = found.squares.result(drift * (found.range + drift), size**2)
         quantities[spread] = _deviation(squares, mean, centre)
         if solver.reference and of in system.variables:
-            seen = run.samples[:, 0], run.samples[:, 1:]
-            quantities[spread] = small_spread(quantities[spread], observe(*seen), solver)
+            quantities[spread] = small_spread(quantities[spread], sampled, solver)
         quantities["plain"] = found.plain(drift, size)
         if not span.transient and found.keeps_a_transient(mean):
             quantities |= {key: unsure(_WHICH, quantities[key].value) for key in (name, spread)}

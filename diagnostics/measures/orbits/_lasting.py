@@ -92,9 +92,9 @@ def recurring(found: Quantity, turning: Array, solver: Solver, rounding: float) 
 
 def steady_swing(times: Array, turning: Array, span: Watch, scale: float, noise: float) -> float:
     """The swing between those turning points if it is small but lasts, and otherwise `scale`."""
-    quarters = np.split(turning, times.searchsorted(span.transient + span.time * _QUARTERS))
     if not len(turning) or np.ptp(turning) > NEGLIGIBLE * scale:
         return scale
+    quarters = np.split(turning, times.searchsorted(span.transient + span.time * _QUARTERS))
     ripple = _ripple(quarters, _STEADY)
     return ripple if ripple > max(_LEFT_OVER * scale, noise) else scale
 
