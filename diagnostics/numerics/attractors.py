@@ -13,7 +13,8 @@ import numpy as np
 
 from diagnostics.numerics import tori
 from diagnostics.numerics.clouds import Cloud, at_rest, cloud
-from diagnostics.numerics.regimes import Regime, classify
+from diagnostics.numerics.orbit_runs import Regime
+from diagnostics.numerics.regimes import classify
 from diagnostics.numerics.rest import slowest_rate
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.numerics.regimes import AMPLE, classify
+from diagnostics.numerics.orbit_runs import AMPLE
+from diagnostics.numerics.regimes import classify
 from diagnostics.numerics.signs import CHAOTIC_FOLDINGS
 from diagnostics.numerics.tangents import Stretching, stretch
 from diagnostics.solvers.base import Solver

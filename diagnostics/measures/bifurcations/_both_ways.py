@@ -13,8 +13,9 @@ from diagnostics.measures.reading import Breakdown, Reading, breakdowns
 from diagnostics.measures.sweep import handing_on
 from diagnostics.numerics.attractors import Atlas
 from diagnostics.numerics.following import NUDGE, eased, nudged
+from diagnostics.numerics.orbit_runs import Regime
 from diagnostics.numerics.quantity import SIGMAS, Quantity
-from diagnostics.numerics.regimes import Regime, classify
+from diagnostics.numerics.regimes import classify
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.jit import Array

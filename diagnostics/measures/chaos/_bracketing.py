@@ -13,8 +13,8 @@ from diagnostics.measures import settings
 from diagnostics.measures.chaos import _classifying
 from diagnostics.numerics.following import STAYS, eased, in_phase, nudged
 from diagnostics.numerics.lifetimes import Crisis
+from diagnostics.numerics.orbit_runs import Regime
 from diagnostics.numerics.quantity import SIGMAS, Quantity, Search, unsure
-from diagnostics.numerics.regimes import Regime
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems.chart import chart

@@ -5,8 +5,9 @@ from typing import Annotated
 
 from diagnostics.measures import settings
 from diagnostics.measures.escapes import _edge
+from diagnostics.numerics.orbit_runs import Regime
 from diagnostics.numerics.quantity import unsure
-from diagnostics.numerics.regimes import Regime, classify
+from diagnostics.numerics.regimes import classify
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems.system import System

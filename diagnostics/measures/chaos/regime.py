@@ -8,8 +8,9 @@ from diagnostics.measures.base import Measure, Yields
 from diagnostics.measures.chaos._classifying import Settings, patiently
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading, reading
+from diagnostics.numerics.orbit_runs import Regime
 from diagnostics.numerics.quantity import Quantity
-from diagnostics.numerics.regimes import Regime, begun
+from diagnostics.numerics.regimes import begun
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.system import System
 

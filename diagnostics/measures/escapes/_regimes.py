@@ -9,8 +9,8 @@ from diagnostics.measures.chaos import _classifying
 from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.measures.reading import Reading, breakdowns
 from diagnostics.numerics import threads
+from diagnostics.numerics.orbit_runs import Regime
 from diagnostics.numerics.quantity import Quantity, Search
-from diagnostics.numerics.regimes import Regime
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
