@@ -60,8 +60,9 @@ class References:
         before = copy.copy(self)
         while self._go_on():
             yield tasks_of(self.jobs)
-            if self.lengthenings > before.lengthenings and (lost := self._lost_since(before)):
-                # The longer run broke down, as steady growth does by overflow.
+            longer = self.lengthenings > before.lengthenings
+            # The longer run may break down, as steady growth does by overflow.
+            if longer and ((lost := self._lost_since(before)) or self._repeats(before)):
                 vars(self).update(vars(before), lost=lost)
                 return
             before = copy.copy(self)
@@ -78,6 +79,14 @@ class References:
     def _lost_since(self, before: "References") -> Answer | None:
         pairs = zip(before.pair(), self.pair(), strict=True)
         return next((now for then, now in pairs if then.measured and not now.measured), None)
+
+    def _repeats(self, before: "References") -> bool:
+        """Whether the runs took the same steps again, as they do if they end before the span."""
+        then, now = (
+            [(each.steps, each.quantities) for answer in own.pair() for each in answer.readings]
+            for own in (before, self)
+        )
+        return "resolution" not in self.lengthened and then == now and all(s for s, _ in now)
 
     def with_span(self, span: Mapping[str, float], only: Sequence[int] = ()) -> "References":
         """As if the claim had been written with those settings, for `only` some readings or all."""

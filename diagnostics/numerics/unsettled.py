@@ -1,6 +1,7 @@
 """The regime of an orbit that has neither rested nor repeated, by its two leading exponents."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +30,8 @@ def from_exponents(orbit: Orbit, early: Look, late: Look, found: Stretching) -> 
         return _stretching(orbit, late, found, signs)
     largest = found.vectors[:, 0].sum() / found.span if signs[0] == Sign.NEGATIVE else math.inf
     if (point := settling.destination(early, late, largest)) is not None:
-        return Regime("equilibrium", late.run, rest=point)
+        # Beside its last look alone, an orbit that creeps to rest would seem to be on its way.
+        return Regime("equilibrium", replace(late.run, extent=late.travel), rest=point)
     if not (early.turning and late.turning):
         return undecided(late.run, "the orbit neither rests nor turns often enough to tell")
     if late.jumps_unlocated:
