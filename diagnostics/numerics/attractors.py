@@ -102,7 +102,9 @@ class Atlas:
             regime = classify(system, self.solver, watch)
             if self._counted(regime.run).met or regime.word in (None, "escaped"):
                 return self._ended(regime.run) if regime.word is None else ESCAPES
-            if self._stranded(regime):
+            if regime.doomed:
+                return ESCAPES
+            if regime.lasting or self._stranded(regime):
                 return UNKNOWN
             if regime.word != "undecided" and (found := self._placed(regime)) is not None:
                 return found

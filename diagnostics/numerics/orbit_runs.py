@@ -28,7 +28,8 @@ _NARROW_BANDS = (
 class Regime:
     """`word` is None if the run failed, and "undecided" if there is a `doubt`.
 
-    `rest` is the equilibrium that the orbit reaches. `stretching` is there if it was needed.
+    `rest` is the equilibrium that the orbit reaches. `stretching` is there if it was needed. A
+    doubt is `lasting` if rounding or noise causes it, so that no longer run would settle it.
     """
 
     word: str | None
@@ -38,15 +39,16 @@ class Regime:
     rest: Array | None = None
     stretching: Stretching | None = None
     under_way: bool = False
+    lasting: bool = False
 
     @property
-    def on_the_edge(self) -> bool:
-        """Whether its doubt is of an escape, which no longer run would settle."""
-        return bool(self.doubt and self.run.met)
+    def doomed(self) -> bool:
+        """Whether it has not escaped yet, but nears an equilibrium beyond the edge."""
+        return bool(self.doubt) and self.rest is not None
 
 
-def undecided(run: Trace, doubt: str) -> Regime:
-    return Regime("undecided", run, doubt, unsure(doubt))
+def undecided(run: Trace, doubt: str, *, lasting: bool = False) -> Regime:
+    return Regime("undecided", run, doubt, unsure(doubt), lasting=lasting)
 
 
 def ended(run: Trace) -> Regime:

@@ -13,7 +13,9 @@ import numpy as np
 from diagnostics.numerics import diagonals, settling, units
 from diagnostics.numerics.orbit_runs import Orbit, Regime, ended, undecided
 from diagnostics.numerics.recurrence import Look
+from diagnostics.numerics.rest import CONSTANT
 from diagnostics.numerics.sections import first_watch, look
+from diagnostics.numerics.squeezed import squeezed
 from diagnostics.numerics.tangents import Stretching
 from diagnostics.numerics.unsettled import GROWING, from_exponents
 from diagnostics.solvers.base import Solver, Status
@@ -26,6 +28,9 @@ from diagnostics.systems.system import System
 _LAST_PART = 4
 # On a spiral, or under a forcing, the distance from rest may rise by this factor on its way down.
 _STRAYING = 100.0
+# Even a double root is located to this share of the orbit's distance from it.
+_LOCATED = 1e-8
+_DOOMED = "the orbit closes in on an equilibrium that meets `when`, and has yet to get that far"
 _LULL = "the orbit rests only for a part of its forcing's period"
 
 
@@ -45,13 +50,29 @@ def classify(system: System, solver: Solver, watch: Watch) -> Regime:
             found = undecided(found.run, _LULL)
     if found.word == "equilibrium" and _drifting(written, watch):
         found = undecided(found.run, "one variable drifts on while the others rest")
+    if found.word in ("equilibrium", "periodic") and (
+        doubt := squeezed(system, solver, watch.begin, found.run.time)
+    ):
+        found = undecided(found.run, doubt, lasting=True)
     run = dataclasses.replace(found.run, steps=orbit.steps, unresolved=False)
-    return dataclasses.replace(
+    found = dataclasses.replace(
         found,
         run=units.restored(written, run, watch.begin + watch.transient),
         rest=None if found.rest is None else written.state(run.time, found.rest),
         stretching=found.stretching and _restored(written, found.stretching),
     )
+    if _rests_beyond_the_edge(system, watch, found):
+        return dataclasses.replace(undecided(found.run, _DOOMED), rest=found.rest)
+    return found
+
+
+def _rests_beyond_the_edge(system: System, watch: Watch, found: Regime) -> bool:
+    """By more than the error of the equilibrium, which may lie right on it."""
+    if found.rest is None or not watch.until:
+        return False
+    error = _LOCATED * np.abs(found.run.state - found.rest) + CONSTANT * np.abs(found.rest)
+    points = found.rest + np.vstack([np.diag(error), -np.diag(error)])
+    return bool(system.meets(watch.until, np.full(len(points), found.run.time), points).all())
 
 
 def begun(systems: Sequence[System], solver: Solver, watch: Watch) -> AbstractContextManager[None]:

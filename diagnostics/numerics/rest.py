@@ -70,7 +70,8 @@ def slowest_rate(
     for block in (labels == label for label in range(count)):
         values = np.linalg.eigvals(matrix[block][:, block])
         rates, moduli = system.kind.rates(values), np.abs(values)
-        neutral = np.abs(rates) <= _NEUTRAL * moduli + _ROUNDING * moduli.max()
+        gains = moduli - 1 if system.kind.discrete else rates
+        neutral = np.abs(gains) <= _NEUTRAL * moduli + _ROUNDING * moduli.max()
         slowest = max(slowest, np.where(neutral, 0.0, rates).max())
     return float(slowest)
 

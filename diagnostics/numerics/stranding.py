@@ -11,6 +11,7 @@ import numpy as np
 from diagnostics.numerics import rest
 from diagnostics.numerics.merging import merged
 from diagnostics.numerics.sections import look
+from diagnostics.numerics.squeezed import LOST, ON_A_LEVEL, squeezed
 from diagnostics.numerics.subspaces import rounded_off
 from diagnostics.numerics.tangents import stretch
 from diagnostics.solvers.base import Solver
@@ -30,10 +31,6 @@ _PUSHED_OFF = (
     "the start is an unstable equilibrium, which the orbit leaves only by rounding; move the start "
     "a little, or ask `equilibria` about the point itself"
 )
-_ON_A_LEVEL = (
-    "{0} comes closer to {1:g} than rounding can hold, and is later driven off; give the "
-    "difference between them an equation of its own, and use that variable in its place"
-)
 _ON_A_THRESHOLD = (
     "the orbit comes to rest on the edge of {}, and only rounding sets that reset off; move the "
     "edge or a parameter a little"
@@ -43,8 +40,8 @@ _ON_A_THRESHOLD = (
 _FIRST_STEPS, _AT_THE_EDGE, _LINGERS = 400, 1e-9, 1e-3
 # The share of the span at whose end the orbit must lie still.
 _LAST = 0.01
-# So near to a level few digits are left, and so many e-foldings bring that distance into view.
-_LOST, _MAGNIFIED = 1e-12, 18.0
+# So many e-foldings bring a distance that is lost into view.
+_MAGNIFIED = 18.0
 # States at which an orbit is looked at.
 _LOOKS = 1025
 # An orbit has crossed a level once it is past it by this share of the way that it came.
@@ -74,14 +71,14 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
         return _ON_A_THRESHOLD.format(when)
     for index, level in _reached(system, solver, sampled):
         if _on_a_level(system, solver, watch, index, level):
-            return _ON_A_LEVEL.format(system.variables[index], level)
-    return ""
+            return ON_A_LEVEL.format(system.variables[index], level)
+    return squeezed(system, solver, 0.0, watch.time)
 
 
 def _pushed_off(system: System, end: Array) -> bool:
     start = np.array(system.start)
     # A variable that starts at zero has no size of its own, and borrows the largest.
-    slack = np.maximum(np.where(start, _BEYOND * abs(start), _STILL * abs(start).max()), _LOST)
+    slack = np.maximum(np.where(start, _BEYOND * abs(start), _STILL * abs(start).max()), LOST)
     if system.model.forced or system.model.lags or (abs(end - start) <= slack).all():
         return False
     states = np.array([start, start * (1 + _BEYOND * uneven(len(start)))])
@@ -124,7 +121,7 @@ def _idle_reset(system: System, solver: Solver, watch: Watch) -> str:
 def _reached(system: System, solver: Solver, watch: Watch) -> list[tuple[int, float]]:
     """The levels on which the orbit is ever seen, and on which it did not start."""
     levels = [(index, level) for index, level in barriers(system) if system.start[index] != level]
-    # Alone and unforced, a variable that nears a level goes on nearing it.
+    # Alone and unforced, a variable that creeps up to a level goes on nearing it.
     if not (levels and (system.model.forced or len(system.start) > 1)):
         return []
     states = trace(system, solver, watch).samples[:, 1:]
@@ -132,7 +129,7 @@ def _reached(system: System, solver: Solver, watch: Watch) -> list[tuple[int, fl
 
 
 def _stuck(values: Array, level: float) -> np.ndarray:
-    return np.asarray(np.abs(values - level) <= _LOST * abs(level))
+    return np.asarray(np.abs(values - level) <= LOST * abs(level))
 
 
 def _on_a_level(system: System, solver: Solver, watch: Watch, index: int, level: float) -> bool:

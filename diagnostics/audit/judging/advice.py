@@ -56,8 +56,17 @@ def _narrowing(claim: Claim) -> str:
     example = ", as a zero exponent is" * (claim.measure_name == "lyapunov")
     return (
         f"Set {' and '.join(raised)}; four times the run halves an estimate's interval. No run "
-        f"decides a value that is right on the edge{example}: then move the edge"
+        f"decides a value that is right on the edge{example}: then move the edge{_deadline(claim)}"
     )
+
+
+def _deadline(claim: Claim) -> str:
+    """An onset is that of an escape at any time, but a stated `time` may be meant as a limit."""
+    chosen = claim.question.settings.model_dump()
+    if claim.measure_name != "onset" or not chosen["when"] or "time" in claim.defaults:
+        return ""
+    end = chosen["transient"] + chosen["time"]
+    return f". If only an escape by t = {end:g} counts, add `and t < {end:g}` to `when`"
 
 
 def effort(lengthened: Mapping[str, float], lost: Answer | None, *, rescaled: bool) -> str:

@@ -5,8 +5,7 @@ from typing import Annotated
 
 from diagnostics.measures import settings
 from diagnostics.measures.escapes import _edge
-from diagnostics.numerics.orbit_runs import Regime
-from diagnostics.numerics.quantity import unsure
+from diagnostics.numerics.orbit_runs import Regime, undecided
 from diagnostics.numerics.regimes import classify
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
@@ -34,7 +33,7 @@ def patiently(system: System, solver: Solver, chosen: Settings) -> tuple[Regime,
     found = classify(system, solver, chosen.watch)
     spent = found.run.steps
     for _ in range(chosen.patience * solver.reference):
-        if not found.doubt:
+        if found.lasting or found.doomed or not found.doubt:
             break
         half = float(system.kind.nearest(chosen.time / 2))
         longer = {"transient": chosen.transient + half, "time": 2 * chosen.time}
@@ -48,4 +47,4 @@ def patiently(system: System, solver: Solver, chosen: Settings) -> tuple[Regime,
 def _truly(system: System, solver: Solver, watch: Watch, found: Regime) -> Regime:
     """Undecided, if only noise may have met the condition that counts as escape."""
     doubt = solver.reference and found.run.met and _edge.doubt(system, solver, watch, found.run)
-    return Regime("undecided", found.run, doubt, unsure(doubt)) if doubt else found
+    return undecided(found.run, doubt, lasting=True) if doubt else found

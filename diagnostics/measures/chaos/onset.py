@@ -34,7 +34,7 @@ def onset(system: System, solver: Solver, chosen: Settings) -> Reading:
     low, high = value.bounds or (-math.inf, math.inf)
     inside = (trial.regime for at, trial in search.trials.items() if low <= at <= high)
     # One value on the edge may be the very threshold.
-    if noisy := [each.doubt for each in inside if each.on_the_edge][1:]:
+    if noisy := [each.doubt for each in inside if each.lasting][1:]:
         value = unsure(noisy[0], value.value)
     found = Quantity(value.value is not None, search=value.search)
     return Reading(

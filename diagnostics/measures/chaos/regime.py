@@ -37,8 +37,10 @@ def regime(system: System, solver: Solver, chosen: Settings) -> Reading:
             figures.append(Figure(caption, views.exponents(system, found.stretching)))
         return figures
 
-    outlook = {"under_way": found.under_way, "fading": found.on_the_edge}
-    return reading(system, found.run, _quantities(found), draw=draw, **outlook)
+    told = _quantities(found)
+    return reading(
+        system, found.run, told, draw=draw, under_way=found.under_way, fading=found.lasting
+    )
 
 
 def _many(systems: Sequence[System], solver: Solver, chosen: Settings) -> list[Reading]:
@@ -50,7 +52,7 @@ def _quantities(found: Regime) -> dict[str, Quantity | None]:
     if found.word is None:
         return {}
     word = Quantity(found.word, unsure=found.doubt)
-    if found.on_the_edge:
+    if found.lasting:
         return {"regime": word, "period": found.period}
     return {"regime": _with_remedy(word), "period": found.period and _with_remedy(found.period)}
 

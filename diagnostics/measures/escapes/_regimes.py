@@ -32,7 +32,7 @@ def by_regime(system: System, solver: Solver, chosen: Any) -> Reading:
         return [_classifying.patiently(system.starting(row), solver, asked)[0] for row in batch]
 
     found = [each for part in threads.spread(work, threads.batches(every[kept])) for each in part]
-    if all(each.on_the_edge for each in found):
+    if all(each.lasting for each in found):
         return Reading({}, sum(each.run.steps for each in found), doubt=found[0].doubt)
     truths = [_is(chosen.regime, each) for each in found]
     hits, unknown = truths.count(True), truths.count(None)
@@ -54,6 +54,8 @@ def by_regime(system: System, solver: Solver, chosen: Any) -> Reading:
 def _is(wanted: str, found: Regime) -> bool | None:
     if found.word not in (None, "undecided"):
         return found.word in (_REGULAR if wanted == "regular" else (wanted,))
+    if found.doomed:
+        return None if wanted == "escaped" else False
     growth = found.stretching.vectors[:, 0] if found.stretching else None
     calm = growth is not None and growth[len(growth) // 4 :].sum() < _CALM_FOLDINGS / 2
     return wanted == "regular" if calm and wanted in ("regular", "chaotic") else None
