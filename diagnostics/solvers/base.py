@@ -110,7 +110,7 @@ class Piece:
     of only some steps, with the first and the last, and then lists them in `detailed`.
 
     If it ends in a reset, the orbit goes on from `after`. `why` it is stuck may be known. A delayed
-    flow's `past` reaches to its end.
+    flow's `past` reaches to its end. One that has `switched` ends on a jump of the equations.
     """
 
     times: Array
@@ -121,6 +121,7 @@ class Piece:
     after: Array | None = None
     why: Status | None = None
     past: Any = None
+    switched: bool = False
 
     def head(self, steps: int) -> "Piece":
         """Its first steps."""

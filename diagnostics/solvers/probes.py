@@ -209,7 +209,7 @@ class _FlowProbe:
 
 
 class _FlowMeeting(_FlowProbe):
-    """Where a reset lies on the margin's surface, rounding must not decide whether it is met."""
+    """Where an event lies on the margin's surface, rounding must not decide whether it is met."""
 
     def __init__(self, within: Chart, margin: Function, parameters: Array, by_touch: bool) -> None:
         super().__init__(margin, parameters, capacity=1)
@@ -217,14 +217,22 @@ class _FlowMeeting(_FlowProbe):
 
     def find(self, piece: Piece) -> Array:
         found = super().find(piece)
-        if piece.after is None:
-            return found
         time, state = piece.times[-1], piece.states[-1]
+        if piece.after is None:
+            caught = self.by_touch and piece.switched and not len(found) and self._lands(piece)
+            return np.array([[time, 1.0, *state]]) if caught else found
         self.slack, rate = self._arrival(piece)
         if not self.slack or (rate * (time - found[:, 0]) > 2 * self.slack).any():
             return found
         self.memory[scan.SIGN] = -1
         return np.array([[time, 1.0, *state]])[: int(self.by_touch)]
+
+    def _lands(self, piece: Piece) -> bool:
+        """Whether a jump on the margin's surface has stopped the orbit a rounding short of it."""
+        if len(piece.times) < 2:
+            return False
+        gap = -self._at(piece.times[-1], piece.states[-1])
+        return bool(gap < _ON_THE_SURFACE * -self._approach(piece))
 
     def _arrival(self, piece: Piece) -> tuple[float, float]:
         """The margin's rounding and rate, if the piece ends by running into its surface."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.solvers import scan
-from diagnostics.solvers.base import NO_SERIES, Leg, Piece
+from diagnostics.solvers.base import NO_SERIES, Leg, Piece, Status
 from diagnostics.solvers.stretches import STRETCH_STEPS, March, Pace, cut
 from diagnostics.systems.jit import Array
 from diagnostics.systems.jumps import Switched, sliding, switched
@@ -237,15 +237,18 @@ def pieces(march: March, system: Switched, leg: Leg) -> Iterator[Piece]:
         piece = cut(piece, min(time, piece.times[-1])) if way else piece
         orbit.time, orbit.state = float(piece.times[-1]), piece.states[-1].copy()
         with np.errstate(all="ignore"):
-            stuck = piece.stuck or len(piece.times) == 1
+            stuck, why = piece.stuck or len(piece.times) == 1, None
             if way:
                 stuck = not orbit.switch(way, step) or pace.chatters(orbit.time)
+                # A clock does not chatter. It only ticks too often for the span.
+                why = Status.OUT_OF_STEPS if stuck and not system.moves_vectors else None
             else:
                 pace.reach = 2 * float(orbit.time - piece.times[0])
             left -= len(piece.times) - 1
             stuck = stuck or ((orbit.time == leg.end or left <= 0) and not orbit.finish())
         piece.states[-1] = orbit.state
-        yield Piece(piece.times, piece.states, piece.series if leg.dense else NO_SERIES, stuck)
+        series = piece.series if leg.dense else NO_SERIES
+        yield Piece(piece.times, piece.states, series, stuck, why=why, switched=way is not None)
         if stuck:
             return
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from diagnostics.measures.orbits._sizes import variable_noise
 from diagnostics.solvers.base import Solver, Status
+from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.failures import singular
+from diagnostics.solvers.switching import on_surface
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart, derivative
 from diagnostics.systems.derivatives import rounding_bound
@@ -14,6 +16,7 @@ from diagnostics.systems.functions import TINY, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
+from diagnostics.systems.resets import holds_on_arrival
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import UNDERFLOW
 
@@ -39,12 +42,15 @@ _BEFORE, _AFTER, _OF_THE_SPAN = 1e-3, 0.1, 1e-3
 _LOOKS, _CLEAR = 17, 10.0
 # Even Newton's method comes this near a limit before its last step lands on it.
 _CLOSED_IN = 1e-7
+# At this tolerance noise would take an orbit over far sooner than by that share of the time.
+_NOISIER, _SAME_TIME = 1e-10, 1e-5
 
 
 def doubt(system: System, solver: Solver, watch: Watch, run: Trace) -> str:
     """Why the escape that ends this run may never truly happen, if there is a reason."""
     if not system.is_map:
-        return ON_THE_EDGE * _only_by_noise(system, solver, watch, run)
+        near = _only_by_noise(system, solver, watch, run)
+        return ON_THE_EDGE * (near and not _met_alike_with_more_noise(system, solver, watch, run))
     found = _last_gaps(system, solver, watch.until, run)
     return _only_by_rounding(*found) if found else ""
 
@@ -61,6 +67,17 @@ def _only_by_noise(system: System, solver: Solver, watch: Watch, run: Trace) -> 
     return _rests_on_the_edge(system, solver, watch, run)
 
 
+def _met_alike_with_more_noise(system: System, solver: Solver, watch: Watch, run: Trace) -> bool:
+    """A virus that falls from 1e12 to 1 keeps far more digits than its range suggests."""
+    if not (run.met and run.time and chart(system.model).field().smooth):
+        return False
+    # All solvers underflow at the same time.
+    if ((np.abs(run.state) < UNDERFLOW) & (run.extent > 0)).any():
+        return False
+    other = trace(system, loosened(solver, _NOISIER), watch)
+    return other.met and abs(other.time - run.time) <= _SAME_TIME * run.time
+
+
 def _keeps_to_the_edge(system: System, solver: Solver, when: str, watch: Watch, run: Trace) -> bool:
     """The orbit may move on along it, as with a conserved total or two levels that merge."""
     plain, place = chart(system.model), (run.time, run.state, system.vector)
@@ -74,7 +91,10 @@ def _keeps_to_the_edge(system: System, solver: Solver, when: str, watch: Watch, 
         return float(_CLEAR * np.abs(slopes[1:]) @ each)
 
     speed = slopes @ np.append(1.0, plain.field()(*place))
-    if not abs(speed) * _BEFORE * run.time < noise(run):
+    # On a jump the equations do not show the speed. An orbit that slides along it never passes it.
+    caught = on_surface(plain.field(), system.vector, run.time, run.state)
+    caught = caught and not holds_on_arrival(system.model, when)
+    if not (caught or abs(speed) * _BEFORE * run.time < noise(run)):
         return False
     begin = (1 - _BEFORE) * run.time
     span = run.time - begin + max(_AFTER * run.time, _OF_THE_SPAN * watch.time)
@@ -83,7 +103,7 @@ def _keeps_to_the_edge(system: System, solver: Solver, when: str, watch: Watch, 
         return False
     rows = around.samples
     margins = plain.condition(when).rows(rows[:, 0], rows[:, 1:], system.vector)[:, 0]
-    return bool(max(-margins[0], margins.max()) < noise(around))
+    return bool((margins if caught else np.append(-margins[0], margins)).max() < noise(around))
 
 
 @functools.lru_cache(maxsize=64)
