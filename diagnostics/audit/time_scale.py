@@ -18,6 +18,7 @@ from diagnostics.audit.running.tasks import Task
 from diagnostics.claims.claim import Claim
 from diagnostics.numerics.roots import jacobian
 from diagnostics.solvers.base import MEANINGS, Status
+from diagnostics.solvers.catalogue import meets_events
 from diagnostics.systems.forcing import only_waves, slowest_wave
 from diagnostics.systems.system import System
 
@@ -32,9 +33,9 @@ class TimeScale:
 
     def __init__(self, claim: Claim, results: Results) -> None:
         self.defaults = _movable(claim)
-        # Resets are so dear that no run is made only to find that there are too many.
-        dear = self.defaults and any(each.model.resets for each in _systems(claim))
-        self.spans = self._in(_shorter(claim, {}) if dear else 1.0)
+        # Events are so dear that no run is made only to find that there are too many.
+        dear = self.defaults and any(meets_events(each.model) for each in _systems(claim))
+        self.spans = self._in(_between_events(claim) if dear else 1.0)
         self.kept = References(claim.with_settings(self.spans), results)
 
     def _in(self, unit: float) -> dict[str, float]:
@@ -93,6 +94,18 @@ def _shorter(claim: Claim, place: dict[str, float]) -> float:
     """No mode may be slow, at the start or in that place."""
     slowest = min(_rates(each.changed(own))[0] for each in _systems(claim) for own in ({}, place))
     return 10.0 ** math.ceil(-math.log10(slowest)) if slowest > _FAST else 1.0
+
+
+def _between_events(claim: Claim) -> float:
+    """A clock that is far faster than the modes, as a converter's is, takes it one power lower."""
+    unit = _shorter(claim, {})
+    ticking = unit != 1 and all(0 < _tick(each) < unit for each in _systems(claim))
+    return unit / 10 if ticking else unit
+
+
+@fact
+def _tick(system: System) -> float:
+    return slowest_wave(system)
 
 
 def _spent_at(found: Answer) -> dict[str, float] | None:

@@ -73,3 +73,17 @@ def test_a_neuron_in_seconds_is_not_followed_for_hours():
 def test_a_slow_drive_keeps_its_span(drive):
     system = NEURON | {"flow": {"V": f"({drive} - V)/0.01"}}
     assert not judged(system, "range", {"max": "0.0110"}).lengthened.get("time", 1000) < 1000
+
+
+def test_a_square_wave_gets_spans_that_hold_few_enough_of_its_jumps():
+    """By its Fourier series the root mean square is 8.9444."""
+    inverter = {"flow": {"i": "(100*sign(sin(2*pi*50*t)) - 10*i)/0.01"}, "start": {"i": 0}}
+    found = judged(inverter, {"average": {"of": "i"}}, {"deviation": 8.944})
+    assert found.verdict == "confirmed"
+
+
+def test_a_clock_that_ticks_too_often_is_no_singularity():
+    slow = {"flow": {"x": "sign(sin(1e5*t)) - x"}, "start": {"x": 0}}
+    found = judged(slow, {"average": {}}, {"mean": 0})
+    assert found.verdict == "undecided"
+    assert "State them in these units" in found.reason
