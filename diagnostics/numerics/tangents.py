@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from diagnostics.numerics import delayed_tangents
+from diagnostics.numerics.gram_schmidt import orthonormalise
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.numerics.statistics import BLOCKS, block_error
-from diagnostics.solvers import grazing, packs
+from diagnostics.solvers import grazing
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.budgets import HOPELESS, PACE_STEPS, budget
 from diagnostics.solvers.failures import breakdown, singular
@@ -36,8 +37,8 @@ _ALIGNING = 0.05
 _FIRST_INTERVAL, _SHORTEST = 1e-6, 1e-12
 # E-foldings between the fastest and the slowest vector in one interval: a third of the digits.
 _LEAST_SPREAD, _MOST_SPREAD, _MAP_SPREAD = 2.0, 9.0, 12.0
-_PACK = 8
-_pack = packs.zeros(_PACK)
+# If this share of an interval holds that share of its spread, a reset has made it in an instant.
+_BRIEF, _MOST_OF_IT = 0.04, 0.7
 _DONE, _LEFT, _STUCK, _SPENT = range(4)
 _PROGRESS = np.dtype([("now", float), ("interval", float), ("steps", float)])
 
@@ -57,6 +58,7 @@ class _Job(NamedTuple):
     grain: float
     spread: float
     allowed: float
+    resets: bool
 
 
 class _Records(NamedTuple):
@@ -160,6 +162,7 @@ def stretch(
         grain=grain,
         spread=_MAP_SPREAD if kind.discrete else _spread(solver),
         allowed=float(budget(system, solver, 2 * (watch.transient + watch.time), watch.budget)),
+        resets=bool(system.model.resets),
     )
     basis = _basis(count, np.ones(size, bool) if among is None else among)
     state = np.concatenate([within.enter(lead.state), basis.ravel(), [0.0]])
@@ -229,60 +232,9 @@ def _only_grazed(system: System, solver: Solver, run: Trace) -> bool:
 
 
 @kernel_in_place
-def _dot(state: Array, one: int, other: int, size: int) -> float:
-    """Of the vectors that begin at those places."""
-    packed, sums = _packed(size), _pack()
-    for i in range(0, packed, _PACK):
-        sums = packs.fused(
-            packs.load(sums, state, one + i), packs.load(sums, state, other + i), sums
-        )
-    total: float = packs.total(sums)
-    for i in range(packed, size):
-        total += state[one + i] * state[other + i]
-    return total
-
-
-@kernel_in_place
-def _subtract(state: Array, own: int, other: int, share: float, size: int) -> None:
-    packed, like = _packed(size), _pack()
-    for i in range(0, packed, _PACK):
-        rest = packs.load(like, state, own + i) - share * packs.load(like, state, other + i)
-        packs.store(rest, state, own + i)
-    for i in range(packed, size):
-        state[own + i] -= share * state[other + i]
-
-
-@kernel_in_place
-def _packed(size: int) -> int:
-    return size - size % _PACK
-
-
-@kernel_in_place
-def _orthonormalise(state: Array, size: int, count: int, lengths: Array) -> None:
-    """Gram-Schmidt in place. A vector with nothing left gets length zero and a new direction."""
-    for k in range(count):
-        own = size + k * size
-        for attempt in range(size + 1):
-            before = _dot(state, own, own, size)
-            for other in range(size, own, size):
-                _subtract(state, own, other, _dot(state, own, other, size), size)
-            square = _dot(state, own, own, size)
-            sound = square > (1e-30 if attempt == 0 else 0.1 / size) * before and square > 0
-            if attempt == 0:
-                lengths[k] = math.sqrt(square) if sound else 0.0
-            if sound:
-                shrink = 1 / math.sqrt(square)
-                for i in range(size):
-                    state[own + i] *= shrink
-                break
-            for i in range(size):
-                state[own + i] = 1.0 if i == attempt else 0.0
-
-
-@kernel_in_place
 def _renormalise(job: Any, state: Array, lengths: Array) -> float:
     """Leave the vectors' log lengths in `lengths`, and return their spread about zero."""
-    _orthonormalise(state, job.size, job.vectors, lengths)
+    orthonormalise(state, job.size, job.vectors, lengths)
     highest, lowest = 0.0, 0.0
     for k in range(job.vectors):
         lengths[k] = math.log(max(lengths[k], _VANISHED))
@@ -304,6 +256,8 @@ def _carry(job: Any, state: Array, progress: Any, records: Any) -> int:
     at, marks, grain = progress[0], records.marks, job.grain
     saved, lengths, margin = np.empty(len(state)), np.empty(job.vectors), np.empty(1)
     lead, least = 0.0, math.log(_VANISHED if grain else _UNRESOLVED)
+    # The interval that is being cut down: its end, its length and its spread.
+    failed_end, failed_length, failed_spread = -math.inf, 0.0, 0.0
     for row in range(len(marks)):
         lead = at.steps if row <= 1 else lead
         while at.now < marks[row]:
@@ -315,7 +269,12 @@ def _carry(job: Any, state: Array, progress: Any, records: Any) -> int:
             at.steps += max(steps, 1)
             spread = _renormalise(job, state, lengths) if steps >= 0 else 0.0
             shortest = end - begin <= (1.5 * grain if grain else _SHORTEST * marks[-1])
-            if steps < 0 or (spread > 1.5 * job.spread and not shortest):
+            wide = spread > 1.5 * job.spread
+            if wide and job.resets and begin >= failed_end:
+                failed_end, failed_length, failed_spread = end, end - begin, min(spread, -least)
+            brief = wide and end - begin <= _BRIEF * failed_length
+            instant = brief and spread >= _MOST_OF_IT * failed_spread
+            if steps < 0 or (wide and not (shortest or instant)):
                 for i in range(len(state)):
                     state[i] = saved[i]
                 if shortest or at.steps > job.allowed:
@@ -336,6 +295,8 @@ def _carry(job: Any, state: Array, progress: Any, records: Any) -> int:
             # The interval grows slowly, so that the vectors are rarely carried too far.
             longest = (end - begin) * job.spread / max(spread, 1e-3)
             chosen = min(longest, 1.5 * at.interval + grain)
+            if instant:
+                chosen, failed_end = failed_length / 3, end
             at.interval = max(1.0, np.floor(chosen / grain)) * grain if grain else chosen
         for i in range(job.size):
             records.states[row, i] = state[i]

@@ -150,3 +150,12 @@ def test_a_period_is_not_doubted_for_a_part_that_the_forcing_rules_out():
     doses = [("sin(2*pi*t) >= 0.5", {"C": "C + 1"}), ("sin(2*pi*t/7) >= 0.5", {"C": "C + 1e-4"})]
     found = measure(reset({"C": "-0.3*C"}, {"C": 0}, *doses), "regime", transient=100, time=1000)
     assert (found["period"], found.quantities["period"].unsure) == (pytest.approx(7), "")
+
+
+def test_a_reset_that_flattens_a_vector_is_not_searched_for_to_the_last_digit():
+    """A converter's current rises at 2 and falls at 1, so each cycle halves a deviation."""
+    rules = ("i >= 2", {"u": 0}), ("mod(t, 1) <= 0", {"u": 1})
+    converter = reset({"i": "3*u - 1", "u": "0"}, {"i": 1.4, "u": 1}, *rules)
+    found = measure(converter, "lyapunov", transient=20, time=100)
+    assert found["largest"] == pytest.approx(-math.log(2), abs=0.01)
+    assert found.steps < 10_000
