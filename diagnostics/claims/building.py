@@ -184,9 +184,11 @@ class _Reader:
     def _formula(
         self, key: str, available: Mapping[str, Yields], swept: Sequence[str], value: Any
     ) -> Yields:
-        if not re.search(r"[^\w ]", key):
+        timed = self.measure == "state" and not swept
+        helper = timed and self.system and key in dict(self.system.model.helpers)
+        if not (helper or re.search(r"[^\w ]", key)):
             raise InputError(unknown("quantity", key, available))
-        own = formula(key, available, self.system, timed=self.measure == "state" and not swept)
+        own = formula(key, available, self.system, timed=timed)
         self.formulas[key] = dataclasses.replace(own, of_an_orbit=self.measure in OF_AN_ORBIT)
         for name in set(own.parameters) & set(swept):
             raise InputError(

@@ -15,6 +15,7 @@ from diagnostics.numerics.quantity import NEGLIGIBLE, SIGMAS, Quantity, is_numbe
 from diagnostics.systems import symbolic
 from diagnostics.systems.functions import CONSTANTS, Expr, time_symbol
 from diagnostics.systems.indices import element
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
 from diagnostics.systems.syntax import Node, parse, written
 from diagnostics.systems.system import System
@@ -34,6 +35,8 @@ _OF_AN_OFFSET, _ABOVE_ERROR = 1e-5, 1e-7
 _SHRUNK = 0.1
 # A formula is not flat if its present slope could take it through this share of its scale.
 _STEEP = 0.1
+# Only a slide along a jump makes the orbit's own value differ by this share of its scale.
+_BLENDED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,9 @@ class Formula:
             dying = abs(found.value) < NEGLIGIBLE * (found.scale or 0.0)
             return dataclasses.replace(found, dying=dying)
         values = [float(each.value) for each in inputs]
+        jumps = not followed.unsure and has_jumps([function.value])
+        if jumps and abs(followed.value - found.value) > _BLENDED * ranged:
+            return followed
         size = _moved(function, values, list(map(abs, values)))
         scale = min(ranged, function.constant or ranged)
         if TIME in self.parameters:
@@ -114,7 +120,7 @@ def formula(
     """If the quantities are `timed`, it may use `TIME` as a parameter."""
     parameters, tree = dict(system.parameters if system else {}), parse(text)
     parameters |= {TIME: 1.0} if timed else {}
-    if system and (derived := _derived(system.model, tree, available)):
+    if system and (derived := _derived(system.model, tree, available, timed)):
         text = written(tree := _written_out(tree, system.model, derived))
     names = [name for name in dict.fromkeys(tree.names()) if name not in CONSTANTS]
     inputs = [name for name in names if name in available or name not in parameters]
@@ -147,10 +153,11 @@ def formula(
     return found
 
 
-def _derived(model: Model, tree: Node, available: Mapping[str, Yields]) -> set[str]:
-    """The names in it that stand for formulas of the parameters."""
+def _derived(model: Model, tree: Node, available: Mapping[str, Yields], timed: bool) -> set[str]:
+    """The names in it that stand for formulas of the parameters, or if `timed`, of anything."""
     helpers = {name for name, _ in model.helpers}.intersection(tree.names()).difference(available)
-    return {name for name in helpers if not model.names[name].has(time_symbol(), *model.state)}
+    moving = () if timed else (time_symbol(), *model.state)
+    return {name for name in helpers if not model.names[name].has(*moving)}
 
 
 def _written_out(node: Node, model: Model, names: Collection[str]) -> Node:

@@ -101,7 +101,7 @@ class Orbit:
         if not seen.run.ok:
             return ended(seen.run)
         if seen.resting:
-            return Regime("equilibrium", seen.run, rest=seen.equilibrium)
+            return Regime("equilibrium", seen.run, rest=seen.place_of_rest)
         lag = seen.lag()
         if lag is None or not settling.closed(seen, lag):
             return None

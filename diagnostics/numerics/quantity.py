@@ -49,6 +49,7 @@ class Quantity:
     has an enclosure as its `bounds`. One that stands for a complex number has its real and
     imaginary `parts`. What is `None` because it does not apply says what to ask `instead`. One
     that is `dying` is on its way to 0, as a vanishing population is, or a damped swing's heights.
+    One that is `steady` would be the same over any longer span.
     """
 
     value: Any
@@ -63,6 +64,7 @@ class Quantity:
     parts: tuple["Quantity", ...] = ()
     instead: str = ""
     dying: bool = False
+    steady: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A cached audit holds a million of these, which the default way loads far more slowly.

@@ -64,11 +64,11 @@ class Look:
     peaking: str | None = None
 
     def unruffled(self) -> "Look":
-        """Without the maxima that are only error, as a stiff variable has in its slow phase."""
+        """Without the maxima that are only error, as a variable has while a jump holds it."""
         if not self.peaking:
             return self
         index, events = self.system.variables.index(self.peaking), self.run.events
-        noise = max(self.noise[index], _RESTS * self.extents[index] * self.jumps_unlocated)
+        noise = max(self.noise[index], _RESTS * self.extents[index])
         tops = events[swings(events[:, 2 + index].copy(), float(noise))[0]]
         return dataclasses.replace(self, times=tops[:, 0], points=tops[:, 2:])
 
@@ -185,6 +185,13 @@ class Look:
             return True
         # An orbit can linger beside a saddle for longer than any look.
         return not self.travel.any() or self.slowest_rate(point) <= 0
+
+    @property
+    def place_of_rest(self) -> Array:
+        """Where a jump holds the orbit, the equations' nearest equilibrium may be far away."""
+        point, reach = self.equilibrium, 2 * (self.arrival + _JITTER * self.noise)
+        near = point is not None and (self.distances(point, 0.5) <= reach).all()
+        return point if point is not None and near else self.run.state
 
     @property
     def stuck(self) -> bool:

@@ -82,7 +82,7 @@ def _sectioned(system: System, solver: Solver, watch: Watch, travel: Array) -> L
     events = run.events[run.events[:, 1] < 0] if watch.turns else run.events
     travel = np.maximum(travel, run.extent)
     seen = Look(system, solver, run, events[:, 0], events[:, 2:], travel, watch.turns)
-    return seen.unruffled() if run.ok and seen.jumps_unlocated else seen
+    return seen.unruffled() if run.ok and has_jumps(system.model.sides) else seen
 
 
 def _sections(first: Look, watch: Watch) -> Iterator[Watch]:

@@ -12,18 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from diagnostics.solvers.base import Leg, Piece
+from diagnostics.solvers.base import Leg, Piece, Status
 from diagnostics.solvers.engine.run import ORBIT
 from diagnostics.solvers.interpolation import states_at
 from diagnostics.solvers.past import Past
 from diagnostics.solvers.stretches import March
 from diagnostics.systems import delays
 from diagnostics.systems.jit import Record, entry, integers, kernel_part, pointer
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
 from diagnostics.systems.system import System
 
 # Setting a library's solver going costs as much as this many steps, and is charged so.
 _RESTART = 200
+# Crossing a jump takes fewer steps than the first number. A past of the second is too dear to keep.
+_HOPS, _MOST_IN_A_DELAY = 500, 1e6
 # `shown` holds the address of the engine's orbit, if there is one, and the terms of its series.
 _CONTEXT = Record(
     whole="steps terms times series shown lags variables lengths blocks size values places", real=""
@@ -61,6 +64,9 @@ def pieces(march: March, model: Model, leg: Leg, *, shows: bool, fixed: bool) ->
             if hop and piece.times[-1] == end - hop:
                 piece.times[-1] = min(end + 2 * hop, leg.end)
                 piece.states[-1] = states_at(piece.times, piece.series, piece.times[-1:])[0]
+            if _chatters(model, piece, float(lengths.max())):
+                yield dataclasses.replace(piece.head(0), stuck=True, why=Status.SLIDING, past=past)
+                return
             if len(piece.times) > 1:
                 past = past.followed_by(piece.times, piece.series, float(lengths.max()))
                 memory.hold(past)
@@ -75,6 +81,12 @@ def pieces(march: March, model: Model, leg: Leg, *, shows: bool, fixed: bool) ->
         if own.begin < end:
             return
         own = dataclasses.replace(own, budget=own.budget - _RESTART * (not shows))
+
+
+def _chatters(model: Model, piece: Piece, delay: float) -> bool:
+    """Jumps are not located, so an orbit that would slide along one hops to and fro instead."""
+    steps, span = len(piece.times) - 1, piece.times[-1] - piece.times[0]
+    return steps > _HOPS and steps * delay > _MOST_IN_A_DELAY * span and has_jumps(model.sides)
 
 
 class _Memory:

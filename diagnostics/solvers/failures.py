@@ -9,6 +9,7 @@ from diagnostics.solvers import switching
 from diagnostics.solvers.base import Status
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
+from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import UNDERFLOW
 
@@ -22,6 +23,8 @@ _OVERFLOWING = 1e50
 _AHEAD = (0.0, 1e-12, 1e-9, 1e-6)
 # A variable never reaches zero if it changes this slowly at this distance from it.
 _CRAWL, _BESIDE_ZERO = 1e-185, 1e-200
+# At its pace, an orbit is there if it needs this share of the time gone.
+_ALL_BUT = 1e-9
 _RUN_OUT = ". For the root of an amount that runs out, write sqrt(max(x, 0))"
 _END_BEFORE = "End `time` before it. To claim a collapse, ask `escape_time` with a `when`"
 
@@ -50,6 +53,13 @@ def _steady(system: System, time: float, state: Array) -> np.ndarray:
     return np.asarray(np.abs(before - now) < np.abs(now) / 2)
 
 
+def all_but_on(margin: Function, system: System, begin: float, time: float, state: Array) -> bool:
+    """Whether an orbit that has come to that time and state is a moment short of the edge."""
+    gap = -margin(time, state, system.vector)[0]
+    rate = chart(system.model).rate(margin)(time, state, system.vector)[0]
+    return bool(0 < gap <= _ALL_BUT * (time - begin) * rate)
+
+
 def only_nears_zero(
     system: System, time: float, state: Array, index: int, side: float = 0.0
 ) -> bool:
@@ -60,6 +70,15 @@ def only_nears_zero(
     beside = np.array(state)
     beside[index] = side * _BESIDE_ZERO
     return bool(side * chart(system.model).field()(time, beside, system.vector)[index] > -_CRAWL)
+
+
+def held_at_zero(system: System, time: float, state: Array, index: int, side: float) -> bool:
+    """Whether a jump stops a variable that comes from that `side`, as in an empty queue."""
+    field, beyond = chart(system.model).field(), np.array(state)
+    beyond[index] = -side * _BESIDE_ZERO
+    if system.is_map or field.smooth:
+        return False
+    return bool(side * field(time, beyond, system.vector)[index] > -_CRAWL)
 
 
 def cause_of_stall(system: System, time: float, state: Array) -> str:

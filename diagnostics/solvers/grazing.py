@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from diagnostics.solvers.failures import only_nears_zero
+from diagnostics.solvers.failures import held_at_zero, only_nears_zero
 from diagnostics.solvers.sizes import DEEPEST
 from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
@@ -48,7 +48,9 @@ def only_strayed(
     """Whether a `step` across those fences shows nothing. It left them `at` a (time, state)."""
     if not (fences and np.isfinite(step).all()):
         return False
-    near = on_edge(system, fences, step, extent)
+    # A step away from the edge may dip behind it first.
+    inwards = len(step) > 1 and not broken(system, fences, step[-1])
+    near = on_edge(system, fences, step[:1] if inwards else step, extent)
     return len(near) == len(fences) and not any(_pushed_out(system, text, at) for text in near)
 
 
@@ -59,7 +61,9 @@ def broken(system: System, fences: tuple[str, ...], row: Array) -> tuple[str, ..
 def _pushed_out(system: System, text: str, at: Array) -> bool:
     """Beside zero a variable keeps all its digits, so its equation can tell, however slowly."""
     sign = _sign_kept(system, text)
-    return bool(sign and not only_nears_zero(system, at[0], at[1:], *sign))
+    if not sign or only_nears_zero(system, at[0], at[1:], *sign):
+        return False
+    return not held_at_zero(system, at[0], at[1:], *sign)
 
 
 def signs_kept(system: System) -> list[tuple[int, float]]:

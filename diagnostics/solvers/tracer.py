@@ -7,7 +7,7 @@ import numpy as np
 from diagnostics.solvers import grazing, probes
 from diagnostics.solvers.base import Gate, Leg, Piece, Sink, Solver, Status
 from diagnostics.solvers.budgets import Allowance
-from diagnostics.solvers.failures import breakdown, only_nears_zero
+from diagnostics.solvers.failures import all_but_on, breakdown, only_nears_zero
 from diagnostics.solvers.interpolation import states_at
 from diagnostics.solvers.past import past_of
 from diagnostics.solvers.watch import Trace, Watch
@@ -21,8 +21,6 @@ from diagnostics.systems.underflow import hinging
 
 # The square of a larger number overflows.
 _HUGE = 1e150
-# At its pace, an orbit is there if it needs this share of the time gone.
-_ALL_BUT = 1e-9
 
 
 def held_at(system: System, piece: Piece, times: Array) -> Array:
@@ -183,8 +181,8 @@ class Tracer:
                 self.system, self.time, self.chart.leave(self.held)
             )
         self._stop(whole, reached)
-        if self.status == Status.STALLED and self._has_all_but_met():
-            self.status, self.met = Status.OK, True
+        if self.status in (Status.STALLED, Status.BLEW_UP) and not self.system.is_map:
+            self._arrive(stuck=piece.stuck)
         self._mind_underflow(whole)
         if self.stops and not self.running:
             # What the solver did past the stop is no part of the orbit.
@@ -240,23 +238,31 @@ class Tracer:
                 if (gate := probe.gate) and abs(gate.level) <= math.ulp(0):
                     self._doubt_zero(gate.variable)
                 if self.status == Status.LEFT_DOMAIN:
-                    last = max(int(piece.times.searchsorted(self.time)), 1)
-                    states = self.chart.leave(np.vstack([reached, piece.states[: last + 1]]))
-                    step = np.column_stack([piece.times[last - 1 : last + 1], states[-2:]])
-                    self._doubt_edge(step, fences, np.ptp(states[:-1], axis=0))
+                    self._doubt_step(piece, reached, fences)
+
+    def _doubt_step(self, piece: Piece, reached: Array, fences: tuple[str, ...]) -> None:
+        last = max(int(piece.times.searchsorted(self.time)), 1)
+        states = self.chart.leave(np.vstack([reached, piece.states[: last + 1]]))
+        step = np.column_stack([piece.times[last - 1 : last + 1], states[-2:]])
+        # A jump on a closed edge may stop the orbit there, however fast it came.
+        stopped = piece.switched and last == len(piece.times) - 1
+        stopped = stopped and all(holds_on_arrival(self.system.model, each) for each in fences)
+        self._doubt_edge(step[int(stopped) :], fences, np.ptp(states[:-1], axis=0))
 
     def _stopped(self, fences: tuple[str, ...]) -> None:
         self.status, self.met = Status.LEFT_DOMAIN if fences else Status.OK, not fences
 
-    def _has_all_but_met(self) -> bool:
-        """A tank that drains as sqrt(h) stalls a solver just as `h <= 0` comes true."""
-        until, plain = self.watch.until, chart(self.system.model)
-        if self.system.is_map or not (until and holds_on_arrival(self.system.model, until)):
-            return False
-        at = self.time, self.chart.leave(self.held), self.parameters
-        margin = plain.condition(until)
-        gap, rate = -margin(*at)[0], plain.rate(margin)(*at)[0]
-        return bool(0 < gap <= _ALL_BUT * (self.time - self.watch.begin) * rate)
+    def _arrive(self, *, stuck: bool) -> None:
+        """A tank that drains as sqrt(h) stops a solver just as `h <= 0` comes true."""
+        model, until = self.system.model, self.watch.until
+        at = self.system, self.watch.begin, self.time, self.chart.leave(self.held)
+        fences = self.chart.bounds()[1] if stuck and self.watch.confined else ()
+        open_ones = tuple(each for each in fences if not holds_on_arrival(model, each))
+        closed = until and holds_on_arrival(model, until) and chart(model).condition(until)
+        if closed and all_but_on(closed, *at):
+            self.status, self.met = Status.OK, True
+        elif any(all_but_on(chart(model).outside((each,)), *at) for each in open_ones):
+            self.status = Status.LEFT_DOMAIN
 
     def _mind_underflow(self, piece: Piece) -> None:
         for function in self.delicate:

@@ -132,6 +132,10 @@ def switched(field: Function) -> Switched | None:
         holder.held(side)
     if not holder.jumps:
         return None
+    # A step across a kink of the forcing could take the orbit off a surface that holds it.
+    holder.timed_kinks, holder.done = True, {}
+    for side in field.outputs[: layout.size]:
+        holder.held(side)
     # What only the Jacobian adds is the slope of a kink.
     holder.closed = True
     jumps = tuple(holder.jumps.values())
@@ -158,7 +162,7 @@ class _Holder:
         self.moving, self.sides = (*field.state[:size], field.time), field.outputs[:size]
         self.jumps: dict[tuple[Expr, bool], Jump] = {}
         self.done: dict[tuple[Expr, bool], Expr] = {}
-        self.closed = False
+        self.closed = self.timed_kinks = False
 
     def held(self, part: Expr, in_guard: bool = False) -> Expr:
         if part.is_Atom:
@@ -169,12 +173,24 @@ class _Holder:
 
     def _rewritten(self, part: Expr, in_guard: bool) -> Expr:
         name = name_of(part)
+        if name == "sign" and name_of(part.args[0]) in ("min", "max"):
+            return self._sign_by_parts(part.args[0])
         # A kink can hold a guard level on a surface, where no root would show it arrive.
-        switches = name in _JUMPS or (in_guard and name in _KINKS)
+        switches = name in _JUMPS or (name in _KINKS and (in_guard or self._is_timed(part)))
         if name == "sign" and not in_guard and self._is_kink(part):
             switches = False
         arguments = [self.held(each, in_guard or switches) for each in part.args]
         return self._by_mode(name, *arguments) if switches else part.func(*arguments)
+
+    def _is_timed(self, kink: Expr) -> bool:
+        *state, time = self.moving
+        return self.timed_kinks and kink.has(time) and not kink.has(*state)
+
+    def _sign_by_parts(self, guard: Expr) -> Expr:
+        """Each comparison of an `and` or an `or` has a surface of its own to slide along."""
+        if (joint := name_of(guard)) in ("min", "max"):
+            return call(joint, *map(self._sign_by_parts, guard.args))
+        return self._by_mode("sign", self.held(guard, in_guard=True))
 
     def _by_mode(self, name: str, a: Expr, b: Expr = None) -> Expr:
         match name:

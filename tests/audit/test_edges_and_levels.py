@@ -101,3 +101,10 @@ def test_a_span_that_is_not_used_is_not_lengthened():
     record = judged("lorenz", orbit, {"period": "1.558652210716175"}, start=start)
     assert record.verdict != "confirmed"
     assert "went on to" not in record.reason
+
+
+def test_a_fall_into_a_singular_point_arrives():
+    falling = {"flow": {"r": "v", "v": "-1/r^2"}, "start": {"r": 1, "v": 0}}
+    assert judged(falling, {"escape_time": {"when": "r <= 0"}}, {"time": 1.11072}).holds
+    collapsing = {"flow": {"v": "-1/v"}, "start": {"v": 2}, "domain": ["v > 0"]}
+    assert judged(collapsing, {"escape_time": {}}, {"time": "2.00000"}).holds

@@ -1,15 +1,18 @@
 """A claim that fails as we count, but not as many papers do."""
 
+import math
 import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from diagnostics._facts import fact
 from diagnostics.audit.judging import drifting, open_ends, turns
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.spare_points import spare_points
 from diagnostics.claims.expectation import Expectation
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity, is_number
+from diagnostics.numerics.sliding import may_slide
 from diagnostics.systems.system import System
 
 # The order of these lists is part of what is claimed. Of a sweep, only the values are a set.
@@ -60,9 +63,40 @@ def excuse(answer: Answer, wrong: str) -> str:
             f"It fails only at an end of the range: {wrong}. If the paper leaves that end out, as "
             "in b > 1, stop short of it, as in `1.001 .. 3`."
         )
+    if each_failing(_holds_as_an_alias):
+        return f"A map shows no frequency above 0.5, but 1 - f in its place: {wrong}. Claim that."
+    if each_failing(_may_fold_on_a_jump):
+        return (
+            f"It fails where the equations are zero as written: {wrong}. But rest on a jump is not "
+            "followed. To find where that ends, ask `hysteresis` or `onset`."
+        )
     if why := spare_points(answer) or drifting.hidden_rest(answer.claim):
         return f"It fails as we count: {wrong}. But {why}."
     return ""
+
+
+def _holds_as_an_alias(answer: Answer, name: str) -> bool:
+    claim, found = answer.claim, answer.quantities[name]
+    if (claim.measure_name, name) != ("fft_peaks", "dominant") or not found.interval:
+        return False
+    (low, high), want = found.interval, claim.expect[name]
+    turn = math.floor(want.low) if math.isfinite(want.high - want.low) else 0
+    aliases = (turn + low, turn + high), (turn + 1 - high, turn + 1 - low)
+    return claim.question.system.kind.discrete and any(
+        want.low <= top and bottom <= want.high for bottom, top in aliases
+    )
+
+
+def _may_fold_on_a_jump(answer: Answer, name: str) -> bool:
+    claim, system = answer.claim, answer.claim.question.system
+    chosen = claim.question.settings.model_dump()
+    if claim.measure_name != "bifurcation" or name not in ("value", "values"):
+        return False
+    folds = (chosen["type"], chosen["of"]) == ("fold", "equilibrium")
+    return folds and isinstance(system, System) and _may_slide(system)
+
+
+_may_slide = fact(may_slide)
 
 
 def _holds_in_any_order(answer: Answer, name: str) -> bool:

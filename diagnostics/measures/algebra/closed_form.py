@@ -12,11 +12,13 @@ from diagnostics.measures import settings
 from diagnostics.measures.algebra import _identities
 from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
+from diagnostics.numerics.sliding import is_held
 from diagnostics.proofs import formulas as proofs
 from diagnostics.solvers.base import Solver
 from diagnostics.systems import angles
 from diagnostics.systems.conservation import conserves_amounts, levelled, on_level_set
 from diagnostics.systems.functions import Expr, call
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
 from diagnostics.systems.symbolic import bounded
 from diagnostics.systems.system import System
@@ -25,6 +27,10 @@ from diagnostics.systems.wrapping import modulus
 _OTHER_TOTAL = (
     "the formula is an equilibrium, but its conserved total is not that of `start`. Check it, or "
     "give the start that total"
+)
+_HELD = (
+    "the point lies where a jump holds the orbit from both sides, which may be rest though the "
+    "equations are not zero. Ask `regime` and `state` about it"
 )
 
 
@@ -71,8 +77,17 @@ def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
     exact = functools.partial(proofs.at_point, chosen.point)
     found = _identities.compared(system, chosen, sides, exact, precise=solver.twin)
     holds = found.quantities and found["holds"]
+    if found.quantities and not holds and _on_a_jump(system, point):
+        return Reading({}, doubt=_HELD)
     slipped = holds and _names_a_total(system, point) and _off_level(system, point)
     return Reading({}, doubt=_OTHER_TOTAL) if slipped else found
+
+
+def _on_a_jump(system: System, point: Mapping[Expr, Expr]) -> bool:
+    if system.is_map or not has_jumps(system.model.sides):
+        return False
+    state = np.array([system.at_start(point[x]) for x in system.model.state])
+    return is_held(system, np.zeros(1), state[None], np.abs(system.start))
 
 
 def _names_a_total(system: System, point: Mapping[Expr, Expr]) -> bool:

@@ -146,5 +146,5 @@ def lost(error: LostError, steps: int) -> Reading:
     """A grid run that broke down is that solver's failure. A reference's leaves the claim open."""
     if isinstance(error, orbits.BrokenError) and not (seen := error.seen).solver.reference:
         return Reading({}, steps + seen.run.steps, breakdowns(seen.system, [seen.run]))
-    doubt = str(error) or "the cycle was lost at its start; move `between` or `start`"
+    doubt = str(error) or "the cycle was lost at its start; move `start`, or a parameter"
     return Reading({}, steps, doubt=doubt)

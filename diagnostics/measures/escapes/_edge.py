@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from diagnostics.measures.orbits._sizes import variable_noise
+from diagnostics.numerics.sliding import can_hold, is_two_valued
 from diagnostics.solvers.base import Solver, Status
 from diagnostics.solvers.catalogue import loosened
 from diagnostics.solvers.failures import singular
@@ -23,6 +24,10 @@ from diagnostics.systems.underflow import UNDERFLOW
 ON_THE_EDGE = (
     "the orbit comes to rest on the edge or keeps to it, and only the solver's noise takes it "
     "over; move the edge a little to one side"
+)
+TWO_VALUED = (
+    "the orbit slides along a jump of the condition, which has two values there; write it in the "
+    "variables alone, or ask `average`"
 )
 BY_ROUNDING = "an iterate lies within rounding of the edge; move the edge a little to one side"
 UNDERFLOWED = (
@@ -48,6 +53,10 @@ _NOISIER, _SAME_TIME = 1e-10, 1e-5
 
 def doubt(system: System, solver: Solver, watch: Watch, run: Trace) -> str:
     """Why the escape that ends this run may never truly happen, if there is a reason."""
+    if watch.until and run.met and can_hold(system, solver):
+        end = np.array([run.time]), run.state[None], run.extent
+        if is_two_valued(system, system.model.margin(watch.until), *end):
+            return TWO_VALUED
     if not system.is_map:
         near = _only_by_noise(system, solver, watch, run)
         return ON_THE_EDGE * (near and not _met_alike_with_more_noise(system, solver, watch, run))

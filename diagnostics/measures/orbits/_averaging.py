@@ -1,5 +1,6 @@
 """The average of a function over an orbit: every iterate of a map, every step of a flow."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -13,7 +14,7 @@ from diagnostics.measures.orbits._lasting import if_dying, rescaled, small_sprea
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
-from diagnostics.numerics.sliding import Observer, blended
+from diagnostics.numerics.sliding import Observer, blended, can_hold
 from diagnostics.solvers.base import Piece, Solver
 from diagnostics.solvers.dividing import flanks, places
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -38,6 +39,8 @@ _WHICH = (
     "the span holds a transient, so its own average is not the long-run one; expect `plain` for "
     "the first, or give a `transient` for the second"
 )
+# A mean that is known to this share of itself is not what a transient has left.
+_STEADY = 1e-3
 
 
 class Span(settings.Running):
@@ -70,7 +73,7 @@ def averaged(
     run = trace(system, solver, watch)
     if not run.ok:
         return reading(system, run, {})
-    if jumps and _may_slide(system, solver):
+    if jumps and can_hold(system, solver):
         observe, uses = blended(system, observe, run.extent), None
     # A delayed flow goes on from its past, and not from one state.
     lead = trace(system, solver, Watch(span.transient)) if system.model.lags else None
@@ -90,7 +93,9 @@ def averaged(
         return reading(system, run, {}, doubt=undefined)
     drift = run.steps * solver.rtol * max(abs(found.least), abs(found.greatest), size)
     drift += _blur(solver.rtol, observe, run) if solver.reference else 0.0
-    quantities = {name: (mean := found.result(drift, size))}
+    mean = found.result(drift, size)
+    sharp = not mean.unsure and 0 < mean.error < _STEADY * abs(mean.value)
+    quantities = {name: dataclasses.replace(mean, steady=sharp)}
     if found.squares:
         # The quadrature of the squares errs by this much more.
         found.squares.unsettled = found.unsettled * (2 * found.range) ** 2
@@ -121,11 +126,6 @@ def _heralds(course: Course, formula: Expr) -> Sequence[Function]:
     system, solver = course.system, course.solver
     careful = solver.reference and not system.kind.discrete
     return heralds(solver.chart(system), formula) if careful else ()
-
-
-def _may_slide(system: System, solver: Solver) -> bool:
-    """Any other solver goes to and fro across the surface, and so blends the sides itself."""
-    return solver.reference and not system.kind.discrete and has_jumps(system.model.sides)
 
 
 def _deviation(squares: Quantity, mean: Quantity, centre: float) -> Quantity:
@@ -184,7 +184,7 @@ def plain_moments(system: System, solver: Solver, span: Span, of: str) -> tuple[
     run = trace(system, solver, Watch(span.transient, budget=span.max_steps))
     end, course = span.transient + span.time, Course(of, run.resumed(system), solver)
     observe: Observer = functools.partial(system.along, of)
-    if _may_slide(system, solver) and has_jumps([system.model.expression(of)]):
+    if can_hold(system, solver) and has_jumps([system.model.expression(of)]):
         observe = blended(system, observe, np.maximum(run.extent, np.abs(system.start)))
     sums, origin, reached, steps = np.zeros(2), None, span.transient, run.steps
     for piece in course.pieces(span.transient, end, span.max_steps) if run.ok else ():

@@ -6,6 +6,7 @@ import numpy as np
 
 from diagnostics.measures.orbits._sizes import UNDEFINED, noise_of, scale_of
 from diagnostics.numerics.quantity import Quantity
+from diagnostics.numerics.sliding import can_hold, is_two_valued
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
 from diagnostics.systems.jit import Array
@@ -20,6 +21,10 @@ KEPT = _MOST_RECORDS * _VALUES_A_RECORD // 2
 _CHECKS = 2003
 # A sample may pass the extremes by this share of their range, as a conserved quantity drifts.
 _OVERSHOOT = 1e-3
+_TWO_VALUED = (
+    "the orbit slides along a jump of `of`, which has two values there; ask `average` or `state` "
+    "for their blend"
+)
 _JUMPS = (
     "`of` jumps or has a pole, so its extremes are not at turning points; "
     "measure the continuous expression inside it"
@@ -49,13 +54,17 @@ def turns(system: System, solver: Solver, run: Trace, of: str, begin: float) -> 
     values = np.array(system.along(of, times, states))
     seen = (run.samples[:, 0], run.samples[:, 1:]) if len(run.samples) else (times, states)
     noise = noise_of(system, solver, run, of, *seen)
+    two_valued = can_hold(system, solver) and is_two_valued(
+        system, system.model.expression(of), seen[0], seen[1], run.extent
+    )
+    drift = noise * max(run.steps, 1) ** 0.5
     return Turns(
         times=times,
         states=states,
         values=values,
         noise=noise,
         scale=scale_of(system, run, of, *seen),
-        doubt=_doubt(values, system.along(of, *seen), noise * max(run.steps, 1) ** 0.5),
+        doubt=_TWO_VALUED if two_valued else _doubt(values, system.along(of, *seen), drift),
     )
 
 

@@ -15,6 +15,7 @@ from diagnostics.measures.orbits._sizes import UNDEFINED, noise_of, scale_of, va
 from diagnostics.measures.orbits._turns import extremes, turns
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity, Search, unsure
+from diagnostics.numerics.sliding import can_hold, keeps_to
 from diagnostics.numerics.statistics import sum_error
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -34,6 +35,10 @@ _FAINT = 1000
 _GRAIN = 1e-7
 # Crossings within this share of the time gone are at one moment.
 _AT_ONCE = 1e-11
+_SLID_ALONG = (
+    "a jump holds the orbit on that surface, where only rounding takes it across; to count its "
+    "arrivals, move the surface a little towards the side that they come from"
+)
 
 
 class Settings(settings.Running):
@@ -70,6 +75,9 @@ def _watch(_: System, chosen: Settings) -> Watch:
 
 
 def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Reading:
+    met = (run.events[:, 0], run.events[:, 2:], run.extent)
+    if can_hold(system, solver) and keeps_to(system, chosen.surface, *met):
+        return reading(system, run, {}, doubt=_SLID_ALONG, fading=True)
     events, search = _above_noise(system, solver, chosen, run)
     events = _wanted(system, chosen, events)
     times, points = events[:, 0], events[:, 2:]

@@ -1,5 +1,6 @@
 """The state at a given time."""
 
+import functools
 import math
 from collections.abc import Iterable
 
@@ -12,9 +13,11 @@ from diagnostics.measures.orbits._lasting import rescaled
 from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity
+from diagnostics.numerics.sliding import Observer, blended, can_hold
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array
+from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.native import parts
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import LEAST
@@ -68,11 +71,16 @@ def _formulas(
     watch = Watch(chosen.time, samples=_SAMPLES, budget=chosen.max_steps)
     rows = np.vstack([trace(system, solver, watch).samples, np.append(run.time, run.state)])
     times, states = rows[:, 0], rows[:, 1:]
-    return [(of, _followed(system, run, of, times, states)) for of in chosen.formulas]
+    return [(of, _followed(system, solver, run, of, times, states)) for of in chosen.formulas]
 
 
-def _followed(system: System, run: Trace, of: str, times: Array, states: Array) -> Quantity:
-    values, scale = system.along(of, times, states), scale_of(system, run, of, times, states)
+def _followed(
+    system: System, solver: Solver, run: Trace, of: str, times: Array, states: Array
+) -> Quantity:
+    observe: Observer = functools.partial(system.along, of)
+    if can_hold(system, solver) and has_jumps([system.model.expression(of)]):
+        observe = blended(system, observe, run.extent)
+    values, scale = observe(times, states), scale_of(system, run, of, times, states)
     first, last, most = abs(values[0]), abs(values[-1]), float(np.abs(values).max())
     # A gap that began small has not closed by staying so.
     if 0 < _UNSHRUNK * (first or most) <= last and most < _SMALL * scale and _is_exact(system, of):
