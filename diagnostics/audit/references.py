@@ -289,7 +289,8 @@ def _has_witness(agreed: Answer) -> bool:
 def _allowance(agreed: Answer) -> int:
     """The steps that another look is worth."""
     if agreed.holds is None:
-        return _STEPS_TO_DECIDE
+        steady = all(agreed.quantities[name].steady for name in agreed.judgements)
+        return 0 if steady and agreed.judgements and not agreed.judgement.wide else _STEPS_TO_DECIDE
     cautious = {name: widened(each, _EARLY) for name, each in agreed.quantities.items()}
     early = worst(agreed.claim.judge(cautious).values())
     if agreed.judgement.wide:

@@ -20,6 +20,7 @@ from diagnostics.numerics.roots import jacobian
 from diagnostics.solvers.base import MEANINGS, Status
 from diagnostics.solvers.catalogue import meets_events
 from diagnostics.systems.forcing import only_waves, slowest_wave
+from diagnostics.systems.frames import free_shifts
 from diagnostics.systems.system import System
 
 # Between these rates the defaults do, with the longer runs that an audit makes anyway.
@@ -122,7 +123,10 @@ def _rates(system: System) -> tuple[float, float]:
         slopes = jacobian(system, np.array(system.start))
     if not np.isfinite(slopes).all():
         return 0.0, math.inf
-    rates = np.abs(np.linalg.eigvals(slopes))
+    # A position that nothing depends on has no pace of its own.
+    free = [group[0] for group in free_shifts(system.model) if len(group) == 1]
+    felt = ~np.isin(system.variables, free)
+    rates = np.abs(np.linalg.eigvals(slopes[felt][:, felt]))
     slowest, fastest = float(rates.min()), float(rates.max())
     if system.model.forced:
         period = slowest_wave(system) if only_waves(system.model) else math.inf

@@ -227,7 +227,8 @@ class Expectation:
         # Two references do not agree on their errors.
         agreed = 0 < span[1] - span[0] < _FAIR * abs(span[0])
         noise = 0.0 if agreed and not found.proved else _UNRESOLVED * scale
-        reach = max(min(0.5, _DROPPED * scale) if found.proved or self.identity else 0.5, noise)
+        exact = found.proved or self.identity or found.steady
+        reach = max(min(0.5, _DROPPED * scale) if exact else 0.5, noise)
         return _within(span, (-reach, reach)) is False
 
     def _band(self, found: Quantity) -> Span:

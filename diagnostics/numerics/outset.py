@@ -40,6 +40,8 @@ _OUTGROWN, _LEAP = 1.5, 2.5
 # A drift has not slowed if its last quarter keeps this share of its first's pace. It must move by
 # so many times the noise, since a solver's error drifts too.
 _UNSLOWED, _ABOVE_NOISE = 0.8, 100.0
+# Over only its last swings, it must keep this share.
+_UNABATED = 0.99
 
 
 def under_way(
@@ -143,18 +145,26 @@ def outgrowing(times: Array, values: Array, noise: float) -> bool:
     return bool(whole > _OUTGROWN * second > _OUTGROWN**2 * first or whole > _LEAP * second)
 
 
+def gaining(times: Array, values: Array, noise: float) -> bool:
+    """Whether the highest turning points are the last, and rise as fast as ever, by precession."""
+    highest = np.sort(np.argsort(values[1:-1])[-_FEWEST * _QUARTERS :]) + 1
+    if len(highest) < _FEWEST or np.ptp(times[highest]) < times[-1] - times[highest[-1]]:
+        return False
+    return creeping(values[highest], noise, _UNABATED) > 0
+
+
 def advancing(times: Array, values: Array, span: float, reach: float) -> bool:
     """Whether its last step's pace would take a value much further than its `reach` so far."""
     return len(times) > 1 and bool(np.ptp(values) * span > _SLOWEST * reach * np.ptp(times))
 
 
-def creeping(values: Array, noise: float) -> int:
+def creeping(values: Array, noise: float, kept: float = _UNSLOWED) -> int:
     """The way in which they move at every swing and without slowing down, or 0 if they do not."""
     if len(values) < _FEWEST or abs(values[-1] - values[0]) <= _ABOVE_NOISE * noise:
         return 0
     way, quarter = int(np.sign(values[-1] - values[0])), len(values) // _QUARTERS
     early, late = values[quarter] - values[0], values[-1] - values[-1 - quarter]
-    return way * bool((way * np.diff(values) > 0).all() and late / early > _UNSLOWED)
+    return way * bool((way * np.diff(values) > 0).all() and late / early > kept)
 
 
 def still_to_go(times: Array, values: Array, noise: float) -> float:

@@ -114,3 +114,35 @@ def test_daily_doses_of_a_slow_drug_keep_the_days_for_their_unit():
 @pytest.mark.parametrize("time", range(100, 106))
 def test_references_that_have_parted_do_not_settle_a_sign_by_chance(time):
     assert judged(lorenz(), {"state": {"time": time}}, {"sign(x)": 1}).verdict == "undecided"
+
+
+def test_a_slow_precession_leaves_the_extreme_open():
+    """The apse turns by 7e-5 an orbit, and in the end takes x to 1.2056."""
+    pull = "(1 + 1e-5/r^2)/r^3"
+    rosette = {
+        "flow": {"x": "u", "y": "v", "u": f"-x*{pull}", "v": f"-y*{pull}"},
+        "where": {"r": "sqrt(x^2 + y^2)"},
+        "start": {"x": 0.7944, "y": 0, "u": 0, "v": "sqrt(1.2056/0.7944)"},
+    }
+    assert judged(rosette, {"range": {"of": "x"}}, {"max": "below 0.8"}).verdict == "undecided"
+
+
+@pytest.mark.parametrize(("slope", "verdict"), [(1e-3, "undecided"), (0, "confirmed")])
+def test_a_small_steady_drift_is_not_none(slope, verdict):
+    """A charge drifts across the field's gradient at half of that slope."""
+    field = f"(1 + {slope}*x)"
+    charge = {
+        "flow": {"x": "u", "u": f"v*{field}", "v": f"-u*{field}"},
+        "start": {"x": 0, "u": 1, "v": 0},
+    }
+    assert judged(charge, {"average": {"of": "v"}}, {"mean": 0}).verdict == verdict
+
+
+@pytest.mark.parametrize(("claimed", "verdict"), [(0.69, "undecided"), (0.65, "refuted")])
+def test_a_map_refutes_no_alias_of_its_frequency(claimed, verdict):
+    turning = {
+        "map": {"x": "cos(w)*x + sin(w)*p", "p": "cos(w)*p - sin(w)*x"},
+        "parameters": {"w": "2*pi*0.69"},
+        "start": {"x": 1, "p": 0},
+    }
+    assert judged(turning, {"fft_peaks": {}}, {"dominant": claimed}).verdict == verdict

@@ -87,3 +87,8 @@ def test_a_clock_that_ticks_too_often_is_no_singularity():
     found = judged(slow, {"average": {}}, {"mean": 0})
     assert found.verdict == "undecided"
     assert "State them in these units" in found.reason
+
+
+def test_a_position_that_nothing_feels_is_no_slow_mode():
+    proton = {"flow": {"x": "u", "u": "1e8*v", "v": "-1e8*u"}, "start": {"x": 0, "u": 1e5, "v": 0}}
+    assert judged(proton, {"fft_peaks": {"of": "u"}}, {"dominant": "1.5915e7"}).holds

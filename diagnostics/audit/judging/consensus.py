@@ -120,6 +120,7 @@ def _merged(a: Quantity, b: Quantity, parted: bool) -> Quantity:
         parts=tuple(_merged(*pair, parted) for pair in zip(a.parts, b.parts, strict=False)),
         scale=min(scales, default=None),
         dying=a.dying or b.dying,
+        steady=a.steady and b.steady,
         search=max(searches, key=lambda each: (bool(each.loss), each.open_ended), default=None),
     )
 

@@ -103,7 +103,7 @@ def is_steady(before: Answer, after: Answer) -> bool:
     """What has not happened may yet, and a forcing with no period may change at any time."""
     claim, system = after.claim, after.claim.question.system
     timed = isinstance(system, System) and system.model.forced and not _recurs(system.model)
-    if timed or any(each.under_way for each in after.readings):
+    if timed or any(each.under_way for each in after.readings) or grading.too_early(after):
         return False
     if all(map(_stayed, before.readings, after.readings)):
         return True

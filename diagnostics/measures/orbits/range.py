@@ -12,7 +12,7 @@ from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled, 
 from diagnostics.measures.orbits._sizes import last_digit
 from diagnostics.measures.orbits._turns import KEPT, Turns, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.outset import advancing, outgrowing, still_to_go, swelling
+from diagnostics.numerics.outset import advancing, gaining, outgrowing, still_to_go, swelling
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -111,8 +111,10 @@ def _unfinished(
 ) -> tuple[str, ...]:
     """The extreme that keeps growing, or lies at the very end of the span and has far to go."""
     ways = {"min": -found.values, "max": found.values}
-    if growing := tuple(n for n in ways if outgrowing(found.times, ways[n], found.noise)):
-        return growing
+    signs = (outgrowing, gaining) if solver.reference else (outgrowing,)
+    growing = (n for n in ways if any(sign(found.times, ways[n], found.noise) for sign in signs))
+    if names := tuple(growing):
+        return names
     values, times, reach = found.values, run.stepped[:, 0], float(np.ptp(found.values))
     places = {"min": values.argmin(), "max": values.argmax()}
     at_the_end = tuple(name for name, place in places.items() if place == len(values) - 1)
