@@ -192,3 +192,16 @@ def test_a_scan_that_lands_on_the_very_threshold_still_brackets_it():
     chosen = {"parameter": "u", "between": [0, 2], "becomes": "escaped", "when": "x >= 1"}
     found = judged(driven(x="u - x"), {"onset": chosen}, {"value": "1 ± 0.05"})
     assert found.verdict == "confirmed"
+
+
+@pytest.mark.parametrize(("claimed", "verdict"), [(0.6806, "confirmed"), ("0.70", "refuted")])
+def test_an_equilibrium_that_runs_off_at_the_end_of_the_range_hides_no_threshold(claimed, verdict):
+    """The reproduction number is (1 - e)*72/23, and the infected state has a pole at e = 1."""
+    infection = "2.4e-8*(1 - e)*T*V"
+    virus = {
+        "flow": {"T": f"1e4 - 0.01*T - {infection}", "I": f"{infection} - I", "V": "3000*I - 23*V"},
+        "parameters": {"e": 0},
+        "start": {"T": 1e6, "I": 0, "V": 1e-3},
+    }
+    asked = {"bifurcation": {"type": "branch", "parameter": "e", "between": [0, 1]}}
+    assert judged(virus, asked, {"value": claimed}).verdict == verdict

@@ -27,6 +27,8 @@ _BLURRED = 1e-5
 _ONE_POINT = 1e-4
 # A range that is looked at closely is widened to these shares of itself, with seeds between them.
 _NEAR_SEEDS = (-1.0, 0.07, 0.46, 0.93, 2.0)
+# A seed at an end that is so many times as large as any other is taken that share further in.
+_RUN_OFF, _OFF_A_POLE = 100.0, 3e-3
 # A lost branch ends on a switch if one lies within this many times the usual reach.
 _ABOUT = 100.0
 _ON_A_SWITCH = ". It ends on a switch of the equations; `hysteresis` can locate a tipping there"
@@ -99,6 +101,8 @@ class Equilibria(Curve):
         shares = (np.arange(_SEEDS[twin] + 1) - 0.381966) / (_SEEDS[twin] - 1)
         values = np.interp(np.clip(shares, 1e-7, 1 - 1e-7), (0, 1), self.between)
         seeds, dry = self._seeds(values.tolist(), twin)
+        for end, inner in zip(values[[0, -1]], (_OFF_A_POLE, 1 - _OFF_A_POLE), strict=True):
+            seeds = self._off_a_pole(seeds, end, np.interp(inner, (0, 1), self.between), twin)
         sizes = self.region.spread(self.system, seeds[:, :-1])
         self.centre = np.median(seeds[:, :-1], axis=0) if len(seeds) else self.centre
         self.scale[:-1] = np.maximum(sizes, _FINEST_SCALE * np.abs(self.centre))
@@ -120,6 +124,17 @@ class Equilibria(Curve):
                 points = roots.of_the_start(self.at(value), self.region)
             rows.append(np.column_stack([points, np.full(len(points), value)]))
         return np.vstack(rows), dry
+
+    def _off_a_pole(self, seeds: Array, end: float, inner: float, twin: bool) -> Array:
+        """An equilibrium that runs off as a rate nears 0 would dwarf all that is to be seen."""
+        own = seeds[:, -1] == end
+        sizes = np.abs(seeds[:, :-1])
+        there, elsewhere = (sizes[rows].max(axis=0, initial=0.0) for rows in (own, ~own))
+        if not (runs := (there > _RUN_OFF * elsewhere) & (elsewhere > 0)).any():
+            return seeds
+        instead = self._seeds([inner], twin)[0]
+        nearer = (there > _RUN_OFF * np.abs(instead[:, :-1]).max(axis=0, initial=0.0))[runs].any()
+        return np.vstack([seeds[~own], instead]) if nearer and len(instead) >= own.sum() else seeds
 
     def _closely(self, low: float, high: float, twin: bool) -> tuple[list[Branch], list[str]]:
         width = max(high - low, _FINEST_SCALE * max(abs(low), roots.SAME * self.scale[-1]))
