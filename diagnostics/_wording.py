@@ -90,10 +90,21 @@ _FLAGS = {
     "stable": ("it is stable", "it is not stable"),
 }
 _OVER_A_SWEEP = {
-    "rising": ("{} rises throughout", "{} does not rise throughout"),
-    "falling": ("{} falls throughout", "{} does not fall throughout"),
+    "rising": ("the {} rises throughout", "the {} does not rise throughout"),
+    "falling": ("the {} falls throughout", "the {} does not fall throughout"),
 }
 _NOUNS = {"dominant": "the dominant frequency"}
+_INNER_NOUNS = {"largest": "leading exponent", "max": "maximum", "min": "minimum"}
+_PLURALS = (
+    "points",
+    "eigenvalues",
+    "multipliers",
+    "frequencies",
+    "times",
+    "types",
+    "regimes",
+    "ends",
+)
 _GATHERED = {"each": "{} at each value", "min": "the least {}", "max": "the greatest {}"}
 _OF_VALUES = {
     "count": "the number of such values",
@@ -107,9 +118,10 @@ _OF_VALUES = {
 def phrase(name: str, value: str, *, swept: bool = False) -> str:
     """That a quantity has a value, which is given as it is shown or was written."""
     how, _, inner = name.partition("_")
+    inner = _INNER_NOUNS.get(inner, inner)
     if value in ("true", "false"):
         pair = _OVER_A_SWEEP.get(how) if swept else _FLAGS.get(name)
         return (pair or (f"{name} holds", f"{name} does not hold"))[value == "false"].format(inner)
     if swept and not re.search(r"[-+*/^(]", name):
         name = _GATHERED[how].format(inner) if how in _GATHERED else _OF_VALUES.get(name, name)
-    return f"{_NOUNS.get(name, name)} is {value}"
+    return f"{_NOUNS.get(name, name)} {'are' if name in _PLURALS else 'is'} {value}"

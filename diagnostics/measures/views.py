@@ -1,6 +1,6 @@
 """Pictures of an orbit that several measures use as evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -50,8 +50,11 @@ def series(
     return Panel(system.kind.clock, of, (line, *marks))
 
 
-def each_variable(system: System, times: Array, states: Array, *marks: Layer) -> tuple[Panel, ...]:
-    names = system.variables[:_MOST_PANELS]
+def each_variable(
+    system: System, times: Array, states: Array, *marks: Layer, first: Collection[str] = ()
+) -> tuple[Panel, ...]:
+    """Only a few, among which are any that must come `first`."""
+    names = sorted(system.variables, key=lambda name: name not in first)[:_MOST_PANELS]
     return tuple(series(system, name, times, states, marks) for name in names)
 
 

@@ -23,7 +23,7 @@ _MARKERS = "os^Dvx+"
 _FILLS = ("#cfe3f3", "#f3c9a0", "#bfe3d0", "#e8c4dc", "#f5eea3", "#d9d9d9", "#8fb8de")
 _HATCHES = ("", "///", "...", "\\\\\\", "xx", "--", "||", "++")
 # More points than this are stored as pixels, which keeps the file small and quick to show.
-_MOST_VECTOR_POINTS, _FEW = 1500, 12
+_MOST_VECTOR_POINTS, _FEW, _FEW_COLUMNS = 1500, 12, 80
 # A strip of no more values than this has a dot at each, lest it pass for a continuum.
 _MOST_TICKED = 40
 _WIDTH, _LEGEND_ROW = 4.6, 0.17
@@ -177,6 +177,8 @@ def _room(axes: Any, mark: Layer) -> Any:
     axes.autoscale()
     if mark.kind == "band":
         return Patch(color=SHADE, alpha=SHADE_OPACITY, lw=0)
+    if mark.kind == "points":
+        return Line2D([], [], color=RULE, ls="", marker="x", mew=1.6)
     return Line2D([], [], color=RULE, ls="-.", lw=1)
 
 
@@ -185,7 +187,7 @@ def _layer(axes: Any, layer: Layer, rank: int, panel: Panel) -> Any:
     colour, dash = {
         "series": (_COLOURS[rank % len(_COLOURS)], _DASHES[rank % len(_DASHES)]),
         "stable": (_COLOURS[2 * ("cycle" in layer.label)], "-"),
-        "unstable": (_COLOURS[1 + 2 * ("cycle" in layer.label)], "--"),
+        "unstable": (_COLOURS[1 + 3 * ("cycle" in layer.label)], "--"),
         "guide": ("#666666", (0, (1, 2))),
         "alert": (_COLOURS[1], "--"),
         "claimed": (RULE, "-."),
@@ -209,7 +211,9 @@ def _layer(axes: Any, layer: Layer, rank: int, panel: Panel) -> Any:
         axes.margins(0.08)
         return axes.plot(x, y, "o", color="black", ms=4, mfc="white", zorder=5)[0]
     if layer.kind == "points":
-        size = 0.9 if dense else 2.5 if len(x) > 150 else 4.5
+        # Those of a coarse orbit diagram lie on top of each other.
+        crowded = dense and len(np.unique(x)) > _FEW_COLUMNS
+        size = 0.9 if crowded else 2.5 if len(x) > 150 else 4.5
         return axes.plot(
             *columns,
             ls="",

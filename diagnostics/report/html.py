@@ -3,6 +3,7 @@
 import base64
 import functools
 import hashlib
+import re
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -27,6 +28,12 @@ if TYPE_CHECKING:
 
 def _clean(value: Any) -> Any:
     return _wording.printable(value) if type(value) is str else value
+
+
+def _unbroken(text: str) -> Markup:
+    """A line would otherwise break at the minus of 7.6e-06."""
+    escaped = str(Markup.escape(_wording.printable(text)))
+    return Markup(re.sub(r"[0-9.]+e-[0-9]+", r'<span class="whole">\g<0></span>', escaped))
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,7 @@ def _templates(folder: Path | None = None) -> jinja2.Environment:
         "their_number": cards.their_number,
     }
     templates.filters |= {"shown": _wording.shown, "tolerance": _wording.tolerance}
+    templates.filters["unbroken"] = _unbroken
     return templates
 
 

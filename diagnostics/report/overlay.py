@@ -26,7 +26,7 @@ class Axis(NamedTuple):
 
 def is_mark(layer: Layer) -> bool:
     """A band that is a mark lies level, across the whole panel."""
-    return layer.tone == "claimed" and layer.kind in ("hline", "vline", "band")
+    return layer.tone == "claimed" and layer.kind in ("hline", "vline", "band", "points")
 
 
 def unmarked(panel: Panel) -> Panel:
@@ -39,7 +39,12 @@ def unmarked(panel: Panel) -> Panel:
 
 
 def _room(panel: Panel, mark: Layer) -> Layer:
-    across = mark.kind == "vline"
+    x = _reach(panel, mark, across=True) if mark.kind in ("vline", "points") else ()
+    y = _reach(panel, mark, across=False) if mark.kind != "vline" else ()
+    return dataclasses.replace(mark, x=x, y=y, z=())
+
+
+def _reach(panel: Panel, mark: Layer, *, across: bool) -> Numbers:
     logarithmic = panel.logx if across else panel.logy
     data = (each for each in panel.layers if not is_mark(each))
     shown = [v for each in data for v in _usable(_values(each, across), logarithmic)]
@@ -49,8 +54,7 @@ def _room(panel: Panel, mark: Layer) -> Layer:
         beyond = {_outwards(_scaled(value, logarithmic), low, high) for value in reach}
         ends = sorted(each for each in beyond if each is not None)
         reach = [10 ** min(each, 308.0) if logarithmic else each for each in ends]
-    x, y = (tuple(reach), ()) if across else ((), tuple(reach))
-    return dataclasses.replace(mark, x=x, y=y, z=())
+    return tuple(reach)
 
 
 def _outwards(value: float, low: float, high: float) -> float | None:
@@ -88,8 +92,15 @@ def marked(svg: bytes, panel: Panel, across: Axis, up: Axis) -> bytes:
             shapes += [_rule(f"M{x:.2f} {up.first:.2f}V{up.last:.2f}") for x in xs]
         elif mark.kind == "hline":
             shapes += [_rule(f"M{across.first:.2f} {y:.2f}H{across.last:.2f}") for y in ys]
+        elif mark.kind == "points" and len(xs) == len(ys):
+            shapes += map(_cross, xs, ys)
     return svg.replace(b"</svg>", "".join(shapes).encode() + b"</svg>")
 
 
 def _rule(path: str) -> str:
     return f'<path class="claimed" d="{path}" stroke="{RULE}" stroke-dasharray="6.4 1.6 1 1.6"/>'
+
+
+def _cross(x: float, y: float) -> str:
+    path = f"M{x - 4:.2f} {y - 4:.2f}l8 8m0 -8l-8 8"
+    return f'<path class="claimed" d="{path}" stroke="{RULE}" stroke-width="1.6"/>'

@@ -73,3 +73,70 @@ def test_starts_that_never_escape_are_still_drawn():
     asked = {"basin": {"box": {"x": [0, 1]}, "when": "x > 2", "samples": 20, "time": 5}}
     panel, _ = lead(system, asked, {"count": 0})
     assert panel.layers[0].y == (5,) * 20
+
+
+def claimed(panel):
+    return {each.kind: (each.x, each.y) for each in panel.layers if each.label == "claimed"}
+
+
+CHAIN = {"flow": {name: f"-{name}" for name in "abcdef"}, "start": dict.fromkeys("abcdef", 1)}
+SPIRAL = {"flow": {"x": "1 - x - 2*y", "y": "2*x - y"}, "start": {"x": 0, "y": 0}}
+SCALED = {"flow": {"x": "k - x"}, "parameters": {"k": 1, "j": 1}, "start": {"x": 0}}
+
+
+@pytest.mark.parametrize(
+    ("measure", "expect"),
+    [
+        ({"state": {"time": 1}}, {"f": 0.37}),
+        ({"escape_time": {"when": "f < 0.5"}}, {"time": 0.69}),
+        ({"crossings": {"surface": "f = 0.5"}}, {"times": [0.69]}),
+    ],
+)
+def test_the_variable_that_is_spoken_of_leads(measure, expect):
+    panel, _ = lead(CHAIN, measure, expect)
+    assert panel.ylabel == "f"
+    assert claimed(panel)
+
+
+def test_points_and_complex_numbers_are_marked_in_their_planes():
+    panel, _ = lead(SPIRAL, "equilibria", {"points": [[0.2, 0.5]]})
+    assert claimed(panel) == {"points": ((0.2,), (0.5,))}
+    panel, _ = lead(SPIRAL, "equilibria", {"eigenvalues": [["-1.5 ± 2i"]]})
+    assert (panel.xlabel, claimed(panel)) == ("real part", {"points": ((-1.5, -1.5), (2, -2))})
+
+
+@pytest.mark.parametrize(
+    ("written", "lines"), [("0.8", (0.8,)), ("0.80 .. 0.82", (0.8, 0.82)), ("1 ± 0.5", (0.5, 1.5))]
+)
+def test_a_number_is_one_line_and_a_range_two(written, lines):
+    panel, _ = lead(SCALED, {"state": {"time": 1}}, {"x": written})
+    assert claimed(panel) == {"hline": ((), lines)}
+
+
+def test_each_exponent_is_marked_on_its_own_panel():
+    apart = {"flow": {"x": "-x", "y": "-2*y", "z": "-30*z"}, "start": {"x": 0, "y": 0, "z": 0}}
+    found = judged(apart, {"lyapunov": {"transient": 9, "time": 99}}, {"spectrum": [-1, -2, -31]})
+    (figure,), _ = marks.figures(found)
+    assert [claimed(each)["hline"][1] for each in figure.panels] == [(-1, -2), (-31,)]
+
+
+def swept(expect, **sweep):
+    found = judged(SCALED, {"state": {"time": 30}}, expect, sweep=sweep)
+    return marks.figures(found)[0][0].panels[0]
+
+
+def test_a_list_along_a_sweep_has_a_mark_at_each_value():
+    panel = swept({"each_x": [1, 2, 5]}, over={"k": [1, 2, 3]})
+    assert claimed(panel) == {"points": ((1, 2, 3), (1, 2, 5))}
+
+
+def test_a_sweep_shows_its_condition_and_where_that_begins():
+    panel = swept({"first": 3}, over={"k": [1, 2, 3]}, where={"x": "above 1.5"})
+    assert claimed(panel) == {"vline": ((3,), ()), "hline": ((), (1.5,))}
+    assert [each.x for each in panel.layers if each.label == "found"] == [(2,)]
+
+
+def test_a_plane_of_numbers_leads_with_where_the_condition_is_met():
+    panel = swept({"all": True}, over={"k": [1, 2], "j": [1, 2]}, where={"x": "above 1.5"})
+    (image,) = panel.layers
+    assert [image.names[int(code)] for code in image.z] == ["not met", "met"] * 2

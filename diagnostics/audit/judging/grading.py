@@ -272,7 +272,7 @@ def _found(answer: Answer, name: str) -> str:
 def _how_often(answer: Answer) -> str:
     claim, truths = answer.claim, answer.claim.truths(answer.readings)
     condition = " and ".join(phrase(key, each.text) for key, each in claim.where.items())
-    untold = f" (at {truths.count(None)} it cannot be told)" * (None in truths)
+    untold = f" ({truths.count(None)} more cannot be told)" * (None in truths)
     return f"{condition} at {truths.count(True)} of {counted(len(truths), 'value')}{untold}"
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics.audit.judging.answer import Answer
+from diagnostics.claims.judgement import Truth
 from diagnostics.claims.tally import quantity_at
 from diagnostics.measures import views
 from diagnostics.measures.figure import Figure, Layer, Panel, layer
@@ -15,6 +16,7 @@ from diagnostics.measures.sweep import Sweep
 from diagnostics.numerics.quantity import is_number
 
 _MOST_LINES = 6
+_ANSWERS = (True, False, None)
 
 
 def sweep_figures(
@@ -102,28 +104,41 @@ def _line(reference: Answer, name: str, x: Sequence[float]) -> Figure:
         )
     caption = f"What the references measure at each {name}."
     if claim.where and lines:
-        told = [
-            {True: "met", False: "not met", None: "undecided"}[t]
-            for t in claim.truths(reference.readings)
-        ]
-        panels.append(Panel(name, "condition", (views.words(x, [0], told),)))
-        wanted = ", ".join(f"{key} is {want.text}" for key, want in claim.where.items())
-        caption += f" The strip shows where {wanted}."
+        strip = _condition(x, [0], claim.truths(reference.readings))
+        panels.append(Panel(name, "condition", (strip,)))
+        caption += f" The strip shows where {_wanted(reference)}."
     return Figure(caption, tuple(panels))
+
+
+def _wanted(reference: Answer) -> str:
+    return ", ".join(f"{key} is {want.text}" for key, want in reference.claim.where.items())
+
+
+def _condition(x: Sequence[float], y: Sequence[float], truths: Sequence[Truth]) -> Layer:
+    """Each answer keeps its colour, whichever others there are."""
+    codes = [_ANSWERS.index(each) for each in truths]
+    return layer("image", x, y, codes, names=("met", "not met", "undecided")[: max(codes) + 1])
 
 
 def _plane(reference: Answer, sweep: Sweep) -> Figure:
     (across, x), (up, y) = sweep.axes
+    rows = [i * len(y) + j for j in range(len(y)) for i in range(len(x))]
     panels = []
     for quantity in reference.claim.shown:
         found = _values(reference, quantity)
-        values = [found[i * len(y) + j] for j in range(len(y)) for i in range(len(x))]
+        values = [found[index] for index in rows]
         image = views.words(x, y, values)
         if any(isinstance(v, float) for v in values) or (
             _numeric(values) and "other" in image.names
         ):
             image = layer("image", x, y, [_number(value) for value in values], label=quantity)
         panels.append(Panel(across, up, (image,), title=quantity))
+    if reference.claim.where:
+        truths = reference.claim.truths(reference.readings)
+        met = _condition(x, y, [truths[index] for index in rows])
+        # A map of regimes says it all, but one of numbers does not.
+        place = 0 if _numeric(_values(reference, reference.claim.shown[0])) else len(panels)
+        panels.insert(place, Panel(across, up, (met,), title=_wanted(reference)))
     caption = (
         f"What the references find at each {across} and {up}. The borders are where the behaviour "
         "changes."

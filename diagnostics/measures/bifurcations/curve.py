@@ -242,10 +242,9 @@ def _figure(locus: Locus, curves: list[list[Point]], specials: list[Special]) ->
     frame = layer(
         "line", [left, right, right, left, left], [low, low, high, high, low], tone="guide"
     )
-    caption = (
-        f"The {locus.kind} points in the two parameters, inside the dotted ranges. BT marks a "
-        "Bogdanov-Takens point, and ZH a zero-Hopf point."
-    )
+    caption = f"The {locus.kind} points in the two parameters, inside the dotted ranges."
+    caption += " None was found." * (not curves)
+    caption += " BT marks a Bogdanov-Takens point, and ZH a zero-Hopf point." * bool(specials)
     across, up = locus.over
     return Figure(caption, (Panel(across, up, (frame, *lines, marks)),))
 

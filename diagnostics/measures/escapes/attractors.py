@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
@@ -21,6 +22,7 @@ from diagnostics.numerics.rest import slowest_rate
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems import angles
+from diagnostics.systems.forcing import forcing_period
 from diagnostics.systems.jit import Array
 from diagnostics.systems.restated import unclocked
 from diagnostics.systems.system import System
@@ -110,6 +112,8 @@ def attractors(system: System, solver: Solver, chosen: Settings) -> Reading:
     def draw() -> list[Figure]:
         basins = by_name(system, chosen, every, kept, [names[each] for each in sampled])
         caption = "The starts by the attractor that they reach, and those attractors."
+        if system.model.forced and not system.is_map and math.isfinite(forcing_period(system)):
+            caption += " Each is seen once a period of the forcing, so a cycle shows as dots."
         return [Figure(caption, (basins, _portraits(atlas, {k: names[k] for k in order})))]
 
     return Reading(quantities, atlas.steps, breakdowns(atlas.system, atlas.broken), draw=draw)

@@ -21,6 +21,7 @@ from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity, later_than, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
+from diagnostics.systems.syntax import parse
 from diagnostics.systems.system import System
 
 
@@ -41,7 +42,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
             "Each variable up to the escape." if gone else "The orbit never escapes in this span."
         )
         ends = np.append(times, run.time), np.vstack([states, run.state])
-        return [Figure(caption, views.each_variable(system, *ends, *marks))]
+        watched = parse(chosen.when).names() if chosen.when else ()
+        return [Figure(caption, views.each_variable(system, *ends, *marks, first=watched))]
 
     search = runaway(system, solver, chosen.when, run)
     time = replace(later_than(chosen.time), search=search)

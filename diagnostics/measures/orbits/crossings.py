@@ -228,7 +228,7 @@ def _marked_orbit(system: System, solver: Solver, chosen: Settings, times: Array
     span = views.legible(system, solver, chosen.transient, chosen.time)
     marks = layer("vline", times[times <= chosen.transient + span], label="crossings", tone="alert")
     orbit = views.orbit(system, solver, chosen.transient, span)
-    panels = views.each_variable(system, *orbit, marks)
+    panels = views.each_variable(system, *orbit, marks, first=parse(chosen.surface).names())
     return Figure(f"The orbit, with each crossing of {chosen.surface} marked.", panels)
 
 

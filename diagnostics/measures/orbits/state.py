@@ -27,6 +27,8 @@ _SAMPLES = 257
 # A formula has not shrunk if it keeps this share of its first value, or if that is 0, of its
 # greatest. It has always been small if it stays under the second share of its scale.
 _UNSHRUNK, _SMALL = 0.5, 0.01
+# Any variable may be the one that is claimed.
+_MOST_DRAWN = 12
 
 
 class Settings(settings.Running):
@@ -49,7 +51,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     def draw() -> list[Figure]:
         orbit = views.orbit(system, solver, 0, chosen.time)
         claimed = tuple(views.series(system, of, *orbit) for of, _ in formulas)
-        shown = {"formula": claimed, "variable": views.each_variable(system, *orbit)}
+        own = tuple(views.series(system, of, *orbit) for of in system.variables[:_MOST_DRAWN])
+        shown = {"formula": claimed, "variable": own}
         return [
             Figure(f"Each {what} up to the time asked. Its last value is graded.", panels)
             for what, panels in shown.items()

@@ -1,0 +1,142 @@
+"""Where on a panel the values lie that a claim gives."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from diagnostics.audit.judging.record import ClaimRecord
+from diagnostics.measures.figure import Layer, Panel, layer
+from diagnostics.systems.tokens import NUMBER
+
+CLOCKS, REAL_PART = ("t", "iteration", "time"), "real part"
+_ALONG_A_PARAMETER = ("value", "values", "lowest", "highest", "first", "last")
+# A tolerance narrower than this share of its middle is drawn as one line.
+_NARROW = 0.05
+_MOST_LINES = 8
+_WRITTEN = re.compile(f"-?{NUMBER}")
+_COMPLEX = re.compile(f"(-?{NUMBER})(?:([-+]{NUMBER})i)?")
+_BOUNDS = re.compile(rf"(?:above|below|at \w+) (-?{NUMBER})|(-?{NUMBER}) *\.\. *(-?{NUMBER})")
+_Place = tuple[float, float]
+
+
+def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
+    if places := _places(claim, panel):
+        return [layer("points", *zip(*places, strict=True), label="claimed", tone="claimed")]
+    across, up = (list(_on_axis(claim, panel, label)) for label in (panel.xlabel, panel.ylabel))
+    found = [
+        at
+        for name in ("first", "last")
+        if claim.sweep and name in claim.expect and panel.xlabel in _axes(claim, name)
+        if isinstance(at := claim.measured.get(name), float)
+    ]
+    every = (
+        layer("vline", found, label="found", tone="alert"),
+        layer("vline", across, label="claimed", tone="claimed"),
+        layer("hline", y=up, label="claimed", tone="claimed"),
+    )
+    return [each for each in every if each.x or each.y]
+
+
+def _on_axis(claim: ClaimRecord, panel: Panel, label: str) -> Iterator[float]:
+    ranks = [int(each.label[9:]) for each in panel.layers if each.label.startswith("exponent ")]
+    for name, band in claim.bands.items():
+        if label not in _axes(claim, name):
+            continue
+        values = _values(band, claim.expect.get(name, ""))
+        if label == "estimate":
+            own = band if name == "spectrum" and isinstance(band, list) else [band]
+            kept = [each for rank, each in enumerate(own, 1) if rank in ranks]
+            values = _values(kept, claim.expect.get(name, ""))
+        yield from values
+    where = claim.sweep.get("where") if claim.sweep else None
+    for name, text in where.items() if isinstance(where, dict) and label != panel.xlabel else ():
+        diagram = name in ("min", "max") and label in _diagram_of(claim)
+        if label == name or diagram:
+            yield from _levels(str(text))
+
+
+def _diagram_of(claim: ClaimRecord) -> tuple[object, ...]:
+    of = claim.settings.get("of")
+    return of, f"{claim.measure} of {of}"
+
+
+def _levels(text: str) -> list[float]:
+    """Those of a sweep's condition, of which the record keeps only the words."""
+    bounds = _BOUNDS.fullmatch(text)
+    return [float(each) for each in bounds.groups() if each] if bounds else []
+
+
+def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
+    """The labels of the axes on which that quantity is a place."""
+    settings, (edge, _, variable) = claim.settings, name.partition("_")
+    swept = claim.sweep.get("over") if claim.sweep else None
+    if name in _ALONG_A_PARAMETER:
+        return (next(iter(swept)) if isinstance(swept, dict) else settings.get("parameter"),)
+    if name in ("mean", "number", "rate"):
+        return (name, settings.get("of")) if name == "mean" else (name,)
+    if name in ("time", "times", "median"):
+        return CLOCKS
+    if name in ("min", "max"):
+        return () if settings.get("read") else (settings.get("of"),)
+    if name in ("largest", "spectrum"):
+        return ("estimate",)
+    if name in ("frequencies", "dominant"):
+        return ("cycles per unit time",)
+    if name == "eigenvalues":
+        return (REAL_PART,) * bool(claim.system and claim.system.kind == "flow")
+    if edge in ("min", "max", "each"):
+        return variable, *_diagram_of(claim) * (variable in ("min", "max"))
+    return (name,) * (claim.measure == "state")
+
+
+def _values(band: Any, text: str) -> Iterator[float]:
+    """A band's number, or else its finite edges; of a list, those of its first few."""
+    if not isinstance(band, list):
+        return
+    if any(isinstance(each, list) for each in band):
+        for each in band[:_MOST_LINES]:
+            yield from _values(each, text)
+        return
+    edges = [float(each) for each in band if each is not None]
+    if len(edges) < 2 or ".." in text:
+        yield from edges
+        return
+    printed = not re.search(r"±|\+-|\+/-|about", text)
+    narrow = edges[1] - edges[0] <= _NARROW * abs(sum(edges) / 2)
+    yield from [_number(edges, text)] if printed or narrow else edges
+
+
+def _number(edges: list[float], text: str) -> float:
+    """A printed number may have been truncated, and then is not the middle of its band."""
+    written = map(float, _WRITTEN.findall(text.replace("−", "-")))
+    return next((each for each in written if edges[0] < each < edges[1]), sum(edges) / 2)
+
+
+def _middle(band: Any, text: str) -> float | None:
+    edges = (
+        [each for each in band if isinstance(each, int | float)] if isinstance(band, list) else []
+    )
+    return _number(edges, text) if len(edges) == 2 else None
+
+
+def _places(claim: ClaimRecord, panel: Panel) -> list[_Place]:
+    """The points that it gives in the panel's plane."""
+    found: list[tuple[float | None, float | None]] = []
+    for name, text in claim.expect.items():
+        band = claim.bands.get(name)
+        rows = [each for each in band if isinstance(each, list)] if isinstance(band, list) else []
+        if name in claim.complex and panel.xlabel == REAL_PART:
+            found += [(float(real), float(other or 0)) for real, other in _COMPLEX.findall(text)]
+        elif claim.sweep and name == f"each_{panel.ylabel}":
+            found += zip(panel.layers[0].x, (_middle(each, text) for each in rows), strict=False)
+        elif _is_in_the_plane(claim, name, panel):
+            found += [(_middle(row[0], text), _middle(row[1], text)) for row in rows if row[1:]]
+    return [(x, y) for x, y in found if x is not None and y is not None]
+
+
+def _is_in_the_plane(claim: ClaimRecord, name: str, panel: Panel) -> bool:
+    """Whether it is a list of points, whose first two coordinates are the panel's."""
+    over, axes = claim.settings.get("over"), [panel.xlabel, panel.ylabel]
+    if claim.measure == "curve":
+        return isinstance(over, dict) and list(over) == axes
+    return name == "points" and claim.system is not None and [*claim.system.start][:2] == axes
