@@ -103,7 +103,6 @@ _PLURALS = (
     "times",
     "types",
     "regimes",
-    "ends",
 )
 _GATHERED = {"each": "{} at each value", "min": "the least {}", "max": "the greatest {}"}
 _OF_VALUES = {
