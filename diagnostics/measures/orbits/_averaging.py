@@ -95,7 +95,9 @@ def averaged(
     drift += _blur(solver.rtol, observe, run) if solver.reference else 0.0
     mean = found.result(drift, size)
     sharp = not mean.unsure and 0 < mean.error < _STEADY * abs(mean.value)
-    quantities = {name: dataclasses.replace(mean, steady=sharp)}
+    # A formula's mean may be no more than the rounding of its constants.
+    steady = sharp and of in system.variables
+    quantities = {name: dataclasses.replace(mean, steady=steady)}
     if found.squares:
         # The quadrature of the squares errs by this much more.
         found.squares.unsettled = found.unsettled * (2 * found.range) ** 2
