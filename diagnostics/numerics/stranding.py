@@ -112,7 +112,10 @@ def _idle_reset(system: System, solver: Solver, watch: Watch) -> str:
         margin = chart(system.model).condition(reset.when)
         gaps = np.abs(margin.rows(times, rows[:, 1:], system.vector)[:, 0])
         near = gaps <= _AT_THE_EDGE * gaps.max()
-        creeping = near[:-1] & slow & (gaps[1:] < gaps[:-1])
+        # One step may also go from a bounce to the next.
+        rates = chart(system.model).rate(margin).rows(times, rows[:, 1:], system.vector)[:, 0]
+        idle = np.abs(rates[:-1]) * np.diff(times) <= _LINGERS * gaps.max()
+        creeping = near[:-1] & slow & idle & (gaps[1:] < gaps[:-1])
         if creeping.any() and not near[creeping.argmax() :].all():
             return reset.when
     return ""

@@ -54,7 +54,8 @@ MEANINGS = {
     ),
     Status.ENDLESS: (
         "met resets that fire without end, or over 500,000 times (end `time` before that, or make "
-        "the reset leave its condition behind)"
+        "the reset leave its condition behind; a cap belongs in the equation, as in "
+        "if(x < K, rate, min(rate, 0)))"
     ),
     Status.TIED: (
         "met two resets at once whose order matters (start the units a little apart, or let each "

@@ -154,10 +154,21 @@ class _Orbit(Triggers):
             self.state[changed] = image[:, 0]
             self.read_modes(earlier)
             due += [each for each in self._set_off(index, arrived) if each not in due]
+            if not self.armed[index] and self._only_holds_back(index, image, jump):
+                break
             self.armed[index] &= not pile.at_its_limit
             if not due:
                 return None if self._carry(guard, before, slopes) else Status.SLIDING, fired
         return Status.ENDLESS, fired
+
+    def _only_holds_back(self, index: int, image: Array, jump: Array) -> bool:
+        """Whether it is a cap, which puts the orbit where it is and would have to do so again."""
+        row, changed = self.margins()[index], self.system.changed[index]
+        pinned = (row[1:-2][changed] != 0) & ~image[:, 1:-2].any(axis=1)
+        if not pinned.any():
+            return False
+        speeds = np.abs(self._velocity()[changed] * self.time)
+        return bool((jump <= _SAME * (np.abs(image[:, 0]) + speeds)).all())
 
     def _set_off(self, fired: int, arrived: Array) -> list[int]:
         """Arm what the reset has made false, and list what it has made true."""

@@ -80,6 +80,13 @@ def holds_on_arrival(model: Model, condition: str) -> bool:
     return bool(_closed_parts([margin])) or margin in (model.margin(r.when) for r in model.resets)
 
 
+def set_only(model: Model) -> list[str]:
+    """The variables that nothing but a reset changes, such as a mode or a counter."""
+    changed = {name for reset in model.resets for name, _ in reset.changes}
+    pairs = zip(model.variables, model.sides, strict=True)
+    return [name for name, side in pairs if name in changed and side == 0]
+
+
 def _closed_parts(margins: list[Expr]) -> list[Expr]:
     return [part for part in parts(margins) if opened(part) != part]
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from diagnostics._facts import fact
 from diagnostics.audit.judging import drifting, open_ends, turns
 from diagnostics.audit.judging.answer import Answer
+from diagnostics.audit.judging.overdue import overdue_reset
 from diagnostics.audit.judging.spare_points import spare_points
 from diagnostics.claims.expectation import Expectation
 from diagnostics.measures.reading import Reading
@@ -70,7 +71,11 @@ def excuse(answer: Answer, wrong: str) -> str:
             f"It fails where the equations are zero as written: {wrong}. But rest on a jump is not "
             "followed. To find where that ends, ask `hysteresis` or `onset`."
         )
-    if why := spare_points(answer) or drifting.hidden_rest(answer.claim):
+    if (
+        why := spare_points(answer)
+        or drifting.hidden_rest(answer.claim)
+        or overdue_reset(answer.claim)
+    ):
         return f"It fails as we count: {wrong}. But {why}."
     return ""
 

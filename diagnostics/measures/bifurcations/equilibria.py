@@ -24,11 +24,16 @@ from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.conservation import LevelSet, on_level_set
 from diagnostics.systems.jit import Array
+from diagnostics.systems.resets import set_only
 from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _ENDLESS = "new equilibria kept appearing: they may form a curve or repeat. Narrow the `box`"
 _IN_A_TAIL = "far out the equations round to zero, which may hide roots. End a `box` before that"
+_MODE = (
+    "only resets change {}, so the flow alone rests at any value of it. Make it a parameter, and "
+    "ask about each value that it takes"
+)
 _BEYOND = (
     "an equilibrium lies beyond the reset at {}, which turns the orbit back. Say with `when` "
     "which ones count"
@@ -148,6 +153,8 @@ def _nearest(guesses: Array, system: System, region: roots.Region) -> Array:
 
 def _endless(system: System, found: Findings | None, *, spurious: bool) -> Reading:
     """Those that were checked bound the count from below."""
+    if modes := set_only(system.model):
+        return Reading({}, doubt=_MODE.format(modes[0]))
     search = _reach.of_endless(system)
     why = _IN_A_TAIL if spurious and not search.loss else _ENDLESS
     if not (found and found.equilibria):

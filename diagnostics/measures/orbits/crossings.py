@@ -22,6 +22,7 @@ from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
+from diagnostics.systems.resets import set_only
 from diagnostics.systems.syntax import height_above, parse
 from diagnostics.systems.system import System
 
@@ -35,6 +36,10 @@ _FAINT = 1000
 _GRAIN = 1e-7
 # Crossings within this share of the time gone are at one moment.
 _AT_ONCE = 1e-11
+_JUMPED_OVER = (
+    "only resets take the orbit over that surface, and a jump crosses none; count the crossings of "
+    "the reset's own edge"
+)
 _SLID_ALONG = (
     "a jump holds the orbit on that surface, where only rounding takes it across; to count its "
     "arrivals, move the surface a little towards the side that they come from"
@@ -78,6 +83,8 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     met = (run.events[:, 0], run.events[:, 2:], run.extent)
     if can_hold(system, solver) and keeps_to(system, chosen.surface, *met):
         return reading(system, run, {}, doubt=_SLID_ALONG, fading=True)
+    if system.model.resets and _only_jumped_over(system, chosen.surface):
+        return reading(system, run, {}, doubt=_JUMPED_OVER, fading=True)
     events, search = _above_noise(system, solver, chosen, run)
     events = _wanted(system, chosen, events)
     times, points = events[:, 0], events[:, 2:]
@@ -92,6 +99,12 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         dots=tuple(dots.tolist()),
         draw=lambda: [_figure(system, solver, chosen, times, points)],
     )
+
+
+def _only_jumped_over(system: System, surface: str) -> bool:
+    model = system.model
+    used = {each.name for each in model.surface(surface).free_symbols} - {*model.parameters}
+    return used <= {*set_only(model)}
 
 
 def _wanted(system: System, chosen: Settings, events: Array) -> Array:
