@@ -36,8 +36,15 @@ class TimeScale:
         self.defaults = _movable(claim)
         # Events are so dear that no run is made only to find that there are too many.
         dear = self.defaults and any(meets_events(each.model) for each in _systems(claim))
-        self.spans = self._in(_between_events(claim) if dear else 1.0)
+        self.spans = self._in(_between_events(claim) if dear else self._of_many_starts(claim))
         self.kept = References(claim.with_settings(self.spans), results)
+
+    def _of_many_starts(self, claim: Claim) -> float:
+        """Nor is an ensemble run, to find that each of its orbits is far too long."""
+        if not (self.defaults and getattr(claim.question.settings, "box", None)):
+            return 1.0
+        unit = _shorter(claim, {})
+        return unit if unit <= _SLOW and hasattr(claim.question.settings, "samples") else 1.0
 
     def _in(self, unit: float) -> dict[str, float]:
         return {name: float(f"{x * unit:.6g}") for name, x in self.defaults.items() if unit != 1}

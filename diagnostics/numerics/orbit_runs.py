@@ -103,7 +103,7 @@ class Orbit:
         if seen.resting:
             return Regime("equilibrium", seen.run, rest=seen.place_of_rest)
         lag = seen.lag()
-        if lag is None or not settling.closed(seen, lag):
+        if lag is None or not (settling.closed(seen, lag) and settling.keeps_its_timing(seen, lag)):
             return None
         if settling.beside_a_neutral_point(seen):
             return undecided(

@@ -42,6 +42,8 @@ _OUTGROWN, _LEAP = 1.5, 2.5
 _UNSLOWED, _ABOVE_NOISE = 0.8, 100.0
 # Over only its last swings, it must keep this share.
 _UNABATED = 0.99
+# So many samples are taken as the time doubles twice.
+_DOUBLING = 33
 
 
 def under_way(
@@ -181,3 +183,19 @@ def still_to_go(times: Array, values: Array, noise: float) -> float:
         return 0.0
     slowing = moves[0] * spans[1] / spans[0] - moves[1]
     return way * float(moves[1] ** 2 / slowing if slowing > noise else math.inf)
+
+
+def by_both_clocks(times: Array, values: Array, noise: float) -> tuple[float, float]:
+    """What is `still_to_go` after even samples: by the time, and by its logarithm.
+
+    A power or a logarithm of time slows by a steady factor only as the time multiplies.
+    """
+    if not times[-1] > 0:
+        return 0.0, 0.0
+    evenly = times >= times[-1] / 2
+    wanted = np.geomspace(max(times[-1] / 4, times[times > 0][0]), times[-1], _DOUBLING)
+    doubling = np.unique(np.interp(wanted, times, np.arange(len(times))).round().astype(int))
+    return (
+        still_to_go(times[evenly], values[evenly], noise),
+        still_to_go(np.log(times[doubling]), values[doubling], noise),
+    )

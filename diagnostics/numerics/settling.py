@@ -173,6 +173,20 @@ def closed(seen: Look, lag: int) -> bool:
     return bool(after < _CREEPS * before and steadily)
 
 
+def keeps_its_timing(seen: Look, lag: int) -> bool:
+    """The past of a delayed flow may change while its states on the section do not.
+
+    That shows in how long after the event before it each one comes.
+    """
+    if not seen.system.model.lags:
+        return True
+    events, back = seen.run.events[:, 0], len(seen.recent(lag)) // lag * lag
+    places = events.searchsorted(seen.times[[-1 - back, -1]])
+    if not (places.all() and seen.solver.reference) or seen.jumps_unlocated:
+        return True
+    return bool(np.ptp(events[places] - events[places - 1]) <= REPEATS * seen.period(lag))
+
+
 def period(seen: Look, lag: int) -> Quantity:
     """The period of an orbit that repeats at that lag, unless a shorter one may yet emerge."""
     value = seen.system.kind.stated(seen.period(lag))

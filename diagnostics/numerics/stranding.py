@@ -14,6 +14,7 @@ from diagnostics.numerics.sections import look
 from diagnostics.numerics.squeezed import LOST, ON_A_LEVEL, squeezed
 from diagnostics.numerics.subspaces import rounded_off
 from diagnostics.numerics.tangents import stretch
+from diagnostics.numerics.ties import tied
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
@@ -72,7 +73,7 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
     for index, level in _reached(system, solver, sampled):
         if _on_a_level(system, solver, watch, index, level):
             return ON_A_LEVEL.format(system.variables[index], level)
-    return squeezed(system, solver, 0.0, watch.time)
+    return squeezed(system, solver, 0.0, watch.time) or tied(system, solver, watch.time)
 
 
 def _pushed_off(system: System, end: Array) -> bool:

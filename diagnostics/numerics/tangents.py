@@ -152,6 +152,8 @@ def stretch(
     stepper = solver.stepper(within.tangent(count, free), system.vector, longest)
     walls, fences = within.bounds()
     outside = within.outside(system.model.domain if walls else fences)
+    # A map whose slope is now and then zero takes many of its intervals again.
+    room = 16 if system.is_map else 2
     job = _Job(
         advance=stepper.address,
         context=stepper.context,
@@ -161,7 +163,7 @@ def stretch(
         vectors=count,
         grain=grain,
         spread=_MAP_SPREAD if kind.discrete else _spread(solver),
-        allowed=float(budget(system, solver, 2 * (watch.transient + watch.time), watch.budget)),
+        allowed=float(budget(system, solver, room * (watch.transient + watch.time), watch.budget)),
         resets=bool(system.model.resets),
     )
     basis = _basis(count, np.ones(size, bool) if among is None else among)

@@ -98,7 +98,7 @@ def _neutral(orbit: Orbit, late: Look, found: Stretching, *, circle: bool) -> Re
     """
     seen = orbit.next_look(late, late.run, found.span)
     if seen.run.ok and (settled := orbit.settled(seen)):
-        slow = undecided(late.run, "the orbit repeats only after the span has ended")
+        slow = undecided(late.run, "the orbit settles only after the span has ended")
         return slow if orbit.system.slides else settled
     lags, gaps = tori.closest_returns(seen)
     if not len(lags):

@@ -108,3 +108,25 @@ def test_a_fall_into_a_singular_point_arrives():
     assert judged(falling, {"escape_time": {"when": "r <= 0"}}, {"time": 1.11072}).holds
     collapsing = {"flow": {"v": "-1/v"}, "start": {"v": 2}, "domain": ["v > 0"]}
     assert judged(collapsing, {"escape_time": {}}, {"time": "2.00000"}).holds
+
+
+def opinions(unit):
+    """Five agents, spaced by just the distance at which they listen. They agree on the middle."""
+    near = "abs(x[i] - x[j]) <= eps"
+    return {
+        "indices": {"i": "1 .. 5", "j": "1 .. 5"},
+        "map": {"x[i]": f"sum(if({near}, x[j], 0), j)/sum(if({near}, 1, 0), j)"},
+        "parameters": {"eps": unit},
+        "start": {"x[i]": f"{unit}*i"},
+    }
+
+
+@pytest.mark.parametrize(("unit", "verdict"), [(0.1, "undecided"), (1, "confirmed")])
+def test_a_tie_that_rounding_breaks_refutes_nothing(unit, verdict):
+    found = judged(opinions(unit), {"state": {"time": 1}}, {"x[3]": f"{3 * unit:.3f}"})
+    assert found.verdict == verdict
+
+
+def test_a_tie_between_branches_that_meet_does_not_matter():
+    tent = {"map": {"x": "if(x < 0.3, x + 0.1, 0.7 - x)"}, "start": {"x": 0.1}}
+    assert judged(tent, {"state": {"time": 3}}, {"x": "0.400"}).verdict == "confirmed"

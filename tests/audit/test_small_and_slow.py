@@ -146,3 +146,17 @@ def test_a_map_refutes_no_alias_of_its_frequency(claimed, verdict):
         "start": {"x": 1, "p": 0},
     }
     assert judged(turning, {"fft_peaks": {}}, {"dominant": claimed}).verdict == verdict
+
+
+def test_growth_like_a_logarithm_has_no_bound():
+    descent = {"map": {"w": "w + 1/(1 + exp(w))"}, "start": {"w": 0}}
+    assert judged(descent, {"range": {}}, {"max": "below 20"}).verdict == "undecided"
+
+
+def test_a_delayed_swing_whose_halves_drift_apart_is_no_cycle():
+    """Two neurons that excite each other have no stable cycle. This swing ends at t = 3e5."""
+    pair = {
+        "flow": {"x": "2*tanh(y(t - 10)) - x", "y": "2*tanh(x(t - 10)) - y"},
+        "start": {"x": 1, "y": -0.9},
+    }
+    assert not judged(pair, "regime", {"regime": "periodic"}).holds

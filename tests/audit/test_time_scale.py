@@ -92,3 +92,9 @@ def test_a_clock_that_ticks_too_often_is_no_singularity():
 def test_a_position_that_nothing_feels_is_no_slow_mode():
     proton = {"flow": {"x": "u", "u": "1e8*v", "v": "-1e8*u"}, "start": {"x": 0, "u": 1e5, "v": 0}}
     assert judged(proton, {"fft_peaks": {"of": "u"}}, {"dominant": "1.5915e7"}).holds
+
+
+def test_an_ensemble_in_fast_units_gets_short_spans_at_once():
+    circuit = {"flow": {"u": "1e5*(1.4*tanh(u) - u)"}, "start": {"u": 0.1}}
+    found = judged(circuit, {"attractors": {"box": {"u": [-1, 1]}, "samples": 10}}, {"count": 2})
+    assert (found.holds, found.lengthened["time"] < 1) == (True, True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from diagnostics.measures.orbits._sizes import noise_of, variable_noise
-from diagnostics.numerics.outset import creeping, outgrowing, still_to_go
+from diagnostics.numerics.outset import by_both_clocks, creeping, outgrowing
 from diagnostics.numerics.quantity import Search
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -27,8 +27,8 @@ _JUST_AFTER = 1.01
 _KEPT = 100_000
 # An orbit is heading across an edge if it has this many times the way there still to go.
 _ACROSS = 1.1
-# So many samples are taken as the time doubles twice. Even its root grows by more than this.
-_DOUBLING, _FURTHER = 33, 1.3
+# As the time doubles, even its root grows by more than this.
+_FURTHER = 1.3
 # Hardly any power of the time grows by this factor as it doubles.
 _EXPONENTIAL = 100.0
 _ONLY_BLOW_UPS = Search(
@@ -86,18 +86,15 @@ def heading_out(system: System, solver: Solver, when: str | None, run: Trace) ->
         return False
     times, states, last = run.samples[:, 0], run.samples[:, 1:], len(run.samples) - 1
     evenly = np.arange(last // 2, last + 1)
-    # A power or a logarithm of time slows by a steady factor only as the time multiplies.
-    doubling = np.unique(np.geomspace(max(last // 4, 1), last, _DOUBLING).round().astype(int))
 
     def crosses(height: str) -> bool:
         values = system.along(height, times, states)
-        if not (np.isfinite(values[doubling[0] :]).all() and values[-1] < 0):
+        if not (np.isfinite(values[max(last // 4, 1) :]).all() and values[-1] < 0):
             return False
         if values[-1] <= values[evenly[0]] or (np.diff(values[evenly]) < 0).any():
             return False
         noise = noise_of(system, solver, run, height, times[evenly], states[evenly])
-        ways = (times[evenly], values[evenly]), (np.log(times[doubling]), values[doubling])
-        return any(still_to_go(clock, own, noise) > -_ACROSS * values[-1] for clock, own in ways)
+        return bool(max(by_both_clocks(times, values, noise)) > -_ACROSS * values[-1])
 
     def spreads(height: str) -> bool:
         """Beside chaos, a variable that runs away does not do so at every step."""

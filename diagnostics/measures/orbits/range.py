@@ -12,7 +12,7 @@ from diagnostics.measures.orbits._lasting import if_dying, recurring, rescaled, 
 from diagnostics.measures.orbits._sizes import last_digit
 from diagnostics.measures.orbits._turns import KEPT, Turns, checks, extremes, turns
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.outset import advancing, gaining, outgrowing, still_to_go, swelling
+from diagnostics.numerics.outset import advancing, by_both_clocks, gaining, outgrowing, swelling
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -23,7 +23,7 @@ from diagnostics.systems.system import System
 # Beside this many times itself a value is negligible, and yet far above a reference's error.
 _DWARFING = 1e6
 # So many samples show where an extreme is heading, which is far if it is this share of the range.
-_SAMPLES, _FAR = 33, 0.1
+_SAMPLES, _FAR = 97, 0.1
 
 
 class Settings(settings.Running):
@@ -124,11 +124,12 @@ def _unfinished(
     if not solver.reference:
         return ()
     # A slow mode may be all but hidden behind the jump of a fast one.
-    half = system.kind.at_least(chosen.time / 2)
-    watch = Watch(half, run.time - half, samples=_SAMPLES, budget=chosen.max_steps)
+    span = system.kind.at_least(chosen.time * 3 / 4)
+    watch = Watch(span, run.time - span, samples=_SAMPLES, budget=chosen.max_steps)
     rows = trace(system, solver, watch).samples
     late = system.along(chosen.of, rows[:, 0], rows[:, 1:])
-    return at_the_end * (abs(still_to_go(rows[:, 0], late, found.noise)) > _FAR * reach)
+    ways_left = (abs(each) for each in by_both_clocks(rows[:, 0], late, found.noise))
+    return at_the_end * (max(ways_left) > _FAR * reach)
 
 
 MEASURE = Measure(
