@@ -160,3 +160,10 @@ def test_a_delayed_swing_whose_halves_drift_apart_is_no_cycle():
         "start": {"x": 1, "y": -0.9},
     }
     assert not judged(pair, "regime", {"regime": "periodic"}).holds
+
+
+def test_an_escape_that_has_come_is_not_waited_for_again():
+    """Looks of up to 1e10 iterations would follow, since the dates never recur."""
+    sprayed = {"map": {"p": "if(t < 10, 2, 0.5)*p"}, "start": {"p": 1}}
+    found = judged(sprayed, {"escape_time": {"when": "p < 0.3"}}, {"time": 22})
+    assert (found.verdict, found.lengthened) == ("confirmed", {})

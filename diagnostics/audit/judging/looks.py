@@ -102,6 +102,8 @@ def _closing_in(before: Answer, after: Answer) -> bool:
 def is_steady(before: Answer, after: Answer) -> bool:
     """What has not happened may yet, and a forcing with no period may change at any time."""
     claim, system = after.claim, after.claim.question.system
+    if all(map(_ended_alike, before.readings, after.readings)):
+        return True
     timed = isinstance(system, System) and system.model.forced and not _recurs(system.model)
     if timed or any(each.under_way for each in after.readings) or grading.too_early(after):
         return False
@@ -115,6 +117,12 @@ def is_steady(before: Answer, after: Answer) -> bool:
     return not any(
         both.doubt or any(each.unsure for each in both.quantities.values()) for both in merged
     )
+
+
+def _ended_alike(before: Reading, after: Reading) -> bool:
+    """Whether both runs stopped at what they looked for, and so never used their spans."""
+    same = math.isclose(before.ended, after.ended, rel_tol=_STILL)
+    return bool(before.ended and same and not (before.failures or after.failures))
 
 
 def _stayed(before: Reading, after: Reading) -> bool:
