@@ -148,7 +148,7 @@ def outgrowing(times: Array, values: Array, noise: float) -> bool:
 
 
 def gaining(times: Array, values: Array, noise: float) -> bool:
-    """Whether the highest turning points are the last, and rise as fast as ever, by precession."""
+    """Whether the highest turning points are the last and rise as fast as ever, as in a rosette."""
     highest = np.sort(np.argsort(values[1:-1])[-_FEWEST * _QUARTERS :]) + 1
     if len(highest) < _FEWEST or np.ptp(times[highest]) < times[-1] - times[highest[-1]]:
         return False
