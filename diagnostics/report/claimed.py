@@ -124,13 +124,14 @@ def _places(claim: ClaimRecord, panel: Panel) -> list[_Place]:
     found: list[tuple[float | None, float | None]] = []
     for name, text in claim.expect.items():
         band = claim.bands.get(name)
-        rows = [each for each in band if isinstance(each, list)] if isinstance(band, list) else []
+        rows = band if isinstance(band, list) else []
         if name in claim.complex and panel.xlabel == REAL_PART:
             found += [(float(real), float(other or 0)) for real, other in _COMPLEX.findall(text)]
         elif claim.sweep and name == f"each_{panel.ylabel}":
             found += zip(panel.layers[0].x, (_middle(each, text) for each in rows), strict=False)
         elif _is_in_the_plane(claim, name, panel):
-            found += [(_middle(row[0], text), _middle(row[1], text)) for row in rows if row[1:]]
+            pairs = (row[:2] for row in rows if isinstance(row, list) and len(row) > 1)
+            found += [(_middle(x, text), _middle(y, text)) for x, y in pairs]
     return [(x, y) for x, y in found if x is not None and y is not None]
 
 

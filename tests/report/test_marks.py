@@ -128,6 +128,8 @@ def swept(expect, **sweep):
 def test_a_list_along_a_sweep_has_a_mark_at_each_value():
     panel = swept({"each_x": [1, 2, 5]}, over={"k": [1, 2, 3]})
     assert claimed(panel) == {"points": ((1, 2, 3), (1, 2, 5))}
+    panel = swept({"each_x": ["any", 2, 5]}, over={"k": [1, 2, 3]})
+    assert claimed(panel) == {"points": ((2, 3), (2, 5))}
 
 
 def test_a_sweep_shows_its_condition_and_where_that_begins():
