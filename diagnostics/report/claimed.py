@@ -38,21 +38,21 @@ def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
 
 
 def _on_axis(claim: ClaimRecord, panel: Panel, label: str) -> Iterator[float]:
-    ranks = [int(each.label[9:]) for each in panel.layers if each.label.startswith("exponent ")]
     for name, band in claim.bands.items():
-        if label not in _axes(claim, name):
-            continue
-        values = _values(band, claim.expect.get(name, ""))
-        if label == "estimate":
-            own = band if name == "spectrum" and isinstance(band, list) else [band]
-            kept = [each for rank, each in enumerate(own, 1) if rank in ranks]
-            values = _values(kept, claim.expect.get(name, ""))
-        yield from values
+        if label in _axes(claim, name):
+            shown = _of_its_exponents(panel, name, band) if label == "estimate" else band
+            yield from _values(shown, claim.expect.get(name, ""))
     where = claim.sweep.get("where") if claim.sweep else None
     for name, text in where.items() if isinstance(where, dict) and label != panel.xlabel else ():
         diagram = name in ("min", "max") and label in _diagram_of(claim)
         if label == name or diagram:
             yield from _levels(str(text))
+
+
+def _of_its_exponents(panel: Panel, name: str, band: Any) -> list[Any]:
+    labels = {each.label for each in panel.layers}
+    ranked = band if name == "spectrum" and isinstance(band, list) else [band]
+    return [each for rank, each in enumerate(ranked, 1) if f"exponent {rank}" in labels]
 
 
 def _diagram_of(claim: ClaimRecord) -> tuple[object, ...]:
