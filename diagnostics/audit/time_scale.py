@@ -41,10 +41,11 @@ class TimeScale:
 
     def _of_many_starts(self, claim: Claim) -> float:
         """Nor is an ensemble run, to find that each of its orbits is far too long."""
-        if not (self.defaults and getattr(claim.question.settings, "box", None)):
+        chosen = claim.question.settings
+        if not (self.defaults and getattr(chosen, "box", None) and hasattr(chosen, "samples")):
             return 1.0
         unit = _shorter(claim, {})
-        return unit if unit <= _SLOW and hasattr(claim.question.settings, "samples") else 1.0
+        return unit if unit <= _SLOW else 1.0
 
     def _in(self, unit: float) -> dict[str, float]:
         return {name: float(f"{x * unit:.6g}") for name, x in self.defaults.items() if unit != 1}

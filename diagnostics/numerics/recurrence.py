@@ -190,8 +190,9 @@ class Look:
     def place_of_rest(self) -> Array:
         """Where a jump holds the orbit, the equations' nearest equilibrium may be far away."""
         point, reach = self.equilibrium, 2 * (self.arrival + _JITTER * self.noise)
-        near = point is not None and (self.distances(point, 0.5) <= reach).all()
-        return point if point is not None and near else self.run.state
+        if point is not None and (self.distances(point, 0.5) <= reach).all():
+            return point
+        return self.run.state
 
     @property
     def stuck(self) -> bool:

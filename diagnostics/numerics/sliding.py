@@ -69,6 +69,13 @@ def blended(system: System, observe: Observer, sizes: Array) -> Observer:
     return blend
 
 
+def observer(system: System, solver: Solver, of: str, sizes: Array) -> Observer:
+    """A formula's values, blended wherever that solver's orbit slides along one of its jumps."""
+    plain = functools.partial(system.along, of)
+    blends = can_hold(system, solver) and has_jumps([system.model.expression(of)])
+    return blended(system, plain, sizes) if blends else plain
+
+
 def can_hold(system: System, solver: Solver) -> bool:
     """Any solver but a reference goes to and fro across a jump, and so blends the sides itself."""
     return solver.reference and not system.kind.discrete and has_jumps(system.model.sides)

@@ -26,7 +26,7 @@ def squeezed(system: System, solver: Solver, begin: float, end: float) -> str:
     """Why a reference's iterates between those times cannot be trusted, if that is so."""
     if not (solver.reference and system.is_map and chart(system.model).field().smooth):
         return ""
-    levels = [(index, level) for index, level in barriers(system) if system.start[index] != level]
+    levels = barriers(system)
     if not (levels and (span := min(end - begin, _LOOKS))):
         return ""
     run = trace(system, solver, Watch(span, end - begin - span, samples=int(span) + 1, begin=begin))

@@ -124,7 +124,7 @@ def _idle_reset(system: System, solver: Solver, watch: Watch) -> str:
 
 def _reached(system: System, solver: Solver, watch: Watch) -> list[tuple[int, float]]:
     """The levels on which the orbit is ever seen, and on which it did not start."""
-    levels = [(index, level) for index, level in barriers(system) if system.start[index] != level]
+    levels = barriers(system)
     # Alone and unforced, a variable that creeps up to a level goes on nearing it.
     if not (levels and (system.model.forced or len(system.start) > 1)):
         return []

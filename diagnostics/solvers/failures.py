@@ -67,18 +67,20 @@ def only_nears_zero(
     side = side or np.sign(system.start[index]) * (not system.is_map)
     if system.model.lags or not side:
         return False
-    beside = np.array(state)
-    beside[index] = side * _BESIDE_ZERO
-    return bool(side * chart(system.model).field()(time, beside, system.vector)[index] > -_CRAWL)
+    return bool(side * _rate_beside_zero(system, time, state, index, side) > -_CRAWL)
 
 
 def held_at_zero(system: System, time: float, state: Array, index: int, side: float) -> bool:
     """Whether a jump stops a variable that comes from that `side`, as in an empty queue."""
-    field, beyond = chart(system.model).field(), np.array(state)
-    beyond[index] = -side * _BESIDE_ZERO
-    if system.is_map or field.smooth:
+    if system.is_map or chart(system.model).field().smooth:
         return False
-    return bool(side * field(time, beyond, system.vector)[index] > -_CRAWL)
+    return bool(side * _rate_beside_zero(system, time, state, index, -side) > -_CRAWL)
+
+
+def _rate_beside_zero(system: System, time: float, state: Array, index: int, side: float) -> float:
+    beside = np.array(state)
+    beside[index] = side * _BESIDE_ZERO
+    return float(chart(system.model).field()(time, beside, system.vector)[index])
 
 
 def cause_of_stall(system: System, time: float, state: Array) -> str:

@@ -113,6 +113,12 @@ class Switched:
 
 
 def has_jumps(sides: Sequence[Expr]) -> bool:
+    return _has_jumps(tuple(sides))
+
+
+# Each look at an orbit asks, as does each start of an ensemble.
+@functools.lru_cache(maxsize=256)
+def _has_jumps(sides: tuple[Expr, ...]) -> bool:
     return any(name_of(part) in _JUMPS for part in parts(sides))
 
 

@@ -19,7 +19,7 @@ _TRIES = 4
 
 
 def barriers(system: System) -> list[tuple[int, float]]:
-    """Each such variable's index, with the level."""
+    """Each such variable's index with the level, unless it starts there."""
     model = system.model
     if model.large or model.lags or model.resets:
         return []
@@ -27,7 +27,8 @@ def barriers(system: System) -> list[tuple[int, float]]:
         return []
     indices, levels = _candidates(model)
     values = levels(0.0, system.start, system.vector).tolist()
-    return sorted({(indices[k], values[k]) for k in held if values[k] and np.isfinite(values[k])})
+    found = {(indices[k], values[k]) for k in held if values[k] and np.isfinite(values[k])}
+    return sorted((index, level) for index, level in found if system.start[index] != level)
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,7 +1,6 @@
 """The average of a function over an orbit: every iterate of a map, every step of a flow."""
 
 import dataclasses
-import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -14,14 +13,13 @@ from diagnostics.measures.orbits._lasting import if_dying, rescaled, small_sprea
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.averages import BINS, Average, integrate, nodes
 from diagnostics.numerics.quantity import SIGMAS, Quantity, unsure
-from diagnostics.numerics.sliding import Observer, blended, can_hold
+from diagnostics.numerics.sliding import Observer, blended, can_hold, observer
 from diagnostics.solvers.base import Piece, Solver
 from diagnostics.solvers.dividing import flanks, places
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.functions import Expr
 from diagnostics.systems.heralds import heralds
 from diagnostics.systems.jit import Array
-from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.native import Function
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import uneven
@@ -185,9 +183,7 @@ def plain_moments(system: System, solver: Solver, span: Span, of: str) -> tuple[
     """An expression's plain mean and variance over the span, NaN if it fails; and the steps."""
     run = trace(system, solver, Watch(span.transient, budget=span.max_steps))
     end, course = span.transient + span.time, Course(of, run.resumed(system), solver)
-    observe: Observer = functools.partial(system.along, of)
-    if can_hold(system, solver) and has_jumps([system.model.expression(of)]):
-        observe = blended(system, observe, np.maximum(run.extent, np.abs(system.start)))
+    observe = observer(system, solver, of, np.maximum(run.extent, np.abs(system.start)))
     sums, origin, reached, steps = np.zeros(2), None, span.transient, run.steps
     for piece in course.pieces(span.transient, end, span.max_steps) if run.ok else ():
         times, weights = piece.times[:-1], np.diff(piece.times)

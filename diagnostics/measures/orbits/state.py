@@ -1,6 +1,5 @@
 """The state at a given time."""
 
-import functools
 import math
 from collections.abc import Iterable
 
@@ -13,11 +12,10 @@ from diagnostics.measures.orbits._lasting import rescaled
 from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.quantity import Quantity
-from diagnostics.numerics.sliding import Observer, blended, can_hold
+from diagnostics.numerics.sliding import observer
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.jit import Array
-from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.native import parts
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import LEAST
@@ -80,10 +78,8 @@ def _formulas(
 def _followed(
     system: System, solver: Solver, run: Trace, of: str, times: Array, states: Array
 ) -> Quantity:
-    observe: Observer = functools.partial(system.along, of)
-    if can_hold(system, solver) and has_jumps([system.model.expression(of)]):
-        observe = blended(system, observe, run.extent)
-    values, scale = observe(times, states), scale_of(system, run, of, times, states)
+    values = observer(system, solver, of, run.extent)(times, states)
+    scale = scale_of(system, run, of, times, states)
     first, last, most = abs(values[0]), abs(values[-1]), float(np.abs(values).max())
     # A gap that began small has not closed by staying so.
     if 0 < _UNSHRUNK * (first or most) <= last and most < _SMALL * scale and _is_exact(system, of):
