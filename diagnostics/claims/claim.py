@@ -11,6 +11,7 @@ from diagnostics.claims.authors import Authors
 from diagnostics.claims.expectation import Expectation
 from diagnostics.claims.formulas import TIME, Formula
 from diagnostics.claims.judgement import Judgement, Truth, worst
+from diagnostics.claims.naming import Naming, Noun
 from diagnostics.claims.notation import loose, strictly
 from diagnostics.claims.schema import ClaimEntry, QuestionEntry
 from diagnostics.measures.base import Measure
@@ -104,9 +105,9 @@ class Claim:
 
     def judgements(self, readings: Sequence[Reading]) -> list[Judgement]:
         """How each reading of the sweep stands to its `where`."""
-        pairs = self.where.items()
+        pairs = [(self.naming.noun(name), want) for name, want in self.where.items()]
         return [
-            worst(want.judge(tally.quantity_at(each, name), name) for name, want in pairs)
+            worst(want.judge(tally.quantity_at(each, noun.key), noun) for noun, want in pairs)
             for each in readings
         ]
 
@@ -129,7 +130,22 @@ class Claim:
         return found
 
     def judge(self, quantities: Mapping[str, Quantity]) -> dict[str, Judgement]:
-        return {name: want.judge(quantities[name], name) for name, want in self.expect.items()}
+        pairs = self.expect.items()
+        return {name: want.judge(quantities[name], self.noun(name)) for name, want in pairs}
+
+    @functools.cached_property
+    def naming(self) -> Naming:
+        settings, kind = dict(self.question.settings), self.question.system.kind
+        return Naming(self.measure_name, settings, discrete=kind.discrete)
+
+    def noun(self, name: str) -> Noun:
+        """Of a quantity that it may expect."""
+        return self.naming.noun(name, swept=self.sweep is not None)
+
+    @property
+    def condition(self) -> str:
+        """Its sweep's `where`, in words."""
+        return self.naming.condition({name: want.text for name, want in self.where.items()})
 
     def with_settings(self, values: Mapping[str, float]) -> "Claim":
         """As if it had been written with those, except where a `vary` entry has its own."""

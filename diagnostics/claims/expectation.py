@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from diagnostics._wording import digits, shown
 from diagnostics.claims.judgement import Judgement, Standing, Truth, worst
+from diagnostics.claims.naming import Noun
 from diagnostics.claims.searches import given
 from diagnostics.numerics.quantity import NEGLIGIBLE, Quantity
 
@@ -34,6 +35,7 @@ _DIES_OUT = (
     "is next to 0, as when something dies out. For persistence claim a level, as in `above 1e-6`; "
     "for the sign, `at least 0`"
 )
+_IT = Noun("", "it")
 
 Span = tuple[float, float]
 
@@ -81,17 +83,19 @@ class Expectation:
         """None when it cannot be told."""
         return self.judge(found).truth
 
-    def judge(self, found: Quantity, name: str = "it") -> Judgement:
+    def judge(self, found: Quantity, name: Noun = _IT) -> Judgement:
         if self.kind == "any":
             return Judgement(Standing.ESTABLISHED)
         if found.unsure:
-            return Judgement(Standing.UNKNOWN, f"{name} is in doubt: {found.unsure}")
+            return Judgement(Standing.UNKNOWN, f"{name.be} in doubt: {found.unsure}")
         if found.instead and (self.kind, self.value) != ("equal", None):
-            return Judgement(Standing.UNKNOWN, f"{name} does not apply: {found.instead}")
+            return Judgement(
+                Standing.UNKNOWN, f"nothing can be said of {name} here: {found.instead}"
+            )
         judged = self._as_found(found, name)
         return given(self, found.search, judged, found, name) if found.search else judged
 
-    def _as_found(self, found: Quantity, name: str) -> Judgement:
+    def _as_found(self, found: Quantity, name: Noun) -> Judgement:
         if self.kind == "equal":
             return Judgement(Standing.ESTABLISHED if found.value == self.value else Standing.FAILS)
         if self.kind == "band" and isinstance(found.value, tuple) and len(found.value) == 1:
@@ -104,7 +108,7 @@ class Expectation:
         if not isinstance(found.value, tuple):
             return Judgement(Standing.FAILS)
         if self.leading and len(self.items) > len(found.value):
-            why = f"{name} has only the first {len(found.value)}. Ask the measure for more"
+            why = f"only the first {len(found.value)} of {name} are known. Ask the measure for more"
             return Judgement(Standing.UNKNOWN, why)
         elements = found.value[: len(self.items)] if self.leading else found.value
         if len(elements) != len(self.items):
@@ -112,25 +116,25 @@ class Expectation:
         if self.unordered and elements:
             return self._in_any_order(elements, name)
         pairs = enumerate(zip(self.items, elements, strict=True), 1)
-        return worst(item.judge(each, f"{name}[{place}]") for place, (item, each) in pairs)
+        return worst(item.judge(each, name.entry(place)) for place, (item, each) in pairs)
 
-    def _of_complex(self, found: Quantity, name: str) -> Judgement:
+    def _of_complex(self, found: Quantity, name: Noun) -> Judgement:
         parts = found.parts or (found, Quantity(0.0, scale=found.scale))
-        names = (f"the {part} part of {name}" for part in ("real", "imaginary"))
+        names = (Noun(name.key, f"the {part} part of {name}") for part in ("real", "imaginary"))
         return worst(map(Expectation.judge, self.items, parts, names))
 
-    def _in_any_order(self, elements: tuple[Quantity, ...], name: str) -> Judgement:
+    def _in_any_order(self, elements: tuple[Quantity, ...], name: Noun) -> Judgement:
         """The pairing whose worst pair stands best."""
         from scipy.optimize import linear_sum_assignment
 
         table = [
-            [item.judge(each, f"{name}[{place}]") for place, each in enumerate(elements, 1)]
+            [item.judge(each, name.entry(place)) for place, each in enumerate(elements, 1)]
             for item in self.items
         ]
         costs = [[float(len(table) + 1) ** each.standing for each in row] for row in table]
         return worst(table[i][j] for i, j in zip(*linear_sum_assignment(costs), strict=True))
 
-    def _of_number(self, found: Quantity, name: str) -> Judgement:
+    def _of_number(self, found: Quantity, name: Noun) -> Judgement:
         if (span := _span(found)) is None:
             return Judgement(Standing.FAILS)
         if self._is_bare_zero(found) and found.scale is None and span != (0, 0):
@@ -155,7 +159,7 @@ class Expectation:
         if inside is False:
             return self._of_miss(found, span, lies)
         if self.strict and self.share and found.search and self.low == found.value == self.high:
-            return Judgement(Standing.SEARCHED, f"for {name} we looked {found.search.effort}")
+            return Judgement(Standing.SEARCHED, f"we looked {found.search.effort}")
         if self._is_on_the_edge(found, span):
             return self._on_the_edge(name, span)
         if self._is_fair_test(found, span):
@@ -174,7 +178,7 @@ class Expectation:
             return False
         return span[1] - span[0] <= _UNRESOLVED * (found.scale or abs(found.value))
 
-    def _on_the_edge(self, name: str, span: Span) -> Judgement:
+    def _on_the_edge(self, name: Noun, span: Span) -> Judgement:
         why = f"{name} is right on the edge of {self.text}, to within {span[1] - span[0]:.1g}"
         if not self.open:
             return Judgement(Standing.COMPATIBLE, why)

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from diagnostics.claims.judgement import Judgement, Standing, worst
+from diagnostics.claims.naming import Noun
 from diagnostics.numerics.quantity import Quantity, Search
 
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def given(
-    want: "Expectation", search: Search, judged: Judgement, found: Quantity, name: str
+    want: "Expectation", search: Search, judged: Judgement, found: Quantity, name: Noun
 ) -> Judgement:
     """What is left of a judgement once it is allowed that the search may have missed some."""
     if judged.truth is None or (judged.truth and _outlasts_more(want, found)):
@@ -19,12 +20,13 @@ def given(
     # What was found contradicts "none", whatever else was lost.
     witness = isinstance(found.value, int) and want.kind == "band" and want.high < 1 <= found.value
     if search.loss and not (witness and not search.counted):
-        return Judgement(Standing.UNKNOWN, f"the search behind {name} is incomplete: {search.loss}")
-    looked = f"for {name} we looked {search.effort}"
+        return Judgement(Standing.UNKNOWN, f"the search is incomplete: {search.loss}")
+    looked = f"we looked {search.effort}"
     if judged.truth:
         return worst([judged, Judgement(Standing.SEARCHED, looked)])
     if search.open_ended and _asks_for_more(want, found) and not _is_passed(want, found, name):
-        return Judgement(Standing.UNKNOWN, f"{looked}, which may have missed some. {search.remedy}")
+        why = f"to find {name} {looked}, which may have missed some. {search.remedy}"
+        return Judgement(Standing.UNKNOWN, why)
     return judged
 
 
@@ -50,9 +52,9 @@ def _asks_for_more(want: "Expectation", found: Quantity) -> bool:
     return not (want.kind == "equal" and isinstance(found.value, float))
 
 
-def _is_passed(want: "Expectation", found: Quantity, name: str) -> bool:
+def _is_passed(want: "Expectation", found: Quantity, name: Noun) -> bool:
     """Whether an extreme is already further out than is claimed."""
     if want.kind != "band" or not isinstance(found.value, float):
         return False
     beyond = {"max_": found.value > want.high, "min_": found.value < want.low}
-    return beyond.get(name[:4], False)
+    return beyond.get(name.key[:4], False)

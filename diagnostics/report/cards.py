@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from diagnostics._wording import counted, digits, phrase, shown
+from diagnostics._wording import counted, digits, shown
 from diagnostics.audit.judging.record import ClaimRecord
 from diagnostics.report.summary import Paper
 
@@ -14,42 +14,6 @@ _MANY = 24
 # This many thresholds of one parameter share a card, since one diagram shows them all.
 _A_SERIES = 3
 _SEARCHES = ("bifurcation", "curve", "onset")
-# How a quantity reads, by measure, where its name alone says too little.
-_SENTENCES = {
-    ("attractors", "count"): "attractors found: {value}",
-    ("attractors", "hidden"): "hidden ones: {value}",
-    ("average", "mean"): "the mean of {of} is {value}",
-    ("basin", "count"): "{value} of the starts reach {goal}",
-    ("basin", "share"): "a share {value} of the starts reach {goal}",
-    ("bifurcation", "value"): "at {parameter} = {value}",
-    ("bifurcation", "values"): "at {parameter} = {value}",
-    ("branch", "ends"): "where the branch ends: {value}",
-    ("crossings", "times"): "it crosses at t = {value}",
-    ("cycle", "period"): "the period is {value}",
-    ("divergence_time", "time"): "they part at t = {value}",
-    ("equilibria", "count"): "equilibria found: {value}",
-    ("equilibria", "stable"): "the number of stable ones is {value}",
-    ("escape_time", "time"): "it reaches {goal} at t = {value}",
-    ("fft_peaks", "count"): "peaks found: {value}",
-    ("fft_peaks", "each_count"): "peaks found: {value}",
-    ("hysteresis", "first"): "two attractors from {parameter} = {value}",
-    ("hysteresis", "last"): "the last at {parameter} = {value}",
-    ("invasion", "rate"): "it grows at the rate {value}",
-    ("lyapunov", "largest"): "the largest exponent is {value}",
-    ("lyapunov", "positive"): "positive ones: {value}",
-    ("lyapunov", "sum"): "the exponents sum to {value}",
-    ("lyapunov", "spectrum"): "the exponents are {value}",
-    ("maxima", "distinct"): "the maxima have {value} heights",
-    ("maxima", "interval"): "the peaks are {value} apart",
-    ("maxima", "mistakes"): "the cut makes {value} mistakes",
-    ("onset", "value"): "at {parameter} = {value}",
-    ("range", "max"): "the greatest {of} is {value}",
-    ("range", "min"): "the least {of} is {value}",
-    ("regime", "regime"): "the regime is {value}",
-    ("rotation", "number"): "the rotation number is {value}",
-    ("survival", "fate"): "survival is {value}",
-    ("survival", "median"): "half are gone by t = {value}",
-}
 
 
 @dataclass(frozen=True)
@@ -84,34 +48,15 @@ def our_number(claim: ClaimRecord) -> str:
     if claim.sweep and "count" in claim.measured and {"all", "any", "share", "count"} & {*names}:
         values = counted(int(str(claim.sweep["points"])), "value")
         where = claim.sweep.get("where")
-        condition = (
-            " and ".join(_sentence(claim, name, str(text)) for name, text in where.items())
-            if isinstance(where, dict)
-            else ""
-        )
+        condition = claim.naming.condition(where) if isinstance(where, dict) else ""
         if not claim.measured["count"]:
             return f"values at which {condition}: none of {claim.sweep['points']}"
         return f"{condition} at {claim.measured['count']} of {values}"
     nothing = all(claim.stated(name) in ("none", "[]") for name in claim.shown)
     if nothing and claim.measure in _SEARCHES and not claim.sweep:
         return "no such point is found"
-    found = (_sentence(claim, name, claim.stated(name, 4), bool(claim.sweep)) for name in names)
-    missing = (phrase(name, claim.stated(name, 4)) for name in claim.shown[:1])
-    return "; ".join(found) or next(missing, "none")
-
-
-def _sentence(claim: ClaimRecord, name: str, value: str, swept: bool = False) -> str:
-    pattern = _SENTENCES.get((claim.measure, name))
-    if (claim.measure, name) == ("escape_time", "time") and not claim.settings.get("when"):
-        pattern = "it escapes at t = {value}"
-    if pattern is None or (swept and not name.startswith("each_")):
-        return phrase(name, value, swept=swept)
-    chosen = claim.settings
-    goal = chosen.get("when") or (
-        f"a {chosen['regime']} regime" if chosen.get("regime") else "escape"
-    )
-    named = {key: chosen.get(key) for key in ("parameter", "of")}
-    return pattern.format(value=value.strip("[]"), goal=goal, **named)
+    told = (claim.noun(name).has(claim.stated(name, 4)) for name in names or claim.shown[:1])
+    return "; ".join(told) or "none"
 
 
 def their_number(claim: ClaimRecord) -> str:

@@ -105,7 +105,7 @@ _may_slide = fact(may_slide)
 
 
 def _holds_in_any_order(answer: Answer, name: str) -> bool:
-    judged = _in_any_order(answer, name).judge(answer.quantities[name], name)
+    judged = _in_any_order(answer, name).judge(answer.quantities[name])
     return bool(judged.truth) or judged.wide
 
 

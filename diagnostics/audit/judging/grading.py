@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from diagnostics._wording import counted, digits, phrase, shown
+from diagnostics._wording import counted, digits, shown
 from diagnostics.audit.judging import advice, conventions, drifting, replication
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.contrary import Contrary, Why
 from diagnostics.audit.judging.record import Verdict
 from diagnostics.claims.expectation import Expectation
 from diagnostics.claims.judgement import Standing, Truth
+from diagnostics.claims.sweeps import COUNTING
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
+_HOW_OFTEN = ("all", "any", "count")
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
 _STATE_WAIT = "State `transient`, or ask `regime`."
 _TOO_LONG = " For the rate or shares of steady growth, end `transient` and `time` before that."
@@ -173,12 +175,12 @@ def _only_measured(reference: Answer) -> str:
 
 
 def _holding(reference: Answer) -> tuple[Verdict, str]:
-    compared = _compared(reference, lambda truth: True)
-    whys = "; ".join(filter(None, (each.why for each in reference.judgements.values())))
+    compared, judgements = _compared(reference, lambda truth: True), reference.judgements.values()
+    whys = "; ".join(filter(None, dict.fromkeys(each.why for each in judgements)))
     if reference.judgement.standing == Standing.ESTABLISHED:
         how = "It is proved" if reference.proved else "It holds in both references"
         return "confirmed", f"{how}: {compared}."
-    limits = f"{whys[:1].upper()}{whys[1:]}." if whys.startswith("for ") else f"But {whys}."
+    limits = f"{'It is no proof:' if whys.startswith('we looked') else 'But'} {whys}."
     if reference.claim.format == 1:
         return "confirmed", f"It holds in both references: {compared}. {limits}"
     return "consistent", f"A fair test did not contradict it: {compared}. {limits}"
@@ -250,8 +252,12 @@ def interval(found: Quantity) -> Any:
 
 
 def _compared(answer: Answer, wanted: Callable[[Truth], bool]) -> str:
-    names = (name for name, own in answer.judgements.items() if wanted(own.truth))
-    return "; ".join(_found(answer, name) for name in names)
+    names = [name for name, own in answer.judgements.items() if wanted(own.truth)]
+    # "The first such value" means nothing until the condition has been told.
+    telling = [name for name in names if answer.claim.where and name in _HOW_OFTEN]
+    untold = answer.claim.where and not telling and COUNTING.keys() & names
+    told = [_found(answer, name) for name in dict.fromkeys(telling + names)]
+    return "; ".join([_how_often(answer), *told] if untold else told)
 
 
 def _found(answer: Answer, name: str) -> str:
@@ -259,7 +265,7 @@ def _found(answer: Answer, name: str) -> str:
     if claim.where and name in ("all", "any"):
         return _over_the_sweep(answer, name)
     value = stated(found, want)
-    told = phrase(name, value, swept=bool(claim.sweep))
+    told = claim.noun(name).has(value)
     if claim.where and name == "count":
         told = _how_often(answer)
     return (
@@ -271,9 +277,8 @@ def _found(answer: Answer, name: str) -> str:
 
 def _how_often(answer: Answer) -> str:
     claim, truths = answer.claim, answer.claim.truths(answer.readings)
-    condition = " and ".join(phrase(key, each.text) for key, each in claim.where.items())
     untold = f" ({truths.count(None)} more cannot be told)" * (None in truths)
-    return f"{condition} at {truths.count(True)} of {counted(len(truths), 'value')}{untold}"
+    return f"{claim.condition} at {truths.count(True)} of {counted(len(truths), 'value')}{untold}"
 
 
 def _over_the_sweep(answer: Answer, name: str) -> str:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, JsonValue, ValidationError
 from diagnostics._errors import InputError
 from diagnostics._files import read_text
 from diagnostics._wording import digits, shown, tolerance
+from diagnostics.claims.naming import Naming, Noun
 from diagnostics.measures.figure import Figure
 
 FORMAT = 1
@@ -209,6 +210,14 @@ class ClaimRecord(_Part):
     def shown(self) -> list[str]:
         """The quantities to lead with: the expected ones, or all if nothing is expected."""
         return list(self.expect or self.measured)
+
+    @property
+    def naming(self) -> Naming:
+        discrete = self.system is not None and self.system.kind == "map"
+        return Naming(self.measure, self.settings, discrete=discrete)
+
+    def noun(self, name: str) -> Noun:
+        return self.naming.noun(name, swept=bool(self.sweep))
 
     def stated(self, name: str, fewest: int = 6, run: Run | None = None) -> str:
         """A quantity of the references or of one run, with the digits that the claim needs."""

@@ -93,7 +93,8 @@ def sentence(replicas: Sequence[Answer]) -> str:
     """What their solver gives."""
     if not replicas:
         return ""
-    parts = [f"{name} is {spread}" for name, spread in list(spreads(replicas).items())[:3]]
+    noun, first = replicas[0].claim.noun, list(spreads(replicas).items())[:3]
+    parts = [noun(name).has(str(spread)) for name, spread in first]
     if replicas[0].claim.expect:
         truths = [each.holds for each in replicas]
         untold = f" and cannot be told in {truths.count(None)}" * (None in truths)
@@ -123,7 +124,7 @@ def spread_figure(reference: Answer, replicas: Sequence[Answer]) -> Figure | Non
     if true and is_number(true.value):
         layers.append(layer("hline", y=[true.value], label="references", tone="guide"))
     caption = (
-        f"What the authors' solver gives for {name}, from the stated start and from starts that "
-        "differ in their last digits. Their own run is one more such draw."
+        f"What the authors' solver gives for {reference.claim.noun(name)}, from the stated start "
+        "and from starts that differ in their last digits. Their own run is one more such draw."
     )
     return Figure(caption, (Panel("run", name, tuple(layers)),))

@@ -106,12 +106,8 @@ def _line(reference: Answer, name: str, x: Sequence[float]) -> Figure:
     if claim.where and lines:
         strip = _condition(x, [0], claim.truths(reference.readings))
         panels.append(Panel(name, "condition", (strip,)))
-        caption += f" The strip shows where {_wanted(reference)}."
+        caption += f" The strip shows where {claim.condition}."
     return Figure(caption, tuple(panels))
-
-
-def _wanted(reference: Answer) -> str:
-    return ", ".join(f"{key} is {want.text}" for key, want in reference.claim.where.items())
 
 
 def _condition(x: Sequence[float], y: Sequence[float], truths: Sequence[Truth]) -> Layer:
@@ -138,7 +134,7 @@ def _plane(reference: Answer, sweep: Sweep) -> Figure:
         met = _condition(x, y, [truths[index] for index in rows])
         # A map of regimes says it all, but one of numbers does not.
         place = 0 if _numeric(_values(reference, reference.claim.shown[0])) else len(panels)
-        panels.insert(place, Panel(across, up, (met,), title=_wanted(reference)))
+        panels.insert(place, Panel(across, up, (met,), title=reference.claim.condition))
     caption = (
         f"What the references find at each {across} and {up}. The borders are where the behaviour "
         "changes."
