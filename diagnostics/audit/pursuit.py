@@ -17,8 +17,8 @@ _FEW_CLAIMS = 3
 
 
 class Listener(Protocol):
-    def advanced(self, share: float) -> None:
-        """This share of the work is done."""
+    def advanced(self, share: float, waiting: Sequence[str]) -> None:
+        """This share of the work is done. The rest is for the claims with those ids."""
 
     def decided(self, claim: ClaimRecord) -> None:
         """The verdict is final, though the grid may still show that the claim is sensitive."""
@@ -77,5 +77,6 @@ class Pursuit:
         foreseen = (task for inquiry in self.waiting for task in inquiry.foreseen)
         left = {task.key: task for task in (*self._awaited(), *foreseen)}
         possible = {task.key: task for inquiry in self.waiting for task in inquiry.possible()}
-        self.listener.advanced(self.forecast.share_done(left.values(), possible.values()))
+        share = self.forecast.share_done(left.values(), possible.values())
+        self.listener.advanced(share, [each.claim.entry.id for each in self.waiting])
         self.last_told = time.monotonic()

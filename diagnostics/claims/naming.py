@@ -54,7 +54,8 @@ class Naming:
     """A variable, a formula and a plug-in's quantity keep the names that they were given."""
 
     def __init__(self, measure: str, settings: Mapping[str, Any], *, discrete: bool) -> None:
-        self.measure, self.fillings = measure, _fillings(settings, discrete)
+        self.measure, self.discrete = measure, discrete
+        self.fillings = _fillings(settings, discrete)
 
     def noun(self, key: str, *, swept: bool = False) -> Noun:
         """A `swept` one speaks of a whole sweep."""

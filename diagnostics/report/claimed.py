@@ -13,6 +13,7 @@ _ALONG_A_PARAMETER = ("value", "values", "lowest", "highest", "first", "last")
 # A tolerance narrower than this share of its middle is drawn as one line.
 _NARROW = 0.05
 _MOST_LINES = 8
+_PERIODS = {"cycle": "period", "regime": "period", "maxima": "interval"}
 _WRITTEN = re.compile(f"-?{NUMBER}")
 _COMPLEX = re.compile(f"(-?{NUMBER})(?:([-+]{NUMBER})i)?")
 _BOUNDS = re.compile(rf"(?:above|below|at \w+) (-?{NUMBER})|(-?{NUMBER}) *\.\. *(-?{NUMBER})")
@@ -22,6 +23,8 @@ _Place = tuple[float, float]
 def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
     if places := _places(claim, panel):
         return [layer("points", *zip(*places, strict=True), label="claimed", tone="claimed")]
+    if (name := period_name(claim)) and panel.xlabel in CLOCKS:
+        return _periods(claim, name, panel)
     across, up = (list(_on_axis(claim, panel, label)) for label in (panel.xlabel, panel.ylabel))
     found = [
         at
@@ -35,6 +38,29 @@ def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
         layer("hline", y=up, label="claimed", tone="claimed"),
     )
     return [each for each in every if each.x or each.y]
+
+
+def period_name(claim: ClaimRecord) -> str:
+    """That of a period, if the claim begins with one."""
+    name = next(iter(claim.expect), "") if claim.measure != "regime" else "period"
+    return name * (name in claim.expect and name == _PERIODS.get(claim.measure) and not claim.sweep)
+
+
+def _periods(claim: ClaimRecord, name: str, panel: Panel) -> list[Layer]:
+    """Lines a claimed period apart, from the first high point on, so that a wrong one slips."""
+    period, line = _middle(claim.bands.get(name), claim.expect[name]), panel.layers[0]
+    found = claim.measured.get(name)
+    course = [
+        (t, y) for t, y in zip(line.x, line.y, strict=False) if t is not None and y is not None
+    ]
+    if not (period and period > 0 and course):
+        return []
+    first, last = course[0][0], course[-1][0]
+    if isinstance(found, int | float) and claim.measure != "cycle":
+        first = max((each for each in course if each[0] <= first + found), key=lambda at: at[1])[0]
+    count = min(max(int((last - first) / period), 1), _MOST_LINES)
+    times = [first + each * period for each in range(count + 1)]
+    return [layer("vline", times, label="a claimed period apart", tone="claimed")]
 
 
 def _on_axis(claim: ClaimRecord, panel: Panel, label: str) -> Iterator[float]:
@@ -72,7 +98,7 @@ def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
     swept = claim.sweep.get("over") if claim.sweep else None
     if name in _ALONG_A_PARAMETER:
         return (next(iter(swept)) if isinstance(swept, dict) else settings.get("parameter"),)
-    if name in ("mean", "number", "rate"):
+    if name in ("mean", "number", "rate", "sum"):
         return (name, settings.get("of")) if name == "mean" else (name,)
     if name in ("time", "times", "median"):
         return CLOCKS
@@ -127,12 +153,28 @@ def _places(claim: ClaimRecord, panel: Panel) -> list[_Place]:
         rows = band if isinstance(band, list) else []
         if name in claim.complex and panel.xlabel == REAL_PART:
             found += [(float(real), float(other or 0)) for real, other in _COMPLEX.findall(text)]
+        elif panel.xlabel == REAL_PART and name == "multipliers":
+            found += _by_modulus(rows, text, panel.layers[1])
+        elif panel.xlabel == REAL_PART and name == "eigenvalues" and claim.naming.discrete:
+            for row, dots in zip(rows, panel.layers[1:], strict=False):
+                found += _by_modulus(row, text, dots)
         elif claim.sweep and name == f"each_{panel.ylabel}":
             found += zip(panel.layers[0].x, (_middle(each, text) for each in rows), strict=False)
         elif _is_in_the_plane(claim, name, panel):
             pairs = (row[:2] for row in rows if isinstance(row, list) and len(row) > 1)
             found += [(_middle(x, text), _middle(y, text)) for x, y in pairs]
     return [(x, y) for x, y in found if x is not None and y is not None]
+
+
+def _by_modulus(bands: Any, text: str, dots: Layer) -> Iterator[_Place]:
+    """A real one is claimed with its sign. A complex one's modulus lies on the ray through it."""
+    every = (complex(x or 0.0, y or 0.0) for x, y in zip(dots.x, dots.y, strict=True))
+    ranked = sorted(every, key=abs, reverse=True)
+    listed = isinstance(bands, list) and any(isinstance(each, list) for each in bands)
+    for band, own in zip(bands if listed else [bands], ranked, strict=False):
+        if (size := _middle(band, text)) is not None:
+            at = size * own / abs(own) if own.imag else complex(size)
+            yield at.real, at.imag
 
 
 def _is_in_the_plane(claim: ClaimRecord, name: str, panel: Panel) -> bool:

@@ -4,9 +4,10 @@ import contextlib
 import functools
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from diagnostics._wording import printable
 from diagnostics.audit.judging.record import ClaimRecord
 from diagnostics.report import terminal
 
@@ -17,6 +18,8 @@ _IDLE_SECONDS = 3.0
 # Until this share is done, the time that is left is only a guess. So it is beyond the second, where
 # a claim that is not yet decided may go on for any number of longer runs.
 _TOO_EARLY, _TOO_LATE = 0.02, 0.97
+# So few open claims are named, since one of them may be what takes so long.
+_NAMED = 3
 
 
 class Live:
@@ -26,6 +29,7 @@ class Live:
         self.closing, self.several = closing, several
         self.began = self.logged = time.monotonic()
         self.share = 0.0
+        self.waiting: Sequence[str] = ()
         self.told: set[str] = set()
         self.lock = threading.Lock()
 
@@ -39,7 +43,7 @@ class Live:
             progress.BarColumn(),
             progress.TaskProgressColumn(),
             progress.TimeElapsedColumn(),
-            progress.TextColumn("{task.description}"),
+            progress.TextColumn("{task.description}", markup=False),
             console=screen,
             transient=True,
             disable=not screen.is_terminal,
@@ -49,23 +53,29 @@ class Live:
         bar.tasks[0].start_time = self.began
         return self.closing.enter_context(bar)
 
-    def advanced(self, share: float) -> None:
+    def advanced(self, share: float, waiting: Sequence[str]) -> None:
         with self.lock:
+            self.waiting = waiting
             self._show(share)
 
     def keep_showing(self, over: threading.Event) -> None:
         while not over.wait(_IDLE_SECONDS):
-            self.advanced(self.share)
+            with self.lock:
+                self._show(self.share)
 
     def _show(self, share: float) -> None:
         now, self.share = time.monotonic(), min(max(share, self.share), _TOO_LATE)
         left = "the last claims are still open" * (share >= _TOO_LATE)
         if _TOO_EARLY < share < _TOO_LATE:
             left = f"about {_duration((now - self.began) * (1 / share - 1))} left"
-        self.bar.update(self.bar.task_ids[0], completed=self.share, description=left)
+        if 0 < len(self.waiting) <= _NAMED:
+            left += printable(f" ({', '.join(self.waiting)})")
+        self.bar.update(self.bar.task_ids[0], completed=self.share, description=left.strip())
         if self.bar.disable and now - self.logged > _LOG_SECONDS:
             self.logged = now
-            terminal.say(", ".join(filter(None, (f"{self.share:.0%} done", left))), error=True)
+            terminal.say(
+                ", ".join(filter(None, (f"{self.share:.0%} done", left.strip()))), error=True
+            )
 
     def decided(self, claim: ClaimRecord) -> None:
         self.told.add(claim.name)

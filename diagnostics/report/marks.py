@@ -5,7 +5,7 @@ import re
 
 from diagnostics.audit.judging.record import ClaimRecord
 from diagnostics.measures.figure import Figure, Panel
-from diagnostics.report import claimed
+from diagnostics.report import claimed, framing
 from diagnostics.report.sensitivity import against_tolerance
 
 # A claim on these is about the panel of the complex plane.
@@ -21,7 +21,7 @@ def figures(claim: ClaimRecord) -> tuple[list[Figure], list[Figure]]:
 
 
 def _marked(claim: ClaimRecord, figure: Figure) -> Figure:
-    panels = sorted(figure.panels, key=lambda panel: _rank(claim, panel))
+    panels = sorted(framing.panels(claim, figure.panels), key=lambda panel: _rank(claim, panel))
     return dataclasses.replace(figure, panels=tuple(_with_marks(claim, each) for each in panels))
 
 
@@ -35,6 +35,10 @@ def _rank(claim: ClaimRecord, panel: Panel) -> int:
     """What the claim speaks of comes first, since a card shows only one panel."""
     if panel.xlabel == claimed.REAL_PART:
         return -bool(_OF_A_SPECTRUM & {*claim.expect} and "points" not in claim.expect)
+    if claimed.period_name(claim):
+        return -(panel.xlabel in claimed.CLOCKS)
+    if panel.ylabel == "sum" and claim.measure == "lyapunov":
+        return int(next(iter(claim.expect)) != "sum")
     watched = " ".join(str(claim.settings.get(key) or "") for key in ("when", "surface"))
     names = [*claim.expect, *re.findall(r"\w+(?:\[[^]]*\])*", watched)]
     spoken_of = panel.xlabel in claimed.CLOCKS and panel.ylabel in names

@@ -32,7 +32,7 @@ class Diary(InProcess):
     def decided(self, claim):
         self.events.append(claim.verdict)
 
-    def advanced(self, share):
+    def advanced(self, share, waiting):
         self.shares.append(share)
 
 

@@ -142,3 +142,34 @@ def test_a_plane_of_numbers_leads_with_where_the_condition_is_met():
     panel = swept({"all": True}, over={"k": [1, 2], "j": [1, 2]}, where={"x": "above 1.5"})
     (image,) = panel.layers
     assert [image.names[int(code)] for code in image.z] == ["not met", "met"] * 2
+
+
+@pytest.mark.parametrize(
+    ("measure", "name"), [("regime", "period"), ("maxima", "interval"), ("cycle", "period")]
+)
+def test_a_claimed_period_is_laid_along_a_few_swings(measure, name):
+    flow = {"x": "x*(1 - x^2 - y^2) - y", "y": "y*(1 - x^2 - y^2) + x"}
+    system = {"flow": flow, "start": {"x": 1, "y": 0}}
+    panel, _ = lead(system, {measure: {"transient": 50, "time": 200}}, {name: "6.00"})
+    times, lines = panel.layers[0].x, panel.layers[-1].x
+    assert lines[1] - lines[0] == pytest.approx(6)
+    assert times[0] <= lines[0] < lines[-1] <= times[-1] < times[0] + 8 * 2 * math.pi
+
+
+def test_a_sum_of_exponents_leads_with_its_own_course():
+    panel, _ = lead("henon", {"lyapunov": {"time": 2000}}, {"sum": "-1.20"})
+    assert panel.layers[0].y[-1] == pytest.approx(math.log(0.3), rel=1e-4)
+    assert panel.layers[-1].y == (-1.2,)
+
+
+def test_a_claimed_modulus_lies_on_the_ray_through_its_eigenvalue():
+    system = {"map": {"x": "0.3*x - 0.4*y", "y": "0.4*x + 0.3*y"}, "start": {"x": 1, "y": 0}}
+    panel, _ = lead(system, "equilibria", {"eigenvalues": [["0.250", "any"]]})
+    mark = panel.layers[-1]
+    assert (mark.x, abs(mark.y[0])) == ((0.15,), 0.2)
+
+
+def test_a_real_multiplier_is_marked_with_its_sign():
+    system = {"map": {"x": "3.2*x*(1 - x)"}, "start": {"x": 0.3}}
+    panel, _ = lead(system, "cycle", {"multipliers": ["-0.16"]})
+    assert (panel.layers[-1].x, panel.layers[-1].y) == ((-0.16,), (0.0,))

@@ -114,18 +114,14 @@ def _figure(level: LevelSet, found: Cycle, floquet: Multipliers) -> Figure:
     # A map's last state leads to its first. A flow's may have turned, and is then not its first.
     orbit = np.vstack([orbit, orbit[:1]]) if loop.system.kind.discrete else orbit
     system = level.original
-    if views.has_portrait(system):
-        shown = views.portrait(system, ("", orbit))
-    else:
-        shown = views.series(system, system.variables[0], fine.times[:-1], orbit)
+    times = np.arange(len(orbit), dtype=float) if system.kind.discrete else fine.times[:-1]
+    course = views.series(system, system.variables[0], times, orbit)
+    shown = [views.portrait(system, ("", orbit))] if views.has_portrait(system) else []
     values = np.append(floquet.values, [floquet.trivial] * found.curve.free)
     dots = layer("points", values.real, values.imag, label="multipliers", tone="alert")
     return Figure(
         "The closed orbit and its multipliers. One outside the dotted circle makes it unstable.",
-        (
-            shown,
-            Panel("real part", "imaginary part", (views.unit_circle(), dots)),
-        ),
+        (*shown, course, Panel("real part", "imaginary part", (views.unit_circle(), dots))),
     )
 
 
