@@ -12,10 +12,12 @@ _SIGNS = {"✓": "+", "✗": "x", "○": "o", "≈": "~", "◆": "#", "•": "*"
 _SIGNS |= {"±": "+-", "→": "->", "≤": "<=", "≥": ">="}
 
 
-def shown(value: Any, error: Any = None, digits: int = 6, interval: Any = None) -> str:
+def shown(
+    value: Any, error: Any = None, digits: int = 6, interval: Any = None, *, bracket: bool = False
+) -> str:
     """A value, with its standard error if that reaches the digits shown.
 
-    An interval that lies mostly to one side of the value is given by its ends.
+    A `bracket`, or an interval that lies mostly to one side of the value, is given by its ends.
     """
     if isinstance(value, list | tuple):
         errors, ends = (
@@ -42,14 +44,16 @@ def shown(value: Any, error: Any = None, digits: int = 6, interval: Any = None) 
         low, high = interval
         reach = f"{rounded(low)} or more" if high is None else f"{rounded(high)} or less"
         return f"{rounded(value)} ({reach})"
-    if _lopsided(value, interval):
+    if _is_closed(interval) and (bracket or _lopsided(value, interval)):
         return f"{rounded(value)} ({rounded(interval[0])} to {rounded(interval[1])})"
     return f"{rounded(value)} ± {float(f'{error:.2g}'):g}"
 
 
-def _lopsided(value: float, interval: Any) -> bool:
-    if not isinstance(interval, list) or [*map(type, interval)] != [float, float]:
-        return False
+def _is_closed(interval: Any) -> bool:
+    return isinstance(interval, list) and [*map(type, interval)] == [float, float]
+
+
+def _lopsided(value: float, interval: list[float]) -> bool:
     near, far = sorted((value - interval[0], interval[1] - value))
     return bool(far > _LOPSIDED * near)
 

@@ -167,13 +167,22 @@ def gathered(name: str, sweep: Sweep, readings: Sequence[Reading]) -> Quantity:
     each = [quantity_at(reading, own) for reading in readings]
     if how == "each":
         return Quantity(tuple(each))
+    ordered = each[::-1] if how == "falling" else each
+    sure = [found for found in ordered if found.interval and not _doubt(found)]
+    if how in ("rising", "falling") and len(sure) > 1 and False in _steps(sure):
+        # No value in between could make up for that.
+        return Quantity(False)
     for point, found in zip(sweep.points(), each, strict=True):
-        if reason := found.unsure or (found.search and found.search.loss):
+        if reason := _doubt(found):
             return unsure(f"at {shown(point)}, {reason}")
     search = _sample(sweep) or next((found.search for found in each if found.search), None)
     if how in ("min", "max"):
         return _extreme(each, sweep, 1 if how == "max" else -1, search)
-    return _rising(each if how == "rising" else each[::-1], search)
+    return _rising(ordered, search)
+
+
+def _doubt(found: Quantity) -> str:
+    return found.unsure or (found.search.loss if found.search else "")
 
 
 def _extreme(each: list[Quantity], sweep: Sweep, way: int, search: Search | None) -> Quantity:
@@ -215,18 +224,27 @@ def _rising(each: list[Quantity], search: Search | None) -> Quantity:
         return unsure(
             "at some values there is none. Leave those out, or state `transient` and `time`"
         )
-    sizes = [max(abs(found.value or 0.0), found.scale or 0.0) for found in each]
-    whole = max(low for low, _ in spans) - min(high for _, high in spans)
-    slacks = (_LEVEL * max(min(whole, max(pair)), 0.0) for pair in pairwise(sizes))
-    steps = [
-        _order(a[1] <= b[0] + slack, b[1] + slack < a[0])
-        for (a, b), slack in zip(pairwise(spans), slacks, strict=True)
-    ]
-    noise = _ROUNDING * max(sizes[0], sizes[-1])
+    steps = _steps(each)
+    noise = _ROUNDING * max(_size(each[0]), _size(each[-1]))
     steps.append(_order(spans[0][1] + noise < spans[-1][0], spans[-1][1] <= spans[0][0]))
     if (truth := every(steps)) is None:
         return unsure("neighbouring intervals overlap. Take larger steps, or leave out a plateau")
     return Quantity(truth, search=search if truth else None)
+
+
+def _steps(each: list[Quantity]) -> list[Truth]:
+    """Whether it does not fall from each to the next."""
+    spans, sizes = [found.interval for found in each if found.interval], map(_size, each)
+    whole = max(low for low, _ in spans) - min(high for _, high in spans)
+    slacks = (_LEVEL * max(min(whole, max(pair)), 0.0) for pair in pairwise(sizes))
+    return [
+        _order(a[1] <= b[0] + slack, b[1] + slack < a[0])
+        for (a, b), slack in zip(pairwise(spans), slacks, strict=True)
+    ]
+
+
+def _size(found: Quantity) -> float:
+    return max(abs(found.value or 0.0), found.scale or 0.0)
 
 
 def _order(surely: bool, surely_not: bool) -> Truth:

@@ -1,5 +1,6 @@
 """Pictures of an orbit that several measures use as evidence."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
+from diagnostics.systems.tokens import NUMBER
 
 _SAMPLES = 3000
 # More steps than this on one time axis make a solid block of ink.
@@ -20,6 +22,7 @@ _LEGIBLE_STEPS, _LEGIBLE_ITERATIONS = 1500, 150
 # So do more swings than this, each of which may take few steps. Below that share, none is seen.
 _LEGIBLE_SWINGS, _FLAT = 50, 1e-9
 _MOST_PANELS, _MOST_WORDS = 4, 12
+_ALIKE = 1e-6
 
 
 def orbit(
@@ -74,6 +77,34 @@ def portrait(system: System, *orbits: tuple[str, Array]) -> Panel:
         for label, states in orbits
     )
     return Panel(names[0], names[1], tuple(layers), zlabel="".join(names[2:]))
+
+
+def zeros(x: Array, y: Array) -> list[Layer]:
+    """A line at 0 for an axis on which the points coincide, lest it show only their rounding."""
+    across, up = (len(each) and np.ptp(each) <= _ALIKE * np.abs(each).max() for each in (x, y))
+    lines = layer("vline", [0], tone="guide"), layer("hline", y=[0], tone="guide")
+    return [line for line, alike in zip(lines, (across, up), strict=True) if alike]
+
+
+def places(system: System, points: Array, labels: tuple[str, ...]) -> list[Panel]:
+    """The first few variables, two to a panel."""
+    names, x = system.variables[:_MOST_PANELS], points[:, 0]
+    if len(names) == 1:
+        return [Panel(names[0], "", (layer("marks", x, 0 * x, names=labels), *zeros(x, x[:0])))]
+    pairs = [(0, 1), *{3: [(0, 2)], 4: [(2, 3)]}.get(len(names), [])]
+    return [
+        Panel(names[i], names[j], (layer("marks", a, b, names=labels), *zeros(a, b)))
+        for i, j in pairs
+        for a, b in [points.T[[i, j]]]
+    ]
+
+
+def levels(condition: str, name: str) -> list[Layer]:
+    """A line where a condition compares that variable with a plain number."""
+    found = re.findall(
+        rf"(?:^|and |or ){re.escape(name)} *[<>]=? *(-?{NUMBER})(?= and| or|$)", condition
+    )
+    return [layer("hline", y=[*map(float, found)], label="the level", tone="guide")] * bool(found)
 
 
 def attractor(

@@ -75,6 +75,10 @@ class Quantity:
         return self.error > 0 and not self.definite
 
     @property
+    def is_bracket(self) -> bool:
+        return self.definite and self.bounds is not None
+
+    @property
     def interval(self) -> tuple[float, float] | None:
         if self.bounds or not is_number(self.value):
             return self.bounds

@@ -40,6 +40,11 @@ def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
     return [each for each in every if each.x or each.y]
 
 
+def on_a_line(claim: ClaimRecord, name: str) -> Layer:
+    values = _values(claim.bands.get(name), claim.expect[name])
+    return layer("vline", list(values), label="claimed", tone="claimed")
+
+
 def period_name(claim: ClaimRecord) -> str:
     """That of a period, if the claim begins with one."""
     name = next(iter(claim.expect), "") if claim.measure != "regime" else "period"
@@ -57,7 +62,9 @@ def _periods(claim: ClaimRecord, name: str, panel: Panel) -> list[Layer]:
         return []
     first, last = course[0][0], course[-1][0]
     if isinstance(found, int | float) and claim.measure != "cycle":
-        first = max((each for each in course if each[0] <= first + found), key=lambda at: at[1])[0]
+        triples = zip(course, course[1:], course[2:], strict=False)
+        tops = [(b[1], b[0]) for a, b, c in triples if a[1] < b[1] >= c[1] and a[0] < first + found]
+        first = max(tops, default=(0.0, first))[1]
     count = min(max(int((last - first) / period), 1), _MOST_LINES)
     times = [first + each * period for each in range(count + 1)]
     return [layer("vline", times, label="a claimed period apart", tone="claimed")]
@@ -103,7 +110,7 @@ def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
     if name in ("time", "times", "median"):
         return CLOCKS
     if name in ("min", "max"):
-        return () if settings.get("read") else (settings.get("of"),)
+        return (settings.get("read") or settings.get("of"),)
     if name in ("largest", "spectrum"):
         return ("estimate",)
     if name in ("frequencies", "dominant"):
@@ -160,9 +167,10 @@ def _places(claim: ClaimRecord, panel: Panel) -> list[_Place]:
                 found += _by_modulus(row, text, dots)
         elif claim.sweep and name == f"each_{panel.ylabel}":
             found += zip(panel.layers[0].x, (_middle(each, text) for each in rows), strict=False)
-        elif _is_in_the_plane(claim, name, panel):
-            pairs = (row[:2] for row in rows if isinstance(row, list) and len(row) > 1)
-            found += [(_middle(x, text), _middle(y, text)) for x, y in pairs]
+        elif columns := _columns(claim, name, panel):
+            whole = (row for row in rows if isinstance(row, list) and len(row) > max(columns))
+            i, j = columns
+            found += [(_middle(row[i], text), _middle(row[j], text)) for row in whole]
     return [(x, y) for x, y in found if x is not None and y is not None]
 
 
@@ -177,9 +185,9 @@ def _by_modulus(bands: Any, text: str, dots: Layer) -> Iterator[_Place]:
             yield at.real, at.imag
 
 
-def _is_in_the_plane(claim: ClaimRecord, name: str, panel: Panel) -> bool:
-    """Whether it is a list of points, whose first two coordinates are the panel's."""
-    over, axes = claim.settings.get("over"), [panel.xlabel, panel.ylabel]
-    if claim.measure == "curve":
-        return isinstance(over, dict) and list(over) == axes
-    return name == "points" and claim.system is not None and [*claim.system.start][:2] == axes
+def _columns(claim: ClaimRecord, name: str, panel: Panel) -> list[int]:
+    """Which of the coordinates are the panel's, if it is a list of points."""
+    start = claim.system.start if name == "points" and claim.system else None
+    named = claim.settings.get("over") if claim.measure == "curve" else start
+    every, axes = [*named] if isinstance(named, dict) else [], (panel.xlabel, panel.ylabel)
+    return [every.index(each) for each in axes] if {*axes} <= {*every} else []

@@ -22,6 +22,8 @@ _DASHES = ("-", "--", "-.", (0, (1, 1)))
 _MARKERS = "os^Dvx+"
 _FILLS = ("#cfe3f3", "#f3c9a0", "#bfe3d0", "#e8c4dc", "#f5eea3", "#d9d9d9", "#8fb8de")
 _HATCHES = ("", "///", "...", "\\\\\\", "xx", "--", "||", "++")
+# These look the same in every panel, and like nothing else.
+_ANSWERS = {"met": ("#7f93a8", ""), "not met": ("#ffffff", "//"), "undecided": ("#ececec", "oo")}
 # More points than this are stored as pixels, which keeps the file small and quick to show.
 _MOST_VECTOR_POINTS, _FEW, _FEW_COLUMNS = 1500, 12, 80
 # A strip of no more values than this has a dot at each, lest it pass for a continuum.
@@ -117,8 +119,7 @@ def _drawn(panel: Panel) -> tuple[Figure, Any]:
     longest = max(map(len, legend), default=0)
     columns = 3 if longest < 18 else 2 if longest < 30 else 1
     below = _LEGEND_ROW * -(-len(legend) // columns)
-    strip = any(each.kind == "image" and len(each.y) == 1 for each in panel.layers)
-    inner, above = 0.45 if strip else 2.6, 0.3 if panel.title else 0.15
+    inner, above = 0.45 if _is_strip(panel) else 2.6, 0.3 if panel.title else 0.15
     height = below + 0.55 + inner + above
     figure.set_size_inches(_WIDTH, height)
     scaled = any(each.kind == "image" and not each.names for each in panel.layers)
@@ -143,7 +144,15 @@ def _drawn(panel: Panel) -> tuple[Figure, Any]:
     return figure, axes
 
 
+def _is_strip(panel: Panel) -> bool:
+    return not panel.ylabel or any(
+        each.kind == "image" and len(each.y) == 1 for each in panel.layers
+    )
+
+
 def _label(axes: Any, panel: Panel) -> None:
+    if _is_strip(panel):
+        axes.set_yticks([])
     axes.set(xlabel=_text(panel.xlabel), ylabel=_text(panel.ylabel, 40))
     axes.set_title(_text(panel.title), fontsize=9, y=1.0)
     if panel.zlabel:
@@ -277,8 +286,6 @@ def _edges(centres: Any) -> Any:
 def _image(figure: Figure, axes: Any, layer: Layer) -> dict[str, Any]:
     x, y = np.array(layer.x, dtype=float), np.array(layer.y, dtype=float)
     z = np.array(layer.z, dtype=float).reshape(len(y), len(x))[np.argsort(y)][:, np.argsort(x)]
-    if len(y) == 1:
-        axes.set_yticks([])
     if len(y) == 1 and len(x) <= _MOST_TICKED:
         axes.plot(x, y.repeat(len(x)), "o", color="black", ms=2.5, zorder=3)
     x, y = _edges(np.sort(x)), _edges(np.sort(y))
@@ -296,11 +303,9 @@ def _image(figure: Figure, axes: Any, layer: Layer) -> dict[str, Any]:
         return {}
     legend = {}
     for code, name in enumerate(layer.names):
-        look = {
-            "facecolor": _FILLS[code % len(_FILLS)],
-            "hatch": _HATCHES[code % len(_HATCHES)],
-            "edgecolor": "#444444",
-        }
+        usual = _FILLS[code % len(_FILLS)], _HATCHES[code % len(_HATCHES)]
+        fill, hatch = _ANSWERS.get(name, usual)
+        look = {"facecolor": fill, "hatch": hatch, "edgecolor": "#444444"}
         # Each cell's value at its own two edges, so that borders follow the cells exactly.
         mask = np.repeat(np.repeat(z == code, 2, axis=0), 2, axis=1).astype(float)
         region = axes.contourf(

@@ -1,19 +1,40 @@
-"""Panels made over to show what a claim is about. They depend on no expected value."""
+"""Panels made to show what a claim is about. Only their marks depend on an expected value."""
 
 import dataclasses
 
 from diagnostics.audit.judging.record import ClaimRecord
-from diagnostics.measures.figure import Layer, Panel
+from diagnostics.measures.figure import Figure, Layer, Panel, layer
 from diagnostics.report import claimed
 
 # So many periods still show the shape of each.
 _PERIODS = 6
+_MOST_NUMBERS = 2
 
 
 def panels(claim: ClaimRecord, own: tuple[Panel, ...]) -> list[Panel]:
     if claim.sweep:
         return [_titled(claim, each) for each in own]
     return [*_sum(claim, own), *(_a_few_periods(claim, each) for each in own)]
+
+
+def number_lines(claim: ClaimRecord) -> list[Figure]:
+    """For a claim whose numbers are no places in its own figure."""
+    numbers = [name for name in claim.expect if isinstance(claim.measured.get(name), float)]
+    lines = [_number_line(claim, name) for name in numbers if claimed.on_a_line(claim, name).x]
+    caption = "What is claimed beside what was found, with the span that was graded."
+    return [Figure(caption, tuple(lines[:_MOST_NUMBERS]))] if lines else []
+
+
+def _number_line(claim: ClaimRecord, name: str) -> Panel:
+    value, ends = claim.measured[name], claim.intervals.get(name)
+    span = [each for each in ends if isinstance(each, float)] if isinstance(ends, list) else []
+    layers = (
+        layer("vline", [0], tone="guide"),
+        layer("band", span, [-1] * len(span), [1] * len(span), tone="guide"),
+        layer("points", [float(str(value))], [0], label="found"),
+        claimed.on_a_line(claim, name),
+    )
+    return Panel(str(claim.noun(name)).rstrip(","), "", layers)
 
 
 def _titled(claim: ClaimRecord, panel: Panel) -> Panel:

@@ -1,6 +1,7 @@
 """A claim's figures as the page shows them: the lead first, with the claimed value marked."""
 
 import dataclasses
+import math
 import re
 
 from diagnostics.audit.judging.record import ClaimRecord
@@ -10,6 +11,9 @@ from diagnostics.report.sensitivity import against_tolerance
 
 # A claim on these is about the panel of the complex plane.
 _OF_A_SPECTRUM = {"eigenvalues", "imaginary", "multipliers", "types", "unstable"}
+_CROSSES = ("points", "claimed")
+# Points that differ by this share can be told apart by eye.
+_SEEN = 0.01
 
 
 def figures(claim: ClaimRecord) -> tuple[list[Figure], list[Figure]]:
@@ -17,12 +21,29 @@ def figures(claim: ClaimRecord) -> tuple[list[Figure], list[Figure]]:
     every = [*claim.figures, *filter(None, [against_tolerance(claim)])]
     leading = [each for each in every if each.lead] or every[:1]
     rest = [each for each in every if not any(each is own for own in leading)]
-    return [_marked(claim, each) for each in leading], rest
+    marked = [_marked(claim, each) for each in leading]
+    layers = (own for each in marked for panel in each.panels for own in panel.layers)
+    unmarked = marked and not any(each.tone == "claimed" for each in layers)
+    return marked + (framing.number_lines(claim) if unmarked else []), rest
 
 
 def _marked(claim: ClaimRecord, figure: Figure) -> Figure:
-    panels = sorted(framing.panels(claim, figure.panels), key=lambda panel: _rank(claim, panel))
-    return dataclasses.replace(figure, panels=tuple(_with_marks(claim, each) for each in panels))
+    panels = (_with_marks(claim, each) for each in framing.panels(claim, figure.panels))
+    ranked = sorted(panels, key=lambda panel: (_rank(claim, panel), -_miss(panel)))
+    return dataclasses.replace(figure, panels=tuple(ranked))
+
+
+def _miss(panel: Panel) -> bool:
+    """Whether a claimed point can be seen to lie apart from all that were found."""
+    found, crosses = (
+        [at for each in panel.layers if keep(each) for at in zip(each.x, each.y, strict=True)]
+        for keep in (lambda own: own.kind == "marks", lambda own: (own.kind, own.tone) == _CROSSES)
+    )
+
+    def near(a: float | None, b: float | None) -> bool:
+        return math.isclose(a or 0.0, b or 0.0, rel_tol=_SEEN)
+
+    return bool(found) and any(not any(all(map(near, a, b)) for b in found) for a in crosses)
 
 
 def _with_marks(claim: ClaimRecord, panel: Panel) -> Panel:

@@ -47,10 +47,16 @@ def expected(claim: ClaimRecord) -> str:
     return "; ".join(f"{name}: {text}" for name, text in claim.expect.items())
 
 
-def measured(claim: ClaimRecord) -> str:
-    return "; ".join(
-        f"{name}: {claim.stated(name)}" for name in claim.shown if name in claim.measured
-    )
+def measured(claim: ClaimRecord, *, worded: bool = False) -> str:
+    """If `worded`, a sweep's `all` and `any` tell how often its condition holds."""
+
+    def told(name: str) -> str:
+        if worded and claim.sweep and name in ("all", "any") and "count" in claim.measured:
+            count, points = claim.measured["count"], claim.sweep["points"]
+            return f"its condition holds at {count} of {points} values"
+        return f"{name}: {claim.stated(name)}"
+
+    return "; ".join(dict.fromkeys(told(name) for name in claim.shown if name in claim.measured))
 
 
 def claim_rows(record: Record) -> list[Row]:

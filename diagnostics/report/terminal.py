@@ -78,7 +78,7 @@ def print_verdict(claim: ClaimRecord, *, with_case: bool = False) -> None:
         f"  {summary.VERDICTS[claim.verdict][0]} {claim.verdict:<9} ",
         _STYLES[claim.verdict],
     )
-    value = f"  {tables.measured(claim)}" if claim.expect else ""
+    value = f"  {tables.measured(claim, worded=True)}" if claim.expect else ""
     say(
         verdict,
         claim.id,

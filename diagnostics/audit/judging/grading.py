@@ -1,21 +1,18 @@
 """From measurements to a verdict. Nothing here sees the verdict on record."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from diagnostics._wording import counted, digits, shown
+from diagnostics._wording import counted, shown
 from diagnostics.audit.judging import advice, conventions, drifting, replication
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.contrary import Contrary, Why
 from diagnostics.audit.judging.record import Verdict
-from diagnostics.claims.expectation import Expectation
-from diagnostics.claims.judgement import Standing, Truth
-from diagnostics.claims.sweeps import COUNTING
+from diagnostics.audit.judging.telling import compared, stated
+from diagnostics.claims.judgement import Standing
 from diagnostics.numerics.quantity import Quantity
 from diagnostics.solvers.base import Status
 
-_HOW_OFTEN = ("all", "any", "count")
 _STATE_TIME = "But the orbit is still on its way when the default `time` ends. State `time`."
 _STATE_WAIT = "State `transient`, or ask `regime`."
 _TOO_LONG = " For the rate or shares of steady growth, end `transient` and `time` before that."
@@ -63,7 +60,7 @@ def grade(
     if reference.holds:
         verdict, reason = _holding(reference)
         return verdict, reason + advice.held_at_zero(claim)
-    wrong = _compared(reference, lambda truth: truth is False)
+    wrong = compared(reference, lambda truth: truth is False)
     if standing == Standing.IMPRECISE:
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
     if source := replication.source(reference, replicas):
@@ -118,7 +115,7 @@ def _with_another_span(reference: Answer, other: Answer) -> str:
 
 
 def _as_it_stands(answer: Answer) -> str:
-    return _compared(answer, lambda truth: truth == answer.holds)
+    return compared(answer, lambda truth: truth == answer.holds)
 
 
 def too_early(answer: Answer) -> bool:
@@ -175,15 +172,15 @@ def _only_measured(reference: Answer) -> str:
 
 
 def _holding(reference: Answer) -> tuple[Verdict, str]:
-    compared, judgements = _compared(reference, lambda truth: True), reference.judgements.values()
+    told, judgements = compared(reference, lambda truth: True), reference.judgements.values()
     whys = "; ".join(filter(None, dict.fromkeys(each.why for each in judgements)))
     if reference.judgement.standing == Standing.ESTABLISHED:
         how = "It is proved" if reference.proved else "It holds in both references"
-        return "confirmed", f"{how}: {compared}."
+        return "confirmed", f"{how}: {told}."
     limits = f"{'It is no proof:' if whys.startswith('we looked') else 'But'} {whys}."
     if reference.claim.format == 1:
-        return "confirmed", f"It holds in both references: {compared}. {limits}"
-    return "consistent", f"A fair test did not contradict it: {compared}. {limits}"
+        return "confirmed", f"It holds in both references: {told}. {limits}"
+    return "consistent", f"A fair test did not contradict it: {told}. {limits}"
 
 
 def _failing(
@@ -199,7 +196,11 @@ def _failing(
     if reference.proved:
         return "refuted", f"It is proved false: {wrong}."
     told = [answer.holds_beside(reference) is not None for answer in grid]
-    others = " and holds under no solver" if all(told) else " and under each solver that could tell"
+    others = (
+        " and holds under no solver tried"
+        if all(told)
+        else " and under each solver that could tell"
+    )
     return "refuted", f"It fails in both references{others * any(told)}: {wrong}."
 
 
@@ -222,75 +223,6 @@ def format_warnings(reference: Answer) -> list[str]:
         for name, own in strict.judgements.items()
         if says[own.standing] != says[reference.judgements[name].standing]
     ]
-
-
-def stated(found: Quantity, want: Expectation | None = None) -> str:
-    """A quantity with as many digits as the expectation needs."""
-    if found.value is None and found.bounds:
-        return f"beyond {shown(found.bounds[0])}"
-    if want and want.is_complex:
-        return _as_complex(found, digits(want.text))
-    return shown(found.plain, errors(found), digits(want.text) if want else 6, interval(found))
-
-
-def _as_complex(found: Quantity, places: int) -> str:
-    if isinstance(found.value, tuple):
-        return shown([_as_complex(each, places) for each in found.value])
-    if not (found.parts and all(isinstance(each.value, float) for each in found.parts)):
-        return shown(found.value, None, places)
-    return f"{found.parts[0].value:.{places}g}{found.parts[1].value:+.{places}g}i"
-
-
-def errors(found: Quantity) -> Any:
-    return [errors(each) for each in found.value] if isinstance(found.value, tuple) else found.error
-
-
-def interval(found: Quantity) -> Any:
-    if isinstance(found.value, tuple):
-        return [interval(each) for each in found.value]
-    return found.interval and [end if math.isfinite(end) else None for end in found.interval]
-
-
-def _compared(answer: Answer, wanted: Callable[[Truth], bool]) -> str:
-    names = [name for name, own in answer.judgements.items() if wanted(own.truth)]
-    # "The first such value" means nothing until the condition has been told.
-    telling = [name for name in names if answer.claim.where and name in _HOW_OFTEN]
-    untold = answer.claim.where and not telling and COUNTING.keys() & names
-    told = [_found(answer, name) for name in dict.fromkeys(telling + names)]
-    return "; ".join([_how_often(answer), *told] if untold else told)
-
-
-def _found(answer: Answer, name: str) -> str:
-    claim, want, found = answer.claim, answer.claim.expect[name], answer.quantities[name]
-    if claim.where and name in ("all", "any"):
-        return _over_the_sweep(answer, name)
-    value = stated(found, want)
-    told = claim.noun(name).has(value)
-    if claim.where and name == "count":
-        told = _how_often(answer)
-    return (
-        told
-        if value == want.text or isinstance(found.value, bool)
-        else f"{told} (expected {want.text})"
-    )
-
-
-def _how_often(answer: Answer) -> str:
-    claim, truths = answer.claim, answer.claim.truths(answer.readings)
-    untold = f" ({truths.count(None)} more cannot be told)" * (None in truths)
-    return f"{claim.condition} at {truths.count(True)} of {counted(len(truths), 'value')}{untold}"
-
-
-def _over_the_sweep(answer: Answer, name: str) -> str:
-    """How many values meet the condition, with one that settles the matter if there is one."""
-    claim = answer.claim
-    truths, points = claim.truths(answer.readings), claim.sweep.points() if claim.sweep else []
-    told = _how_often(answer)
-    if (settling := name == "any") not in truths:
-        return told
-    return (
-        f"{told}, {'such as' if settling else 'but not at'} {shown(points[truths.index(settling)])}"
-    )
 
 
 def agreeing_from(reference: Answer, grid: Sequence[Answer]) -> float | None:

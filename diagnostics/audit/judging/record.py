@@ -131,9 +131,10 @@ class ClaimRecord(_Part):
 
     `reason` is the verdict in a sentence. `expect` is as typed, and `bands` gives each numeric
     expectation as [low, high]. `errors` are standard errors; `intervals` are the [low, high] that
-    the grader compared with the bands. A null end is unbounded. `doubts` say why a measured
-    value cannot be trusted. `defaults` names the settings that
-    the claim left to us. `agree_from` is the loosest rtol from which every solver agrees with the
+    the grader compared with the bands. A null end is unbounded. Those of the `brackets` come from
+    a search, not from statistics. `doubts` say why a measured value cannot be trusted. `defaults`
+    names the settings that the claim left to us.
+    `agree_from` is the loosest rtol from which every solver agrees with the
     references. `no_grid` says why there is no solver grid, and `not_run` has the cells
     that were left out because two looser ones had agreed. `hash` changes when the question does.
 
@@ -160,6 +161,7 @@ class ClaimRecord(_Part):
     measured: Table = {}
     errors: Table = {}
     intervals: Table = {}
+    brackets: list[str] = []
     doubts: dict[str, str] = {}
     measure: str = ""
     settings: Table = {}
@@ -236,6 +238,7 @@ class ClaimRecord(_Part):
             source.errors.get(name),
             max(fewest, digits(self.expect.get(name, ""))),
             None if run else ends,
+            bracket=name in self.brackets,
         )
 
 

@@ -74,6 +74,10 @@ def _diagram(reference: Answer, theirs: Sequence[Answer], sweep: Sweep) -> Figur
         "turns to repeat; a filled band never repeats."
     )
     caption += " Beside it is the diagram that the authors' solver gives." * bool(theirs)
+    if (claim := reference.claim).where and not theirs:
+        strip = _condition(values, [0], claim.truths(reference.readings))
+        panels.append(Panel(name, "condition", (strip,)))
+        caption += f" The strip shows where {claim.condition}."
     return Figure(caption, tuple(panels))
 
 

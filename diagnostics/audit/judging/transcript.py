@@ -10,7 +10,7 @@ from typing import Any
 from diagnostics._shipped import shipped_cases
 from diagnostics._store import digest
 from diagnostics._wording import shown
-from diagnostics.audit.judging import advice, dying, grading, replication
+from diagnostics.audit.judging import advice, dying, grading, replication, telling
 from diagnostics.audit.judging.answer import Answer, agreed
 from diagnostics.audit.judging.contrary import Contrary
 from diagnostics.audit.judging.record import (
@@ -67,11 +67,11 @@ def record_claim(findings: Findings) -> ClaimRecord:
     pair, grid, varied = findings.references, findings.grid, findings.varied
     reference, theirs = agreed(*pair), findings.replicas
     # What a run too short to tell gives is not its solver's doing.
-    telling = () if findings.grid_too_short and reference.holds is False else grid
+    counting = () if findings.grid_too_short and reference.holds is False else grid
     verdict, reason = grading.grade(
-        reference, telling, theirs, cut_short=findings.cut_short, contrary=findings.contrary
+        reference, counting, theirs, cut_short=findings.cut_short, contrary=findings.contrary
     )
-    others = (*theirs, *telling, *varied)
+    others = (*theirs, *counting, *varied)
     differing = list(dict.fromkeys(each.label for each in others if each.differs(reference)))
     found = reference.quantities if reference.measured else {}
     settings = claim.question.settings.model_dump(mode="json")
@@ -85,7 +85,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         reason=reason if findings.contrary else reason + dying.remark(reference) + effort,
         sensitive=bool(differing),
         sensitive_to=differing,
-        agree_from=grading.agreeing_from(reference, telling),
+        agree_from=grading.agreeing_from(reference, counting),
         says=entry.says,
         at=entry.at,
         whose=entry.whose,
@@ -94,8 +94,9 @@ def record_claim(findings: Findings) -> ClaimRecord:
         expect={name: want.text for name, want in claim.expect.items()},
         bands={name: want.band for name, want in claim.expect.items()},
         measured=_table(found, lambda each: each.plain),
-        errors=_table(found, grading.errors),
-        intervals=_table(found, grading.interval),
+        errors=_table(found, telling.errors),
+        intervals=_table(found, telling.interval),
+        brackets=[name for name, each in found.items() if each.is_bracket],
         doubts={name: each.unsure for name, each in found.items() if each.unsure},
         measure=claim.measure_name,
         settings=settings,
@@ -120,7 +121,7 @@ def record_claim(findings: Findings) -> ClaimRecord:
         proved=reference.proved,
         enclosures={name: ends for name, ends in _table(found, _enclosure).items() if ends},
         complex={
-            name: grading.stated(found[name], want)
+            name: telling.stated(found[name], want)
             for name, want in claim.expect.items()
             if want.is_complex and name in found
         },
@@ -158,7 +159,7 @@ def _table(found: Mapping[str, Quantity], read: Callable[[Quantity], Any]) -> di
 
 def _enclosure(found: Quantity) -> Any:
     if not isinstance(found.value, tuple):
-        return grading.interval(found) if found.proved and isinstance(found.value, float) else None
+        return telling.interval(found) if found.proved and isinstance(found.value, float) else None
     inner = [_enclosure(each) for each in found.value]
     return inner if any(inner) else None
 
@@ -200,7 +201,7 @@ def _run(own: Answer, reference: Answer | None) -> Run:
         holds=own.holds_beside(reference) if reference else own.holds,
         differs=bool(reference and own.differs(reference)),
         measured=_table(kept, lambda each: each.plain),
-        errors={name: error for name, error in _table(kept, grading.errors).items() if error},
+        errors={name: error for name, error in _table(kept, telling.errors).items() if error},
         doubt=next(
             (kept[name].unsure for name in claim.expect if name in kept and kept[name].unsure),
             own.readings[0].doubt,

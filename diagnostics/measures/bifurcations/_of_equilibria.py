@@ -22,6 +22,10 @@ from diagnostics.systems.seams import seamless
 from diagnostics.systems.system import System
 
 _NOT_TRANSCRITICAL = "the point is not transcritical. Expect `criticality`"
+_BORN = {
+    "supercritical": ["The first is supercritical: nearby orbits go over to what branches off."],
+    "subcritical": ["The first is subcritical: what branches off is unstable."],
+}
 _IN_POLAR_FORM = Search(
     "at the one variable that the equations depend on",
     open_ended=True,
@@ -53,7 +57,8 @@ def bifurcations(system: System, solver: Solver, chosen: Settings, budget: int =
             return []
         diagram = Diagram(level.system, chosen.parameter, chosen.between)
         diagram.add_equilibria(*found.drawn(chosen.type))
-        return [diagram.figure()]
+        word = quantities["criticality"]
+        return [diagram.figure(_BORN.get("" if word.unsure else word.value, ()))]
 
     return Reading(quantities, draw=draw)
 

@@ -273,9 +273,7 @@ def _widths(system: System, chosen: Settings) -> Array:
 
 
 def _figure(system: System, points: Array, types: list[Typed]) -> Figure:
-    names, labels = system.variables, tuple(str(n) for n in range(1, len(points) + 1))
-    up = points[:, min(len(names) - 1, 1)] if len(names) > 1 else np.zeros(len(points))
-    places = Panel(names[0], "".join(names[1:2]), (layer("marks", points[:, 0], up, names=labels),))
+    labels = tuple(str(n) for n in range(1, len(points) + 1))
     dots = [
         layer("points", own.values.real, own.values.imag, label=f"{label}: {own.kind.value}")
         for label, own in zip(labels[:8], types, strict=False)
@@ -283,11 +281,12 @@ def _figure(system: System, points: Array, types: list[Typed]) -> Figure:
     edge = layer("vline", [0], tone="guide")
     if system.kind.discrete:
         edge = views.unit_circle()
+    spectra = Panel("real part", "imaginary part", (edge, *dots))
     caption = (
         "Where each equilibrium lies, and its eigenvalues. It is stable when all of them lie "
         + ("inside the dotted circle." if system.kind.discrete else "left of the dotted line.")
     )
-    return Figure(caption, (places, Panel("real part", "imaginary part", (edge, *dots))))
+    return Figure(caption, (*views.places(system, points, labels), spectra))
 
 
 def _of_delays(chosen: Settings) -> dict[str, Yields]:

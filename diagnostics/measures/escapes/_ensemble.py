@@ -23,6 +23,7 @@ from diagnostics.systems.system import System
 
 # Starts of a map in one batch: milliseconds of work.
 _MAP_BATCH = 2**14
+_STEPS, _LAST_STEPS = 400, 40
 # A share is still rising if the span's second half adds more than this, and than so many starts.
 _MATERIAL, _STRAGGLERS = 0.02, 2
 # So many starts stand for all of their fate. One that is still setting out has taken few steps.
@@ -140,8 +141,11 @@ def _runaway(system: System, solver: Solver, chosen: Settings, rows: Array) -> S
 
 def survival_curve(found: Ensemble, chosen: Settings, clock: str) -> Figure:
     times = np.sort(found.times[np.isfinite(found.times)])
-    moments, total = np.unique(np.concatenate([[0.0], times, [chosen.time]])), len(found.times)
-    moments = moments[np.unique(np.linspace(0, len(moments) - 1, 400).astype(int))]
+    total = len(found.times)
+    moments = np.unique(np.concatenate([[0.0], times, [chosen.time] * (len(times) < total)]))
+    # On the logarithmic scale, each of the last escapes makes a step that shows.
+    evenly = np.linspace(0, len(moments) - 1, _STEPS).astype(int)
+    moments = np.union1d(moments[evenly], moments[-_LAST_STEPS:])
     alive = total - times.searchsorted(moments, "right")
     low, high = np.array([share(int(count), total).bounds for count in alive]).T
     layers = (

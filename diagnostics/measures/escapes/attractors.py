@@ -30,6 +30,8 @@ from diagnostics.systems.uneven import uneven
 
 # More than this are taken for a continuum, as in a conservative system.
 _MOST_ATTRACTORS = 30
+# A coordinate below this share of its size is drawn as 0.
+_ROUNDING = 1e-9
 # Orbits leave each equilibrium from this share of the sizes away, and in so many directions.
 _BESIDE, _DIRECTIONS = 1e-4, 8
 # So many that one start each has reached are tried from this share of the sizes to either side.
@@ -235,12 +237,10 @@ def _around(atlas: Atlas, point: Array) -> list[Array]:
 def _portraits(atlas: Atlas, names: dict[int, str]) -> Panel:
     variables = atlas.system.variables
     clouds = {name: atlas.attractors[index].cloud.states[:2000] for index, name in names.items()}
-    layers = (
-        layer(
-            "points", states[:, 0], states[:, 1] if variables[1:] else 0 * states[:, 0], label=name
-        )
-        for name, states in clouds.items()
-    )
+    layers = []
+    for name, states in clouds.items():
+        x, *rest = np.where(np.abs(states) > _ROUNDING * atlas.sizes, states, 0.0).T
+        layers.append(layer("points", x, rest[0] if rest else 0 * x, label=name))
     return Panel(variables[0], "".join(variables[1:2]), tuple(layers))
 
 

@@ -43,7 +43,11 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         )
         ends = np.append(times, run.time), np.vstack([states, run.state])
         watched = parse(chosen.when).names() if chosen.when else ()
-        return [Figure(caption, views.each_variable(system, *ends, *marks, first=watched))]
+        panels = (
+            replace(each, layers=(*each.layers, *views.levels(chosen.when or "", each.ylabel)))
+            for each in views.each_variable(system, *ends, *marks, first=watched)
+        )
+        return [Figure(caption, tuple(panels))]
 
     search = runaway(system, solver, chosen.when, run)
     time = replace(later_than(chosen.time), search=search)

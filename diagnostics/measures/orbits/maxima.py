@@ -149,7 +149,11 @@ def _figure(system: System, solver: Solver, chosen: Stepwise, found: Maxima) -> 
     ]
     orbit = views.orbit(system, solver, chosen.transient, span)
     caption = f"The beginning of the span, with the maxima of {chosen.of} marked."
-    return Figure(caption, (views.series(system, chosen.of, *orbit, marks),))
+    panels = [views.series(system, chosen.of, *orbit, marks)]
+    if chosen.read:
+        moments = layer("vline", times[shown & found.keep], label="kept maxima", tone="guide")
+        panels.insert(0, views.series(system, chosen.read, *orbit, [moments]))
+    return Figure(caption, tuple(panels))
 
 
 def _cut(level: Array, primary: np.ndarray, keep: np.ndarray) -> dict[str, Any]:
