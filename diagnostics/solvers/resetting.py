@@ -174,13 +174,20 @@ class _Orbit(Triggers):
         """Arm what the reset has made false, and list what it has made true."""
         rows = self.margins()
         values, slack = rows[:, 0], self.slack(rows)
-        self.armed |= values < -slack
+        standing = self._standing(rows)
+        self.armed |= (values < -slack) & ~standing
         self.armed[fired] = not values[fired] > 0
         if abs(values[fired]) <= arrived[fired] + 2 * slack[fired]:
             rate = rows[fired, 1:-1] @ self._velocity()
             self.armed[fired] = rate <= 0 if rows[fired, 1:-1].any() else self.armed[fired]
-        turned = self.armed & (values > arrived + 2 * slack)
+        self.armed[fired] &= not standing[fired]
+        turned = self.armed & (standing | (values > arrived + 2 * slack))
         return [index for index in np.flatnonzero(turned).tolist() if index != fired]
+
+    def _standing(self, rows: Array) -> np.ndarray:
+        """The conditions that hold on a surface which no flow leaves, as `n >= 10` of a counter."""
+        still = ~rows[:, 1:-1][:, ~np.append(self.system.constant, False)].any(axis=1)
+        return np.asarray(still & self._holding() if still.any() else still)
 
     def _carry(self, guard: Array, before: Array, slopes: Array) -> bool:
         size, layout = self.size, self.system.layout

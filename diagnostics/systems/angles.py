@@ -30,6 +30,8 @@ _MOST_PARTS = 12
 _PROBES = 1024
 # Probes span these powers of ten, so that in any units some show each term.
 _DECADES = 12
+# Some are shifted by up to this power of ten in turns.
+_FARTHEST = 6
 # The equations repeat when they do to this share of how much they vary over the shift.
 _REPEATS = 1e-8
 # A relative change of the state by this much shows what rounding can do to the equations.
@@ -96,16 +98,23 @@ class _Trial:
 
     def repeats(self, shift: Array, whole: Array) -> bool:
         """Whether the sides change by nothing, or by multiples of `whole` where that is not 0."""
-        here, there = self.sides(self.states), self.sides(self.states + shift)
+        moved = self.states + _leaps() * shift
+        here, there = self.sides(self.states), self.sides(moved)
         varies = np.abs(self.sides(self.states + ODD * shift) - here)
         rounding = _NUDGE * np.abs(here)
         for index in range(len(shift)):
-            nudged = self.states + shift
+            nudged = moved.copy()
             nudged[:, index] *= 1 + _NUDGE
             rounding += np.abs(self.sides(nudged) - there)
         missed = np.abs(reduced(there - here, np.diag(whole)[whole > 0]))
-        allowed = _REPEATS * (varies + whole) + rounding
+        allowed = _REPEATS * np.abs(_leaps()) * (varies + whole) + rounding
         return bool(np.isfinite(missed).all(axis=1).any() and not (missed > allowed).any())
+
+    def counts(self, index: int, turn: float) -> bool:
+        """Whether that side takes only values whole turns apart, as floor(x + 10.5) does."""
+        values = self.sides(self.states)[::2, index] / turn
+        gaps = np.diff(values[np.isfinite(values)])
+        return bool((np.abs(gaps - np.round(gaps)) <= _REPEATS).all())
 
     def least(self, direction: Array, images: Array | None = None) -> float:
         """The least multiple of `direction` that repeats. `images` are a map's other turns."""
@@ -121,6 +130,15 @@ class _Trial:
         if not found or fits(ODD * found):
             return found
         return next(found / k for k in range(_MOST_PARTS, 0, -1) if fits(found / k))
+
+
+@functools.cache
+def _leaps() -> Array:
+    """How often each probe is shifted. Some go far, since a threshold may lie many turns away."""
+    found, generator = np.ones((_PROBES, 1)), np.random.default_rng(1)
+    far = np.round(10 ** generator.uniform(0, _FARTHEST, found[::3].shape))
+    found[::3] = far * generator.choice([-1, 1], far.shape)
+    return found
 
 
 def _proposed(rates: Array, direction: Array) -> list[float]:
@@ -172,11 +190,14 @@ def _of_map(trial: _Trial, longest: Array) -> Array:
     found = np.where(moduli > 0, moduli, longest)
 
     def turn(index: int) -> float:
+        others = found * (1 - axes[index])
         if moduli[index] > 0:
-            return float(moduli[index] * trial.repeats(moduli[index] * axes[index], found))
+            return float(moduli[index] * trial.repeats(moduli[index] * axes[index], others))
         least = trial.least(axes[index], found)
         # An image that stays put, as in x -> sin(x), lies on an interval and not on a circle.
-        return 0.0 if trial.repeats(least * axes[index], found * (1 - axes[index])) else least
+        if not least or trial.repeats(least * axes[index], others):
+            return 0.0
+        return least * (not trial.counts(index, least))
 
     # A variable that proves to be no angle takes with it those whose turns moved it.
     for _ in range(len(found) + 1):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from diagnostics._late import sympy
+from diagnostics.systems.cancellation import bound
 from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call, name_of, opened
 from diagnostics.systems.heralds import along, inner_parts
@@ -15,6 +16,8 @@ from diagnostics.systems.native import Function, Layout, parts
 
 # The share of a turn at which a wave with that sign reaches 1.
 _PEAKS = {("cos", 1): 0.0, ("sin", 1): 0.25, ("cos", -1): 0.5, ("sin", -1): 0.75}
+# Two sides within this share of their terms, and of how far they move in the time gone, are equal.
+_TIED = 6e-14
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Resets:
     if it is a floor. After the parameters it takes the jumps' modes, and what a closed condition is
     given. Each of `margins` takes a level in that last place, and gives how far its guard is above
     it. Each of `images` gives a row for each variable that it has `changed`. The `heralds` are
-    those of the margins.
+    those of the margins. The `constant` variables are those that only a reset can change.
     """
 
     layout: Layout
@@ -37,6 +40,7 @@ class Resets:
     whole: tuple[bool, ...]
     closed: tuple[bool, ...]
     heralds: tuple[Function, ...]
+    constant: tuple[bool, ...]
 
 
 @functools.lru_cache(maxsize=256)
@@ -65,11 +69,15 @@ def resets(field: Function) -> Resets | None:
         sides=compiled(field.outputs[: layout.size]),
         guards=rows([*(each.xreplace(given) for each in margins), *guards], *modes, give),
         margins=tuple(compiled([each - level], *modes, level) for each in (*margins, *guards)),
-        images=tuple(rows(own[k] for k in at) for own, at in zip(images, changed, strict=True)),
+        images=tuple(
+            rows(_with_exact_ties(own[k], field) for k in at)
+            for own, at in zip(images, changed, strict=True)
+        ),
         changed=tuple(changed),
         whole=tuple(jump.whole for jump in jumps),
         closed=tuple(opened(each) != each for each in margins),
         heralds=along(field, *inner_parts([m for m, _ in layout.resets], (*orbit, field.time))),
+        constant=tuple(side == 0 for side in field.outputs[: layout.size]),
     )
 
 
@@ -85,6 +93,35 @@ def set_only(model: Model) -> list[str]:
     changed = {name for reset in model.resets for name, _ in reset.changes}
     pairs = zip(model.variables, model.sides, strict=True)
     return [name for name, side in pairs if name in changed and side == 0]
+
+
+def _with_exact_ties(image: Expr, field: Function) -> Expr:
+    """Within rounding of a jump it takes the value on the jump, as `floor(t)` must at t = 3."""
+    moving = (field.time, *field.state)
+    if image.is_Atom or not image.has(*moving):
+        return image
+    name, inner = name_of(image), [_with_exact_ties(each, field) for each in image.args]
+
+    def slack(guard: Expr) -> Expr:
+        pairs = zip(field.state, field.outputs, strict=True)
+        terms = (derivative(guard, x) * side for x, side in pairs if guard.has(x))
+        rate = sympy.Add(derivative(guard, field.time), *terms)
+        return _TIED * (bound(guard) + call("abs", rate * field.time))
+
+    def level(own: Expr, guard: Expr) -> Expr:
+        """Each comparison of an `and` or an `or` is tied by itself."""
+        if name_of(guard) in ("closed", "min", "max") and own.func == guard.func:
+            return own.func(*(level(_with_exact_ties(each, field), each) for each in guard.args))
+        return own * (1 + call("sign", call("abs", own) - slack(guard))) / 2
+
+    if name == "sign":
+        return call(name, level(inner[0], image.args[0]))
+    if name in ("floor", "ceil"):
+        return call(name, inner[0] + slack(image.args[0]) * (1 if name == "floor" else -1))
+    if name == "mod":
+        turns = call("floor", inner[0] / inner[1] + slack(image.args[0] / image.args[1]))
+        return inner[0] - inner[1] * turns
+    return image.func(*inner)
 
 
 def _closed_parts(margins: list[Expr]) -> list[Expr]:

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from diagnostics import InputError, Quantity, Yields
+from diagnostics.claims.naming import Naming
 from diagnostics.claims.notation import expectation
 from diagnostics.numerics.quantity import Search, later_than, quantity, unsure
 
@@ -180,4 +181,5 @@ def test_what_a_search_can_and_cannot_show(written, value, kind, expected):
 
 def test_a_doubt_names_its_element():
     want = expectation(["1.0", "above 0"], Yields("number", "", listed=True), format=2)
-    assert "spectrum[2]" in want.judge(quantity([1.0, Quantity(0.0, 1.0)]), "spectrum").why
+    noun = Naming("lyapunov", {}, discrete=False).noun("spectrum")
+    assert "exponent 2" in want.judge(quantity([1.0, Quantity(0.0, 1.0)]), noun).why

@@ -59,7 +59,7 @@ def grade(
         return "undecided", f"So far {_as_it_stands(reference)}. {_STATE_TIME}"
     if reference.holds:
         verdict, reason = _holding(reference)
-        return verdict, reason + advice.held_at_zero(claim)
+        return verdict, reason + advice.held_at_zero(claim) + drifting.counted_as_an_angle(claim)
     wrong = compared(reference, lambda truth: truth is False)
     if standing == Standing.IMPRECISE:
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
