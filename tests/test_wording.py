@@ -29,6 +29,6 @@ def test_values_of_a_sweep_that_cannot_be_told_are_not_counted_as_failing():
     system = {"flow": {"x": "a*x - x^3"}, "parameters": {"a": 1}}
     sweep = {"over": {"a": [-1, 0, 1]}, "where": {"stable": 1}}
     claim = judged(system, "equilibria", {"all": True}, sweep=sweep)
-    assert "at 1 of 3 values (1 more cannot be told), but not at a = 1" in claim.reason
+    assert "at 1 of 3 values (at 1 of the rest it cannot be told), but not at a = 1" in claim.reason
     sweep["over"]["a"].pop()
     assert judged(system, "equilibria", {"all": True}, sweep=sweep).stated("all") == "unknown"
