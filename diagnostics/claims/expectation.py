@@ -89,9 +89,7 @@ class Expectation:
         if found.unsure:
             return Judgement(Standing.UNKNOWN, f"{name.be} in doubt: {found.unsure}")
         if found.instead and (self.kind, self.value) != ("equal", None):
-            return Judgement(
-                Standing.UNKNOWN, f"`{name.key}` does not apply: {found.instead}"
-            )
+            return Judgement(Standing.UNKNOWN, f"`{name.key}` does not apply: {found.instead}")
         judged = self._as_found(found, name)
         return given(self, found.search, judged, found, name) if found.search else judged
 

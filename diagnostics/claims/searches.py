@@ -15,7 +15,7 @@ def given(
     want: "Expectation", search: Search, judged: Judgement, found: Quantity, name: Noun
 ) -> Judgement:
     """What is left of a judgement once it is allowed that the search may have missed some."""
-    if judged.truth is None or (judged.truth and _outlasts_more(want, found)):
+    if judged.truth is None or (judged.truth and _outlasts_more(want, found, name)):
         return judged
     # What was found contradicts "none", whatever else was lost.
     witness = isinstance(found.value, int) and want.kind == "band" and want.high < 1 <= found.value
@@ -30,12 +30,12 @@ def given(
     return judged
 
 
-def _outlasts_more(want: "Expectation", found: Quantity) -> bool:
+def _outlasts_more(want: "Expectation", found: Quantity, name: Noun) -> bool:
     """Whether it would still hold if the search found more."""
     if want.kind != "band" or (found.search and found.search.counted):
         return False
     if isinstance(found.value, int):
-        return want.high == math.inf
+        return want.low == -math.inf if name.key.startswith("min_") else want.high == math.inf
     if want.share:
         return want.low < want.high
     return math.isfinite(want.high - want.low)

@@ -110,10 +110,12 @@ def traced(
     accepts: Kinds = ("flow", "map"),
     reads_failures: bool = False,
     serves: tuple[str, ...] = EVERY_KIND,
+    check: Callable[[System, Solver, S, Reading], Reading] | None = None,
 ) -> Measure[S]:
     """A measure that reads one trace, so that a solver can step a whole sweep together.
 
-    `watch` must not depend on the system's parameters or start.
+    `watch` must not depend on the system's parameters or start. A `check` costs too much for
+    each value of such a sweep, and is made of a single reading.
     """
 
     def many(systems: Sequence[System], solver: Solver, chosen: S) -> list[Reading]:
@@ -126,6 +128,7 @@ def traced(
         ]
 
     def one(system: System, solver: Solver, chosen: S) -> Reading:
-        return many([system], solver, chosen)[0]
+        found = many([system], solver, chosen)[0]
+        return check(system, solver, chosen, found) if check and found.quantities else found
 
     return Measure(name, says, settings, yields, one, accepts, many=many, serves=serves)

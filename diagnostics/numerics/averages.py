@@ -32,6 +32,9 @@ _DYING = 0.15
 _FELT = 0.01
 # An integral that halving still moves by this share of its parts' size may have no value.
 _UNSETTLED = 0.1
+# A tail with exponent 1 has no mean. From so many parts, its estimate is all but surely below that.
+_HEAVY_TAILS = ((32, 1.6), (8, 2.8))
+_HEAVY = "a few rare values carry the average, which may have no limit; raise `time`"
 _DRIFTS = "the average is still drifting at the end of the span; raise `transient` and `time`"
 
 
@@ -163,6 +166,8 @@ class Average:
         if disagreement <= _FAST * blocks.std():
             return Quantity(mean, disagreement + quadrature, scale=scale, definite=True)
         likeness = _likeness(blocks)
+        if likeness < _ALIKE and _is_heavy_tailed(self.bins.means):
+            return unsure(_HEAVY, mean)
         if likeness < _ALIKE:
             error = block_error(blocks) * math.sqrt(max(1.0, (1 + likeness) / (1 - likeness)))
             return Quantity(mean, error + quadrature, scale=scale)
@@ -172,6 +177,15 @@ class Average:
         if late <= _DYING * early:
             return Quantity(origin + float(blocks[-1]), late + quadrature, scale=scale)
         return unsure(_DRIFTS, mean)
+
+
+def _is_heavy_tailed(means: Array) -> bool:
+    """By Hill's estimate of the tail's exponent, from the furthest parts of the span."""
+    far = np.sort(np.abs(means - np.median(means)))[::-1]
+    return len(far) >= BINS / 2 and all(
+        far[count] > 0 and np.log(far[:count] / far[count]).mean() > 1 / exponent
+        for count, exponent in _HEAVY_TAILS
+    )
 
 
 def _likeness(blocks: Array) -> float:

@@ -32,6 +32,10 @@ _PUSHED_OFF = (
     "the start is an unstable equilibrium, which the orbit leaves only by rounding; move the start "
     "a little, or ask `equilibria` about the point itself"
 )
+_OFF_A_CYCLE = (
+    "the start lies on an unstable cycle of period {}, which the orbit leaves only by rounding; "
+    "move the start a little, or ask `cycle` with that `period`"
+)
 _ON_A_THRESHOLD = (
     "the orbit comes to rest on the edge of {}, and only rounding sets that reset off; move the "
     "edge or a parameter a little"
@@ -53,6 +57,10 @@ _STILL = 1e-9
 _CUT, _MOST_CUTS = 16, 16
 # A start within this share of itself of an equilibrium is meant to be on it.
 _ROUNDING = 1e-14
+# A start is typed on no longer cycle of a map than this.
+_LONGEST_CYCLE = 6
+# A neighbour that has gone further than this share of the state has met a jump.
+_BESIDE = 1e-4
 
 
 def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ...]) -> str:
@@ -62,6 +70,8 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
     if end and _pushed_off(system, np.array(end)):
         return _PUSHED_OFF
     sampled = dataclasses.replace(watch, samples=_LOOKS)
+    if end and (period := _left_cycle(system, np.array(end))):
+        return _OFF_A_CYCLE.format(period)
     if end and (doubt := rounded_off(system, solver, sampled, np.array(end))):
         return doubt
     if end and (doubt := merged(system, solver, watch.time, np.array(end))):
@@ -86,6 +96,23 @@ def _pushed_off(system: System, end: Array) -> bool:
     changes = chart(system.model).field().rows(0.0, states, system.vector)
     here, beside = np.abs(changes - system.kind.rest * states)
     return bool(here.any() and (here <= _ROUNDING / _BEYOND * beside).all())
+
+
+def _left_cycle(system: System, end: Array) -> int:
+    """The period of a map's cycle that the start is on, if the orbit has ended elsewhere."""
+    if not system.is_map or system.model.forced or system.model.large:
+        return 0
+    start, field = np.array(system.start), chart(system.model).field()
+    rows = [np.array([start, start * (1 + _STILL * uneven(len(start)))])]
+    for _ in range(_LONGEST_CYCLE):
+        rows.append(field.rows(0.0, rows[-1], system.vector))
+    orbit, beside = np.array(rows).transpose(1, 0, 2)
+    missed, parted = np.abs(orbit - start), np.abs(beside - orbit)
+    allowed = _ROUNDING / _STILL * parted
+    closes = (missed <= allowed).all(axis=1) & (parted <= _BESIDE * np.abs(orbit).max()).all(axis=1)
+    period = int(closes[1:].argmax()) + 1
+    stays = (np.abs(orbit - end) <= _BEYOND * np.abs(orbit).max(axis=0)).all(axis=1).any()
+    return period if period > 1 and closes[period] and missed[period].any() and not stays else 0
 
 
 def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:

@@ -1,5 +1,6 @@
 """When an orbit first meets a condition or leaves the domain."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from diagnostics.measures.escapes._escape import (
 )
 from diagnostics.measures.figure import Figure, layer
 from diagnostics.measures.reading import Reading, reading
+from diagnostics.numerics import long_digits
 from diagnostics.numerics.quantity import Quantity, later_than, unsure
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace
@@ -62,6 +64,20 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     return reading(system, run, quantities, draw=draw, under_way=coming, fading=bool(time.unsure))
 
 
+def _with_more_digits(system: System, solver: Solver, chosen: Settings, found: Reading) -> Reading:
+    time = found.quantities["time"]
+    if not (chosen.when and long_digits.applies(system, solver)) or time.unsure or found.failures:
+        return found
+    exact = long_digits.first_met(system, chosen.when, found.ended)
+    if exact is None or exact == (math.inf if time.value is None else time.value):
+        return found
+    met = f"met at step {exact}" if exact < math.inf else "not met so soon"
+    doubt = long_digits.doubt(f"the condition is {met}")
+    names = ("time", "escaped") if time.value is None else ("time",)
+    doubted = {name: unsure(doubt, found.quantities[name].value) for name in names}
+    return replace(found, quantities={**found.quantities, **doubted}, fading=True)
+
+
 MEASURE = traced(
     "escape_time",
     "When the orbit first meets a condition, located by root finding.",
@@ -73,4 +89,5 @@ MEASURE = traced(
     sampled,
     _read,
     reads_failures=True,
+    check=_with_more_digits,
 )

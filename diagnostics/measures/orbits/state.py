@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
+from diagnostics._wording import shown
 from diagnostics.measures import settings, views
 from diagnostics.measures.base import Yields, traced
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.orbits._lasting import rescaled
 from diagnostics.measures.orbits._sizes import scale_of
 from diagnostics.measures.reading import Reading, reading
-from diagnostics.numerics.quantity import Quantity
+from diagnostics.numerics import long_digits
+from diagnostics.numerics.quantity import Quantity, unsure
 from diagnostics.numerics.sliding import observer
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Trace, Watch, trace
@@ -27,6 +30,8 @@ _SAMPLES = 257
 _UNSHRUNK, _SMALL = 0.5, 0.01
 # Any variable may be the one that is claimed.
 _MOST_DRAWN = 12
+# Rounding has not decided a value that it moves by under these shares of itself or of its range.
+_SAME, _NOISE = 1e-4, 1e-12
 
 
 class Settings(settings.Running):
@@ -50,10 +55,10 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         orbit = views.orbit(system, solver, 0, chosen.time)
         claimed = tuple(views.series(system, of, *orbit) for of, _ in formulas)
         own = tuple(views.series(system, of, *orbit) for of in system.variables[:_MOST_DRAWN])
-        shown = {"formula": claimed, "variable": own}
+        groups = {"formula": claimed, "variable": own}
         return [
             Figure(f"Each {what} up to the time asked. Its last value is graded.", panels)
-            for what, panels in shown.items()
+            for what, panels in groups.items()
             if panels
         ]
 
@@ -101,6 +106,18 @@ def _value(value: float, extent: float) -> Quantity:
     return Quantity(value, bounds=(ends[0], ends[1]) if lost else None, scale=extent)
 
 
+def _with_more_digits(system: System, solver: Solver, chosen: Settings, found: Reading) -> Reading:
+    exact = long_digits.state_at(system, chosen.time) if long_digits.applies(system, solver) else []
+    rows = zip(system.variables, exact or (), found.end, found.extent, strict=False)
+    doubted = {
+        name: unsure(long_digits.doubt(f"{name} is {shown(true, None, 10)}"), own)
+        for name, true, own, extent in rows
+        if not math.isclose(true, own, rel_tol=_SAME, abs_tol=_NOISE * extent)
+    }
+    # A formula is worked out from these, and takes their doubt.
+    return replace(found, quantities={**found.quantities, **doubted})
+
+
 MEASURE = traced(
     "state",
     "The state at a given time.",
@@ -108,4 +125,5 @@ MEASURE = traced(
     {"<variable>": Yields("number", "each variable's value")},
     _watch,
     _read,
+    check=_with_more_digits,
 )
