@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from diagnostics.numerics import diagonals, settling, units
+from diagnostics.numerics import diagonals, settling, strobing, units
 from diagnostics.numerics.orbit_runs import Orbit, Regime, ended, undecided
 from diagnostics.numerics.recurrence import Look
 from diagnostics.numerics.rest import CONSTANT
@@ -48,6 +48,8 @@ def classify(system: System, solver: Solver, watch: Watch) -> Regime:
         found = _regime(orbit, early)
         if found.word == "equilibrium" and _only_pauses(orbit, early, found):
             found = undecided(found.run, _LULL)
+        if found.word == "periodic":
+            found = strobing.under_slow_waves(orbit, found)
     if found.word == "equilibrium" and _drifting(written, watch):
         found = undecided(found.run, "one variable drifts on while the others rest")
     if found.word in ("equilibrium", "periodic") and (

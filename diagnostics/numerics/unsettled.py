@@ -16,7 +16,6 @@ from diagnostics.systems.jit import Array
 
 # An orbit that misses by less than this may be a cycle whose start was rounded.
 _ALL_BUT_CLOSED = 1e-5
-_TOO_LONG = "the forcing repeats too seldom to tell a cycle from a torus"
 _UNSETTLED = "the orbit contracts but has not settled"
 GROWING = "the orbit is still growing, and no `when` calls that an escape"
 
@@ -82,10 +81,8 @@ def _driven(orbit: Orbit, late: Look, found: Stretching) -> Regime:
     if not (turn := steps_to_repeat(orbit.system)):
         return _neutral(orbit, late, found, circle=False)
     if turn > strobing.LONGEST:
-        return undecided(late.run, _TOO_LONG)
-    period, steps = strobing.period(late, turn)
-    orbit.steps += steps
-    if period:
+        return undecided(late.run, strobing.TOO_LONG)
+    if period := strobing.period(orbit, late.run, turn):
         return Regime("periodic", late.run, period=period)
     told = _neutral(orbit, late, found, circle=False)
     return undecided(late.run, _UNSETTLED) if told.word == "quasiperiodic" else told

@@ -35,6 +35,12 @@ _KEPT, _VANISHED = 0.03, 1e-3
 _INSTANT = 1e-10
 # A volume that a reset flattens is counted as shrunk to this.
 _FLAT = 1e-150
+# A reset that shrinks a number below the first size leaves the twin's at the second, or above.
+_DEEP, _LEAST = 1e-150, 1e-250
+# One that stretches a number adds one of so many draws, across so many of its last places.
+_DRAWS, _PLACES = 1009, 4
+# A whole number of these parts has come from exact arithmetic, and gets none.
+_EXACT = 2.0**32
 
 
 @dataclasses.dataclass
@@ -151,7 +157,7 @@ class _Orbit(Triggers):
                 slopes[changed] = image[:, 1:-2] @ slopes
                 slopes[changed, -2:] += image[:, -2:]
             earlier = self.jumps()[:, 0]
-            self.state[changed] = image[:, 0]
+            self.state[changed] = image[:, 0] if not self.twin else self._kept_alive(index, image)
             self.read_modes(earlier)
             due += [each for each in self._set_off(index, arrived) if each not in due]
             if not self.armed[index] and self._only_holds_back(index, image, jump):
@@ -160,6 +166,18 @@ class _Orbit(Triggers):
             if not due:
                 return None if self._carry(guard, before, slopes) else Status.SLIDING, fired
         return Status.ENDLESS, fired
+
+    def _kept_alive(self, index: int, image: Array) -> Array:
+        """The twin's new values, which neither underflow nor run out of digits by doubling."""
+        changed, values = self.system.changed[index], image[:, 0].copy()
+        for row, variable in enumerate(changed):
+            old, slope = abs(float(self.state[variable])), abs(image[row, 1 + variable])
+            if slope and 0 < old < _DEEP and abs(values[row]) < _LEAST:
+                values[row] = math.copysign(_LEAST, values[row] or self.state[variable])
+            elif slope >= 2 and values[row] and math.frexp(old)[0] * _EXACT % 1:
+                noise = (hash(old) % _DRAWS / _DRAWS - 0.5) * _PLACES * math.ulp(old * slope)
+                values[row] += noise * math.copysign(1.0, values[row])
+        return values
 
     def _only_holds_back(self, index: int, image: Array, jump: Array) -> bool:
         """Whether it is a cap, which puts the orbit where it is and would have to do so again."""

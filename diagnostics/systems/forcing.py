@@ -88,8 +88,7 @@ def steps_to_repeat(system: System) -> int:
     """Of a map's forcing, such as one of weeks and years; 0 if it is meant never to repeat."""
     if not (system.kind.discrete and system.model.forced and only_waves(system.model)):
         return 0
-    periods = _periods_of(system)
-    periods = periods[np.isfinite(periods)]
+    periods = wave_periods(system)
     nearest = [Fraction(each).limit_denominator(_MOST_STEPS) for each in periods]
     if not np.allclose(periods, list(map(float, nearest)), rtol=_TYPED, atol=0):
         return 0
@@ -100,8 +99,13 @@ def steps_to_repeat(system: System) -> int:
 
 def slowest_wave(system: System) -> float:
     """The longest period among them; 0 if there is none."""
+    return float(wave_periods(system).max(initial=0.0))
+
+
+def wave_periods(system: System) -> Array:
+    """Of the waves that move."""
     periods = _periods_of(system)
-    return float(periods.max(initial=0.0, where=np.isfinite(periods)))
+    return np.asarray(periods[np.isfinite(periods)])
 
 
 def _periods_of(system: System) -> Array:
@@ -149,8 +153,7 @@ def back_in_phase(system: System, time: float, state: Array) -> float:
 
     It is `time` if the forcing has died away, and NaN if it goes on and has no periods.
     """
-    periods = _periods_of(system)
-    periods = periods[np.isfinite(periods)]
+    periods = wave_periods(system)
     if not len(periods):
         times = time * (1 + np.append(0, _PHASES))
         states = np.tile(state, (len(times), 1))

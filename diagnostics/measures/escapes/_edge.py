@@ -17,7 +17,7 @@ from diagnostics.systems.functions import TINY, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
-from diagnostics.systems.resets import holds_on_arrival
+from diagnostics.systems.resets import holds_on_arrival, set_only
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import UNDERFLOW
 
@@ -29,7 +29,7 @@ TWO_VALUED = (
     "the orbit slides along a jump of the condition, which has two values there; write it in the "
     "variables alone, or ask `average`"
 )
-BY_ROUNDING = "an iterate lies within rounding of the edge; move the edge a little to one side"
+BY_ROUNDING = "a step ends within rounding of the edge; move the edge a little to one side"
 UNDERFLOWED = (
     "the orbit closes in on the edge until its distance is too small to hold, and may never reach "
     "it; move the edge a little, as in `x < 1e-6`"
@@ -181,11 +181,26 @@ def _only_by_rounding(gaps: Array, sizes: Array) -> str:
 
 
 def lands_on_the_edge(system: System, solver: Solver, when: str | None, run: Trace) -> bool:
-    """Whether a map's last or last but one iterate misses the edge only by rounding."""
+    """Whether the last or last but one step of a map or a counter misses the edge by rounding."""
+    if when and system.model.resets:
+        return _reset_onto_the_edge(system, solver, when, run)
     if not (found := _last_gaps(system, solver, when, run)):
         return False
     gaps, sizes = found
     return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes))[1:].any())
+
+
+def _reset_onto_the_edge(system: System, solver: Solver, when: str, run: Trace) -> bool:
+    read = {each.name for each in system.model.margin(when).free_symbols} - {*system.parameters}
+    if not (read <= {*set_only(system.model)} and run.time):
+        return False
+    before = trace(system, solver, Watch(_JUST_BEFORE * run.time)).state if run.met else run.state
+    margin, states = chart(system.model).condition(when), np.array([before, run.state])
+    gaps, sizes = (
+        np.abs(each.rows(run.time, states, system.vector))
+        for each in (margin, rounding_bound(margin))
+    )
+    return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes)).any())
 
 
 def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:
