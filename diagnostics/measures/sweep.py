@@ -88,7 +88,10 @@ def _coped(
         told = ended or (found.quantities and not found.failures)
         followed = isinstance(system, System) and measure.needs_solver(chosen)
         if followed and told and not found.doubt:
-            doubt = stranding(system, solver, Watch(_span(chosen), budget=budget), found.end)
+            # What would come after an escape is no part of the answer.
+            gone = "escaped" in found.quantities and found["escaped"] is True
+            watch = Watch(found.ended if gone else _span(chosen), budget=budget)
+            doubt = stranding(system, solver, watch, found.end)
             doubt = doubt or ON_A_SEPARATRIX * left_by_rounding(system, solver, found.ended)
             # A run that stopped at what it looked for was long enough.
             whole = solver.reference and math.isclose(found.ended, _span(chosen))

@@ -10,6 +10,7 @@ import numpy as np
 
 from diagnostics.numerics import rest
 from diagnostics.numerics.merging import merged
+from diagnostics.numerics.passage import magnified
 from diagnostics.numerics.sections import look
 from diagnostics.numerics.squeezed import LOST, ON_A_LEVEL, squeezed
 from diagnostics.numerics.subspaces import rounded_off
@@ -83,7 +84,11 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
     for index, level in _reached(system, solver, sampled):
         if _on_a_level(system, solver, watch, index, level):
             return ON_A_LEVEL.format(system.variables[index], level)
-    return squeezed(system, solver, 0.0, watch.time) or tied(system, solver, watch.time)
+    return (
+        squeezed(system, solver, 0.0, watch.time)
+        or tied(system, solver, watch.time)
+        or magnified(system, solver, watch.time)
+    )
 
 
 def _pushed_off(system: System, end: Array) -> bool:

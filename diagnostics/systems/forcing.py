@@ -26,6 +26,8 @@ _MOST_TURNS = 64
 _MOST_TYPED, _TYPED = 100_000, 1e-14
 # A forcing that takes so many steps to repeat is an irrational one, typed to four digits.
 _MOST_STEPS = 10_000
+# A map is tried at no more steps than this.
+_MOST_TIMES = 400_000
 # The forcing is looked at this often over a span; a briefer pulse can still be missed.
 _LOOKS, _SEEN = 2**15, 0.8
 # The field repeats if it comes back to this share of its swing, or to this many roundings.
@@ -95,6 +97,14 @@ def steps_to_repeat(system: System) -> int:
     steps = math.lcm(*(each.numerator for each in nearest))
     round_periods = all(each.denominator <= _MOST_TURNS for each in nearest)
     return steps if round_periods or steps < _MOST_STEPS else 0
+
+
+def map_repeats(system: System, period: int) -> bool:
+    """Whether a forced map is the same so many steps later, all through its slowest wave."""
+    if (turn := steps_to_repeat(system)) and period % turn == 0:
+        return True
+    times = np.arange(min(math.ceil(slowest_wave(system)) + 1, _MOST_TIMES), dtype=float)
+    return _same_later(system, times, period)
 
 
 def slowest_wave(system: System) -> float:
@@ -167,11 +177,15 @@ def back_in_phase(system: System, time: float, state: Array) -> float:
 
 
 def _repeats(system: System, period: float) -> bool:
+    return _same_later(system, _PHASES * period, period)
+
+
+def _same_later(system: System, moments: Array, period: float) -> bool:
     field, start = chart(system.model).field(), np.array(system.start)
     probes = np.array([uneven(len(start)) * np.where(start == 0, unit, start) for unit in _UNITS])
-    states, times = np.repeat(probes, len(_PHASES), axis=0), np.tile(_PHASES, len(probes)) * period
+    states, times = np.repeat(probes, len(moments), axis=0), np.tile(moments, len(probes))
     now, later, bound = (
-        function.rows(times + shift, states, system.vector).reshape(len(probes), len(_PHASES), -1)
+        function.rows(times + shift, states, system.vector).reshape(len(probes), len(moments), -1)
         for function, shift in ((field, 0), (field, period), (rounding_bound(field), period))
     )
     with np.errstate(invalid="ignore"):

@@ -42,8 +42,9 @@ def excuse(answer: Answer, wrong: str) -> str:
         )
     if each_failing(turns.in_other_units):
         return (
-            f"It holds in other units: {wrong}. We count for each period of a forcing, even one "
-            "that is switched off. Unless `turn` is given, it is the least shift that repeats."
+            f"It holds in other units: {wrong}. We count for each period of the whole forcing, "
+            "even one that is switched off. Unless `turn` is given, it is the least shift that "
+            "repeats."
         )
     if _counts_the_phase(answer):
         return (

@@ -11,7 +11,7 @@ from diagnostics._facts import fact
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.claims.claim import Claim
 from diagnostics.systems import angles
-from diagnostics.systems.forcing import forcing_period
+from diagnostics.systems.forcing import forcing_period, wave_periods
 from diagnostics.systems.restated import unclocked
 from diagnostics.systems.syntax import height_above
 from diagnostics.systems.system import System
@@ -55,7 +55,7 @@ def passes_on_other_turns(answer: Answer, name: str) -> bool:
 
 
 def in_other_units(answer: Answer, name: str) -> bool:
-    """Whether a flow's rotation number would hold for each unit of time, or in turns of 2 pi."""
+    """Whether a flow's rotation number would hold per unit of time or wave, or in turns of 2 pi."""
     claim, found = answer.claim, answer.quantities[name]
     system, of = claim.question.system, getattr(claim.question.settings, "of", "")
     if (claim.measure_name, name) != ("rotation", "number") or not isinstance(system, System):
@@ -65,7 +65,9 @@ def in_other_units(answer: Answer, name: str) -> bool:
         return False
     parts = math.tau / (_turn_of(system, of) or math.tau) if "turn" in claim.defaults else 1.0
     turns = {1.0, parts if math.isclose(parts, round(parts)) else 1.0}
-    periods = {1.0, float(np.nan_to_num(forcing_period(unclocked(system).system), nan=1.0))}
+    timed = unclocked(system).system
+    whole = float(np.nan_to_num(forcing_period(timed), nan=1.0))
+    periods = {1.0, whole, *(whole / wave_periods(timed)).tolist()}
     low, high = found.interval
     return any(
         want.holds(replace(found, value=found.value / unit, bounds=(low / unit, high / unit)))

@@ -19,7 +19,7 @@ from diagnostics.solvers.catalogue import successor
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import forcing_period, only_waves
+from diagnostics.systems.forcing import forcing_period, map_repeats, only_waves, steps_to_repeat
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -39,6 +39,8 @@ _STIFF_RTOL = 1e-9
 _EXTINCT = 1e-6
 # Points along an orbit to measure a distance from: they miss it by under a hundredth of its size.
 _SAMPLES = 64
+# The most steps of a cycle that a slow forcing may call for: a year of hours, and some.
+_LONGEST = 10_000
 
 
 class BrokenError(LostError):
@@ -103,8 +105,7 @@ def _fastest_decay(system: System) -> float:
 
 def from_guess(system: System, task: Task, period: float) -> Cycle:
     """The orbit near the start, with its least period."""
-    if system.model.forced and not system.kind.discrete:
-        period = max(round(period / _forcing(system)), 1) * _forcing(system)
+    period = _in_step(system, period)
     if not system.slides:
         return _found(system, task, period, _GUESSED)
     # An error in the period can throw Newton's method over to another orbit close by.
@@ -119,6 +120,21 @@ def from_guess(system: System, task: Task, period: float) -> Cycle:
     if not found:
         raise failure or LostError
     return passes.nearest(found[0], found[-1], system)
+
+
+def _in_step(system: System, period: float) -> float:
+    """The period of an orbit that seems to have that one, and so must repeat with any forcing."""
+    if not system.model.forced:
+        return period
+    if not system.kind.discrete:
+        return max(round(period / _forcing(system)), 1) * _forcing(system)
+    if not only_waves(system.model) or map_repeats(system, round(period)):
+        return period
+    if not (turn := steps_to_repeat(system)):
+        raise LostError(_APERIODIC)
+    if (whole := math.lcm(round(period), turn)) > _LONGEST:
+        raise LostError(f"the forcing repeats only after {turn} steps, too many here; try `regime`")
+    return whole
 
 
 def _forcing(system: System) -> float:
@@ -141,7 +157,8 @@ def _found(system: System, task: Task, period: float, near: _Near) -> Cycle:
     if not (close and 1 / near.period < rough.period / period < near.period):
         raise LostError(f"the nearest closed orbit that was found {near.complaint}")
     cycle = _settled(rough)
-    if shorter := checks.shorter_period(cycle):
+    shorter = checks.shorter_period(cycle)
+    if shorter and not (system.kind.discrete and _in_step(system, shorter) != shorter):
         return _found(shooter.starting(cycle.loop), task, shorter, _SEEN)
     checks.require_closed(cycle)
     return cycle
@@ -215,8 +232,7 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
             "`transient`, or move it"
         )
     period = seen.period(lag)
-    if system.model.forced and not system.kind.discrete:
-        period = max(round(period / _forcing(system)), 1) * _forcing(system)
+    period = _in_step(system, period)
     there = system.starting(_reached(seen, period))
     cycle = _found(there, task, period, _SEEN)
     if not cycle.stable and _leaves(cycle, there):
