@@ -153,7 +153,7 @@ class Expectation:
         lies = f"{name} lies in {shown(list(span), None, _PLACES if exact else digits(self.text))}"
         if inside:
             why = f"{lies}, which is small beside its scale but clearly not 0"
-            return Judgement(Standing.UNKNOWN, f"{why}. Write a tolerance, as in 0 ± 0.1")
+            return Judgement(Standing.UNKNOWN, f"{why}. If that counts as 0, write a tolerance")
         if inside is False:
             return self._of_miss(found, span, lies)
         if self.strict and self.share and found.search and self.low == found.value == self.high:

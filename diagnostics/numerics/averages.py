@@ -107,6 +107,8 @@ class Average:
         self.unsettled = 0.0
         # What the last digits of the state do to the values. No halving gets below that.
         self.rounding = 0.0
+        # Whether a pole may take the values without bound.
+        self.unbounded = False
         # If wanted, the average of the squares about `centre`.
         self.centre = centre
         self.squares: Average | None = None if centre is None else Average(begin, span)
@@ -166,7 +168,7 @@ class Average:
         if disagreement <= _FAST * blocks.std():
             return Quantity(mean, disagreement + quadrature, scale=scale, definite=True)
         likeness = _likeness(blocks)
-        if likeness < _ALIKE and _is_heavy_tailed(self.bins.means):
+        if likeness < _ALIKE and self.unbounded and _is_heavy_tailed(self.bins.means):
             return unsure(_HEAVY, mean)
         if likeness < _ALIKE:
             error = block_error(blocks) * math.sqrt(max(1.0, (1 + likeness) / (1 - likeness)))

@@ -25,8 +25,8 @@ from diagnostics.systems.uneven import ODD
 
 TOO_LONG = "the forcing repeats too seldom to tell a cycle from a torus"
 _BROKEN = "the orbit repeats only between the turns of a slower forcing"
-# Turns of the forcing to follow: enough for a cycle of eight of them.
-_TURNS = 24
+# Turns of the forcing to follow: enough for a cycle of eight, or if they are dear, of three.
+_TURNS, _FEW_TURNS = 24, 9
 # That many turns of this many iterations take about a second.
 LONGEST = 1_000_000
 # A slower wave is followed for one turn if that is at most so many spans.
@@ -51,7 +51,7 @@ def under_slow_waves(orbit: Orbit, found: Regime) -> Regime:
     turn = steps_to_repeat(system) if system.kind.discrete else forcing_period(system)
     # A map's has been tried, and a shorter period that nearly fits needs a longer run.
     untried = not seen.unsure or (seen.value is None and not system.kind.discrete)
-    followed = untried and only_waves(system.model) and 0 < turn <= orbit.watch.time
+    followed = untried and only_waves(system.model) and 0 < turn <= 2 * orbit.watch.time
     if followed and (whole := period(orbit, found.run, turn)):
         return dataclasses.replace(found, period=whole)
     return found if seen.unsure else undecided(found.run, _BROKEN)
@@ -59,7 +59,8 @@ def under_slow_waves(orbit: Orbit, found: Regime) -> Regime:
 
 def period(orbit: Orbit, after: Trace, turn: float) -> Quantity | None:
     """From the states a `turn` of the forcing apart, if they repeat."""
-    run, strobed = (_onwards(orbit, after, _TURNS * turn, n) for n in (_SAMPLES, _TURNS + 1))
+    turns = _TURNS if orbit.system.kind.discrete or turn < orbit.glance else _FEW_TURNS
+    run, strobed = (_onwards(orbit, after, turns * turn, n) for n in (_SAMPLES, turns + 1))
     if not run.ok:
         return None
     seen = _look(orbit, after, run, strobed)
@@ -108,6 +109,7 @@ def _least(orbit: Orbit, after: Trace, whole: float) -> float:
     unit = 1 if kind.discrete else wave_periods(orbit.system).min()
     for prime, power in sympy.factorint(max(round(whole / unit), 1)).items():
         for _ in range(power):
-            part = kind.stated(whole / prime)
-            whole = part if _repeats(orbit, after, whole, part) else whole
+            if not _repeats(orbit, after, whole, part := kind.stated(whole / prime)):
+                break
+            whole = part
     return whole

@@ -101,17 +101,32 @@ def iterate(field: int, time: float, state: Any, parameters: Any, own: Rounding)
         call_void(own.bound, (own.bounds, time, state, parameters))
         for i in range(own.size):
             own.before[i] = state[i]
+    zeros = _zeros(state, own.size) if own.twin else 0
     call_void(field, (state, time, state, parameters))
     if own.bound:
         _refresh(time, state, own)
     elif own.twin:
-        _nudge(state, own)
+        _nudge(state, own, zeros)
 
 
 @kernel_in_place
-def _nudge(state: Any, own: Rounding) -> None:
-    """Move each number that has ever been inexact a few places towards zero, but never onto it."""
+def _zeros(state: Any, size: int) -> int:
+    count = 0
+    for i in range(size):
+        count += state[i] == 0
+    return count
+
+
+@kernel_in_place
+def _nudge(state: Any, own: Rounding, zeros: int) -> None:
+    """Move each number that has ever been inexact a few places towards zero, but never onto it.
+
+    No more `zeros` than before the step are only handed on, as a missing year class is.
+    """
+    handed_on = zeros > 0 and _zeros(state, own.size) <= zeros
     for i in range(own.size):
+        if handed_on and state[i] == 0:
+            continue
         bits = np.float64(state[i]).view(np.uint64)
         if bits & _LAST_BITS:
             own.inexact[i] = 1.0

@@ -33,6 +33,7 @@ _SAME_TOTAL = 1e-9
 _MOST_TERMS = 200
 # Unrelated factors by which a moving parameter is changed, to see how a total depends on it.
 _TRIALS = (1.37, 0.59, 2.23)
+_MOST_NAMED = 8
 
 Box = Mapping[str, tuple[float, float]]
 # For each eliminated variable, the weights of the others in its total; its own weight is 1.
@@ -120,6 +121,20 @@ def _games(
 
 def _trials(system: System, moving: str) -> list[float]:
     return [(system.parameters[moving] or 1.0) * factor for factor in _TRIALS]
+
+
+def totals_in_words(system: System, moving: str | None) -> list[str]:
+    """Each that its level set keeps, as in `S + I + R = 1`."""
+    if system.model.large or not on_level_set(system, moving).eliminated:
+        return []
+    found = []
+    for row in _rows(system):
+        used = np.flatnonzero(row)
+        weights = ({1: "", -1: "-"}.get(round(row[i], 9), f"{row[i]:.4g}*") for i in used)
+        terms = (weight + system.variables[i] for weight, i in zip(weights, used, strict=True))
+        total = " + ".join(terms).replace("+ -", "- ") if len(used) <= _MOST_NAMED else "a long sum"
+        found.append(f"{total} = {row @ system.start:.6g}")
+    return found
 
 
 def conserves_amounts(system: System) -> bool:

@@ -95,6 +95,14 @@ def held_at_zero(claim: Claim) -> str:
     return f" That is only with {shown(zeros)}; to try other values, give `over`." if zeros else ""
 
 
+def parameters_moved(claim: Claim) -> str:
+    formula = claim.measure_name in ("closed_form", "change_of_variables")
+    moved = (
+        formula and any(getattr(claim.question.system, "values", ())) and "over" in claim.defaults
+    )
+    return " Its parameters were tried within 20% of their values." * moved
+
+
 def cycles_left_out(claim: Claim) -> str:
     if claim.measure_name != "bifurcation" or "of" not in claim.defaults:
         return ""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from diagnostics._facts import fact
-from diagnostics.audit.judging import drifting, open_ends, turns
+from diagnostics.audit.judging import drifting, open_ends, totals, turns
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.overdue import overdue_reset
 from diagnostics.audit.judging.spare_points import spare_points
@@ -76,6 +76,7 @@ def excuse(answer: Answer, wrong: str) -> str:
         why := spare_points(answer)
         or drifting.hidden_rest(answer.claim)
         or overdue_reset(answer.claim)
+        or totals.on_another_level(answer)
     ):
         return f"It fails as we count: {wrong}. But {why}."
     return ""

@@ -63,10 +63,12 @@ def compared(
     exact: Differences,
     *,
     precise: bool,
+    paces: Mapping[str, Sequence[Expr]] | None = None,
 ) -> Reading:
     """Each entry of `sides` is a difference that should vanish, then the terms that size it.
 
-    `exact` gives the same differences for a proof.
+    `exact` gives the same differences for a proof. A map may move by less than the rounding of its
+    terms, and so has `paces`, which size each difference by that movement alone.
     """
     # Where a side is zero by cancelling, rounding is all that its terms show.
     sides = {name: [*terms, _CANCELLED * bound(terms[0])] for name, terms in sides.items()}
@@ -77,7 +79,12 @@ def compared(
         return Reading({}, doubt="the formulas are undefined at most points tried. Give `over`")
     points, worst = points[defined], worst[defined]
     largest, witness = float(worst.max()), points[worst.argmax()]
-    holds = _holds(largest, len(points), test.settled(witness))
+    holds = _holds(largest, len(points), proof := test.settled(witness))
+    if paces and proof is False and holds.value is not False:
+        slow = replace(test, sides={name: [sides[name][0], *own] for name, own in paces.items()})
+        if (residual := float(slow.worst(witness[None], precise=True)[0])) > _UNEQUAL:
+            test, largest = replace(slow, precise=True), min(residual, 1.0)
+            residuals, holds = test.residuals(points), Quantity(False, proved=True)
     if holds.value is False and (doubt := test.only_nearby(witness) or test.only_if_equal()):
         return Reading({}, doubt=doubt)
     if holds.search and (failure := test.far_failure(points)):

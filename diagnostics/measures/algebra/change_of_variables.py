@@ -58,12 +58,18 @@ def _pairs(model: Model, chosen: Settings) -> dict[str, tuple[Expr, Expr]]:
 
 
 def change_of_variables(system: System, solver: Solver, chosen: Settings) -> Reading:
+    model, pairs = system.model, _pairs(system.model, chosen).items()
     sides = {
-        name: [moved - said, moved, *_identities.size_of(said, system.model.state)]
-        for name, (moved, said) in _pairs(system.model, chosen).items()
+        name: [moved - said, moved, *_identities.size_of(said, model.state)]
+        for name, (moved, said) in pairs
+    }
+    paces = {
+        name: [each - model.expression(chosen.new[name]) for each in both]
+        for name, both in pairs
+        if system.is_map
     }
     exact = functools.partial(formulas.after_change, chosen.new, chosen.into, chosen.rate)
-    return _identities.compared(system, chosen, sides, exact, precise=solver.twin)
+    return _identities.compared(system, chosen, sides, exact, precise=solver.twin, paces=paces)
 
 
 MEASURE = Measure(

@@ -17,6 +17,7 @@ from diagnostics.proofs import formulas as proofs
 from diagnostics.solvers.base import Solver
 from diagnostics.systems import angles
 from diagnostics.systems.conservation import conserves_amounts, levelled, on_level_set
+from diagnostics.systems.derivatives import derivative
 from diagnostics.systems.functions import Expr, call
 from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.model import Model
@@ -75,12 +76,26 @@ def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
             change -= turn * call("floor", change / turn + 0.5)
         sides[x.name] = [term.xreplace(point) for term in (change, *sizes)]
     exact = functools.partial(proofs.at_point, chosen.point)
-    found = _identities.compared(system, chosen, sides, exact, precise=solver.twin)
+    paces = _paces(model, point) if system.is_map else None
+    found = _identities.compared(system, chosen, sides, exact, precise=solver.twin, paces=paces)
     holds = found.quantities and found["holds"]
     if found.quantities and not holds and _on_a_jump(system, point):
         return Reading({}, doubt=_HELD)
     slipped = holds and _names_a_total(system, point) and _off_level(system, point)
     return Reading({}, doubt=_OTHER_TOTAL) if slipped else found
+
+
+def _paces(model: Model, point: Mapping[Expr, Expr]) -> dict[str, list[Expr]]:
+    """What each variable and parameter adds to a map's step at the point."""
+
+    def ordered(value: Expr) -> list[Expr]:
+        return sorted(value.free_symbols, key=str)
+
+    changes = {x.name: side - x for x, side in zip(model.state, model.sides, strict=True)}
+    return {
+        name: [(derivative(own, each) * each).xreplace(point) for each in ordered(own)]
+        for name, own in changes.items()
+    }
 
 
 def _on_a_jump(system: System, point: Mapping[Expr, Expr]) -> bool:

@@ -18,6 +18,7 @@ from diagnostics.numerics.quantity import SIGMAS, Quantity
 from diagnostics.numerics.regimes import classify
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 
@@ -32,6 +33,8 @@ _CHEAP = 2000
 _GENTLER = 1e-3
 # The very middle may be a round value at which every state rests.
 _OFF_CENTRE = 0.4937
+# A state that moves by this share of itself is at rest.
+_AT_REST = 1e-15
 # The default share of the diagram's height, which the roughness of chaos stays under.
 GAP = 0.05
 
@@ -68,7 +71,10 @@ class Pairs:
 
         @functools.cache
         def checked(index: int) -> bool | None:
-            told[index] = self._stay_apart(values[index], up[index], down[index])
+            # At a lone value every state may rest, as without selection. That is no hysteresis.
+            here, beside = (self._all_rest(values[k], up[index]) for k in (index, abs(index - 1)))
+            lone = here and not beside
+            told[index] = not lone and self._stay_apart(values[index], up[index], down[index])
             return told[index]
 
         if self.solver.reference:
@@ -76,6 +82,14 @@ class Pairs:
                 for inwards in (stretch, stretch[::-1]):
                     any(map(checked, inwards.tolist()))
         return told
+
+    def _all_rest(self, value: float, found: Reading) -> bool:
+        system = self.system.changed({self.chosen.parameter: value})
+        if system.model.forced or system.model.lags or system.model.resets:
+            return False
+        states = np.array([found.end, system.start, np.add(found.end, system.start) / 2])
+        sides = chart(system.model).field().rows(0.0, states, system.vector)
+        return bool((np.abs(sides - system.kind.rest * states) <= _AT_REST * np.abs(states)).all())
 
     def prolong(
         self, values: Array, up: list[Reading], down: list[Reading], told: list[bool | None]

@@ -17,10 +17,10 @@ from diagnostics.numerics.sliding import Observer, blended, can_hold, observer
 from diagnostics.solvers.base import Piece, Solver
 from diagnostics.solvers.dividing import flanks, places
 from diagnostics.solvers.trace import Trace, Watch, trace
-from diagnostics.systems.functions import Expr
+from diagnostics.systems.functions import Expr, name_of
 from diagnostics.systems.heralds import heralds
 from diagnostics.systems.jit import Array
-from diagnostics.systems.native import Function
+from diagnostics.systems.native import Function, parts
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import uneven
 
@@ -81,6 +81,7 @@ def averaged(
         centre = float(sampled.mean())
         found = Average(span.transient, span.time, centre if spread else None)
         found.rounding = _blur(0.0, observe, run)
+        found.unbounded = bool(of) and _has_a_pole(system, of)
         alerts = _heralds(course, system.model.expression(of)) if of else ()
         finished = _gathered(course, span, observe, found, uses, alerts)
     if not finished:
@@ -97,6 +98,7 @@ def averaged(
     steady = sharp and of in system.variables
     quantities = {name: dataclasses.replace(mean, steady=steady)}
     if found.squares:
+        found.squares.unbounded = found.unbounded
         # The quadrature of the squares errs by this much more.
         found.squares.unsettled = found.unsettled * (2 * found.range) ** 2
         squares = found.squares.result(drift * (found.range + drift), size**2)
@@ -111,6 +113,14 @@ def averaged(
         scaled = rescaled(system, solver, run, [*means.values()])
         quantities |= zip(means, if_dying(system, solver, run, of, scaled), strict=True)
     return reading(system, run, quantities, draw=lambda: [_figure(system, found, name, mean.value)])
+
+
+def _has_a_pole(system: System, of: str) -> bool:
+    """The formula may have one, and so may a map that takes the state far out and back."""
+    model = system.model
+    every = parts([model.expression(of), *(model.sides if system.is_map else ())])
+    poles = (p for p in every if name_of(p) == "tan" or (p.is_Pow and not p.exp.is_positive))
+    return any(each.has(*model.state) for each in poles)
 
 
 def _blur(rtol: float, observe: Observer, run: Trace) -> float:
