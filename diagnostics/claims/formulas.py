@@ -259,7 +259,7 @@ def _carried(function: _Function, inputs: list[Quantity], of_an_orbit: bool) -> 
     if not math.isfinite(value):
         return unsure("it has no finite value. Check the formula")
     searches = [
-        dataclasses.replace(each.search, counted=isinstance(each.value, int))
+        dataclasses.replace(each.search, counted=each.search.counted or isinstance(each.value, int))
         for each in inputs
         if each.search
     ]

@@ -47,6 +47,8 @@ class Noun:
         if value in _NOTHING and self.words.startswith(("the ", "such ")):
             thing = re.sub("^the (first (?!such))?", "", self.words)
             return f"there {'are' if self.plural else 'is'} no {thing}"
+        if value.startswith("beyond "):
+            return f"{self.be} {value}, if there is one"
         return f"{self.be} {self.before * bool(_NUMERIC.match(value))}{value}"
 
 
@@ -115,6 +117,7 @@ def _fillings(settings: Mapping[str, Any], discrete: bool) -> dict[str, Any]:
     return {
         "of": of,
         "parameter": settings.get("parameter"),
+        "over": ", ".join(over) if isinstance(over := settings.get("over"), dict) else "",
         "outer": "{outer}",
         "point": nouns.POINTS.get(str(settings.get("type")), "point"),
         "rest": "fixed point" if discrete else "equilibrium",

@@ -56,12 +56,13 @@ NOUNS: dict[str, dict[str, str]] = {
         "smear": "the section's smear",
     },
     "curve": {
-        "cusp": "the cusps|cusp #|parameter # of {outer}@at ",
+        "cusp": "the cusps|cusp #|parameter # of {outer}@at [{over}] = ",
         "bogdanov_takens": (
-            "the Bogdanov-Takens points|Bogdanov-Takens point #|parameter # of {outer}@at "
+            "the Bogdanov-Takens points|Bogdanov-Takens point #|parameter # of {outer}"
+            "@at [{over}] = "
         ),
-        "bautin": "the Bautin points|Bautin point #|parameter # of {outer}@at ",
-        "zero_hopf": "the zero-Hopf points|zero-Hopf point #|parameter # of {outer}@at ",
+        "bautin": "the Bautin points|Bautin point #|parameter # of {outer}@at [{over}] = ",
+        "zero_hopf": "the zero-Hopf points|zero-Hopf point #|parameter # of {outer}@at [{over}] = ",
         "min_*": "the least * on the curve",
         "max_*": "the greatest * on the curve",
     },
@@ -104,7 +105,7 @@ NOUNS: dict[str, dict[str, str]] = {
         "interval": "the mean time between maxima",
         "missed": "the number of primary maxima dropped",
         "false_keeps": "the number of other maxima kept",
-        "mistakes": "the number of maxima that the cut gets wrong",
+        "mistakes": "the number of the cut's mistakes",
         "cut_above": "the lowest cut that drops all other maxima",
         "cut_below": "the highest cut that keeps all primary maxima",
     },

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from diagnostics.claims.judgement import Judgement, Standing, worst
 from diagnostics.claims.naming import Noun
-from diagnostics.numerics.quantity import Quantity, Search
+from diagnostics.numerics.quantity import Quantity, Search, is_number
 
 if TYPE_CHECKING:
     from diagnostics.claims.expectation import Expectation
@@ -19,12 +19,13 @@ def given(
         return judged
     # What was found contradicts "none", whatever else was lost.
     witness = isinstance(found.value, int) and want.kind == "band" and want.high < 1 <= found.value
-    if search.loss and not (witness and not search.counted):
+    passed = not judged.truth and _is_passed(want, found, name)
+    if search.loss and not (passed or (witness and not search.counted)):
         return Judgement(Standing.UNKNOWN, f"the search is incomplete: {search.loss}")
     looked = f"we looked {search.effort}"
     if judged.truth:
         return worst([judged, Judgement(Standing.SEARCHED, looked)])
-    if search.open_ended and _asks_for_more(want, found) and not _is_passed(want, found, name):
+    if search.open_ended and _asks_for_more(want, found) and not passed:
         why = f"to find {name} {looked}, which may have missed some. {search.remedy}"
         return Judgement(Standing.UNKNOWN, why)
     return judged
@@ -54,7 +55,7 @@ def _asks_for_more(want: "Expectation", found: Quantity) -> bool:
 
 def _is_passed(want: "Expectation", found: Quantity, name: Noun) -> bool:
     """Whether an extreme is already further out than is claimed."""
-    if want.kind != "band" or not isinstance(found.value, float):
+    if want.kind != "band" or not (is_number(found.value) and name.key.isidentifier()):
         return False
     beyond = {"max_": found.value > want.high, "min_": found.value < want.low}
-    return beyond.get(name.key[:4], False)
+    return bool(beyond.get(name.key[:4]))

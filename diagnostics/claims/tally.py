@@ -174,11 +174,21 @@ def gathered(name: str, sweep: Sweep, readings: Sequence[Reading]) -> Quantity:
         return Quantity(False)
     for point, found in zip(sweep.points(), each, strict=True):
         if reason := _doubt(found):
-            return unsure(f"at {shown(point)}, {reason}")
+            return _in_doubt(how, sure, f"at {shown(point)}, {reason}")
     search = _sample(sweep) or next((found.search for found in each if found.search), None)
     if how in ("min", "max"):
         return _extreme(each, sweep, 1 if how == "max" else -1, search)
     return _rising(ordered, search)
+
+
+def _in_doubt(how: str, sure: list[Quantity], reason: str) -> Quantity:
+    """The other values show how far an extreme goes at least."""
+    numbers = [found for found in sure if found.value is not None]
+    if how not in ("min", "max") or not numbers:
+        return unsure(reason)
+    best = (max if how == "max" else min)(numbers, key=lambda found: found.value)
+    search = Search("at the values that can be told", reason, counted=True)
+    return dataclasses.replace(best, search=search, proved=False)
 
 
 def _doubt(found: Quantity) -> str:

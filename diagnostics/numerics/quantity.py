@@ -24,7 +24,8 @@ class Search:
     lost, capped or gave up, and ends with a remedy. Then the quantity can confirm a number that was
     found, or a lower bound on a count, but no count, list or absence, and it refutes only "none".
     `open_ended` says that more may well exist, so a claim of more is not refuted either;
-    `remedy` then says how to settle it. A number that is `counted` is made of counts, as they are.
+    `remedy` then says how to settle it. A number that is `counted` may move with whatever more is
+    found, as counts and extremes do.
     """
 
     effort: str

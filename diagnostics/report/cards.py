@@ -13,6 +13,9 @@ _FEW = 4
 _MANY = 24
 # This many thresholds of one parameter share a card, since one diagram shows them all.
 _A_SERIES = 3
+# A card has room for a second number if both take no more letters than this.
+_LONGEST = 90
+_WHERE = {"first": "first at", "last": "last at", "values": "at"}
 _SEARCHES = ("bifurcation", "curve", "onset")
 
 
@@ -43,20 +46,29 @@ def _parameter(claim: ClaimRecord) -> str:
 def our_number(claim: ClaimRecord) -> str:
     """What the references found, in a few words."""
     if not claim.measured:
-        return "no value"
+        failure = next((each for run in claim.references for each in run.failures), None)
+        return f"no value: {failure.status.replace('_', ' ')}" if failure else "no value"
     names = [name for name in claim.shown if claim.measured.get(name) is not None][:2]
+    where = claim.sweep.get("where") if claim.sweep else None
+    condition = claim.naming.condition(where) if isinstance(where, dict) else ""
     if claim.sweep and "count" in claim.measured and {"all", "any", "share", "count"} & {*names}:
         values = counted(int(str(claim.sweep["points"])), "value")
-        where = claim.sweep.get("where")
-        condition = claim.naming.condition(where) if isinstance(where, dict) else ""
         if not claim.measured["count"]:
             return f"values at which {condition}: none of {claim.sweep['points']}"
         return f"{condition} at {claim.measured['count']} of {values}"
+    if condition and (ends := [name for name in names if name in _WHERE]):
+        return f"{condition} {' and '.join(_where(claim, name) for name in ends)}"
     nothing = all(claim.stated(name) in ("none", "[]") for name in claim.shown)
     if nothing and claim.measure in _SEARCHES and not claim.sweep:
         return "no such point is found"
-    told = (claim.noun(name).has(claim.stated(name, 4)) for name in names or claim.shown[:1])
-    return "; ".join(told) or "none"
+    told = [claim.noun(name).has(claim.stated(name, 4)) for name in names or claim.shown[:1]]
+    return "; ".join(told if sum(map(len, told)) <= _LONGEST else told[:1]) or "none"
+
+
+def _where(claim: ClaimRecord, name: str) -> str:
+    over, values = claim.sweep.get("over") if claim.sweep else None, claim.stated(name, 4)
+    parameter = f"{next(iter(over))} = " if isinstance(over, dict) else ""
+    return "nowhere" if values == "[]" else f"{_WHERE[name]} {parameter}{values.strip('[]')}"
 
 
 def their_number(claim: ClaimRecord) -> str:

@@ -40,6 +40,16 @@ def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
     return [each for each in every if each.x or each.y]
 
 
+def misses(band: Any, span: Any) -> bool:
+    """Whether a number's span lies outside its band, or that of an entry of a list does."""
+    if not (isinstance(band, list) and isinstance(span, list)):
+        return False
+    if any(isinstance(each, list) for each in (*band, *span)) or len(band) != 2 or len(span) != 2:
+        return any(map(misses, band, span))
+    pairs = (span[1], band[0]), (band[1], span[0])
+    return any(None not in pair and pair[0] < pair[1] for pair in pairs)
+
+
 def on_a_line(claim: ClaimRecord, name: str) -> Layer:
     values = _values(claim.bands.get(name), claim.expect[name])
     return layer("vline", list(values), label="claimed", tone="claimed")
@@ -167,6 +177,9 @@ def _places(claim: ClaimRecord, panel: Panel) -> list[_Place]:
                 found += _by_modulus(row, text, dots)
         elif claim.sweep and name == f"each_{panel.ylabel}":
             found += zip(panel.layers[0].x, (_middle(each, text) for each in rows), strict=False)
+        elif name == "points" and not panel.ylabel:
+            lone = (row[0] if isinstance(row, list) and len(row) == 1 else row for row in rows)
+            found += [(_middle(each, text), 0.0) for each in lone]
         elif columns := _columns(claim, name, panel):
             whole = (row for row in rows if isinstance(row, list) and len(row) > max(columns))
             i, j = columns

@@ -52,7 +52,7 @@ def _sum(claim: ClaimRecord, own: tuple[Panel, ...]) -> list[Panel]:
     rows = zip(*(each.y for each in curves), strict=True)
     sums = [None if None in row else sum(row) for row in rows]
     line = Layer("line", curves[0].x, tuple(sums), label="sum of the exponents")
-    return [Panel(own[0].xlabel, "sum", (line,))]
+    return [Panel(own[0].xlabel, "sum", (line, layer("hline", y=[0], tone="guide")))]
 
 
 def _a_few_periods(claim: ClaimRecord, panel: Panel) -> Panel:

@@ -10,7 +10,9 @@ from diagnostics.report import claimed, framing
 from diagnostics.report.sensitivity import against_tolerance
 
 # A claim on these is about the panel of the complex plane.
-_OF_A_SPECTRUM = {"eigenvalues", "imaginary", "multipliers", "types", "unstable"}
+_OF_A_SPECTRUM = {"eigenvalues", "imaginary", "multipliers", "stable", "types", "unstable"}
+# These draw a number that settles, which would be taken for the one that is claimed.
+_OF_ANOTHER_NUMBER = ("average", "lyapunov")
 _CROSSES = ("points", "claimed")
 # Points that differ by this share can be told apart by eye.
 _SEEN = 0.01
@@ -24,7 +26,9 @@ def figures(claim: ClaimRecord) -> tuple[list[Figure], list[Figure]]:
     marked = [_marked(claim, each) for each in leading]
     layers = (own for each in marked for panel in each.panels for own in panel.layers)
     unmarked = marked and not any(each.tone == "claimed" for each in layers)
-    return marked + (framing.number_lines(claim) if unmarked else []), rest
+    lines = framing.number_lines(claim) if unmarked else []
+    misleads = claim.measure in _OF_ANOTHER_NUMBER and not claim.sweep
+    return (lines + marked if misleads else marked + lines), rest
 
 
 def _marked(claim: ClaimRecord, figure: Figure) -> Figure:
@@ -59,8 +63,25 @@ def _rank(claim: ClaimRecord, panel: Panel) -> int:
     if claimed.period_name(claim):
         return -(panel.xlabel in claimed.CLOCKS)
     if panel.ylabel == "sum" and claim.measure == "lyapunov":
-        return int(next(iter(claim.expect)) != "sum")
+        return -2 if _fails(claim, "sum") or [*claim.expect] == ["sum"] else 1
     watched = " ".join(str(claim.settings.get(key) or "") for key in ("when", "surface"))
-    names = [*claim.expect, *re.findall(r"\w+(?:\[[^]]*\])*", watched)]
+    if panel.ylabel == "estimate":
+        return -any(
+            f"exponent {rank}" == each.label for rank in _missed(claim) for each in panel.layers
+        )
+    failing = sorted(claim.expect, key=lambda name: not _fails(claim, name))
+    names = [*failing, *re.findall(r"\w+(?:\[[^]]*\])*", watched)]
     spoken_of = panel.xlabel in claimed.CLOCKS and panel.ylabel in names
     return names.index(panel.ylabel) - len(names) if spoken_of else 0
+
+
+def _fails(claim: ClaimRecord, name: str) -> bool:
+    return claimed.misses(claim.bands.get(name), claim.intervals.get(name))
+
+
+def _missed(claim: ClaimRecord) -> list[int]:
+    """The ranks of the exponents that are not as claimed."""
+    bands, spans = claim.bands.get("spectrum"), claim.intervals.get("spectrum")
+    if not (isinstance(bands, list) and isinstance(spans, list)):
+        return []
+    return [rank for rank, missed in enumerate(map(claimed.misses, bands, spans), 1) if missed]

@@ -68,6 +68,9 @@ def _outwards(value: float, low: float, high: float) -> float | None:
 
 
 def _values(layer: Layer, across: bool) -> Numbers:
+    if across and layer.kind in ("line", "points") and not is_mark(layer):
+        # Where there is no value, the axis does not reach.
+        return tuple(x for x, y in zip(layer.x, layer.y, strict=False) if y is not None)
     return layer.x if across else layer.y + (layer.z if layer.kind == "band" else ())
 
 

@@ -30,7 +30,7 @@ def test_a_survival_curve_ends_with_the_last_escape():
 
 def test_a_number_that_its_figure_lacks_gets_a_number_line():
     claim = judged(SPRING, {"average": {"time": 500}}, {"deviation": "0.500"})
-    (_, line), _ = marks.figures(claim)
+    (line, _), _ = marks.figures(claim)
     *_, found, claimed = line.panels[0].layers
     assert (found.x, claimed.x) == (pytest.approx([0.5**0.5], rel=1e-3), (0.5,))
 
@@ -74,3 +74,34 @@ def test_a_doubt_at_one_value_does_not_save_a_trend_that_others_contradict():
         for name in ("falling_x", "rising_x")
     ]
     assert verdicts == ["refuted", "undecided"]
+
+
+@pytest.mark.parametrize(
+    ("expect", "verdict"),
+    [
+        ({"max_x": "below 10"}, "refuted"),
+        ({"max_x": "below 100"}, "undecided"),
+        ({"max_x": "15.00"}, "undecided"),
+        ({"max_x - min_x": "10.00"}, "undecided"),
+        ({"min_x": "above 6"}, "refuted"),
+    ],
+)
+def test_a_doubt_at_one_value_does_not_save_a_bound_that_others_pass(expect, verdict):
+    side = "a + x^2*(a - 1)*(3 - a)"
+    system = {"flow": {"x": side}, "parameters": {"a": 1}, "start": {"x": 0}}
+    claim = judged(system, {"state": {"time": 5}}, expect, sweep={"over": {"a": [1, 2, 3]}})
+    assert claim.verdict == verdict
+
+
+def test_the_part_that_fails_leads():
+    state = judged(SPRING, {"state": {"time": 1}}, {"x": 0.8415, "y": 0.9})
+    assert first_panel(state).ylabel == "y"
+    exponents = {"spectrum": ["0.9 ± 0.1", "any", "-10 ± 1"]}
+    spectrum = judged("lorenz", {"lyapunov": {"transient": 20, "time": 500}}, exponents)
+    assert first_panel(spectrum).layers[0].label == "exponent 3"
+
+
+def test_points_of_one_variable_are_marked():
+    system = {"flow": {"x": "x - x^3"}, "start": {"x": 0.5}}
+    claim = judged(system, "equilibria", {"points": [[-1.0], [0.3], [1.0]]})
+    assert first_panel(claim).layers[-1].x == (-1, 0.3, 1)

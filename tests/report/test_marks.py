@@ -117,7 +117,7 @@ def test_each_exponent_is_marked_on_its_own_panel():
     apart = {"flow": {"x": "-x", "y": "-2*y", "z": "-30*z"}, "start": {"x": 0, "y": 0, "z": 0}}
     found = judged(apart, {"lyapunov": {"transient": 9, "time": 99}}, {"spectrum": [-1, -2, -31]})
     (figure,), _ = marks.figures(found)
-    assert [claimed(each)["hline"][1] for each in figure.panels] == [(-1, -2), (-31,)]
+    assert [claimed(each)["hline"][1] for each in figure.panels] == [(-31,), (-1, -2)]
 
 
 def swept(expect, **sweep):

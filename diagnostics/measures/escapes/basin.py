@@ -17,6 +17,8 @@ from diagnostics.solvers.base import Solver
 from diagnostics.systems.system import System
 
 _PIXELS = 340
+# Starts that stay are drawn at this multiple of the latest escape.
+_ABOVE = 1.2
 
 
 class Settings(_ensemble.Settings):
@@ -81,11 +83,11 @@ def _picture(system: System, chosen: Settings, found: Ensemble) -> Figure:
         caption = "No start escapes. Each is drawn at the time for which it was followed."
         return Figure(caption, (Panel(names[0], "time followed", (dots,)),))
     if len(names) == 1:
-        dots = layer("points", across[gone], found.times[gone])
-        return Figure(
-            "The escape time of each start that escapes.",
-            (Panel(names[0], "escape time", (dots,)),),
-        )
+        dots = layer("points", across[gone], found.times[gone], label="escapes", tone="alert")
+        top = np.full((~gone).sum(), _ABOVE * found.times[gone].max() or 1.0)
+        staying = layer("points", across[~gone], top, label="does not")
+        caption = "The escape time of each start. Those that do not escape are drawn above all."
+        return Figure(caption, (Panel(names[0], "escape time", (dots, staying)),))
     up = columns[-1][found.kept]
     layers = (
         layer("points", across[~gone], up[~gone], label="does not meet it"),
