@@ -75,6 +75,11 @@ def _span(chosen: Any) -> float:
     return float(getattr(chosen, "transient", 0) + getattr(chosen, "time", 0))
 
 
+def _since(measure: Measure[Any], chosen: Any) -> float:
+    """When the part of the orbit begins that is measured."""
+    return _span(chosen) if measure.name == "state" else float(getattr(chosen, "transient", 0))
+
+
 def _coped(
     measure: Measure[Any], system: Any, solver: Solver, chosen: Any, found: Reading
 ) -> tuple[Reading, Solver]:
@@ -91,7 +96,7 @@ def _coped(
             # What would come after an escape is no part of the answer.
             gone = "escaped" in found.quantities and found["escaped"] is True
             watch = Watch(found.ended if gone else _span(chosen), budget=budget)
-            doubt = stranding(system, solver, watch, found.end)
+            doubt = stranding(system, solver, watch, found.end, _since(measure, chosen))
             doubt = doubt or ON_A_SEPARATRIX * left_by_rounding(system, solver, found.ended)
             # A run that stopped at what it looked for was long enough.
             whole = solver.reference and math.isclose(found.ended, _span(chosen))

@@ -7,6 +7,7 @@ import numpy as np
 from diagnostics.numerics import characteristic
 from diagnostics.systems import angles
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import forcing_period, only_waves
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
@@ -29,6 +30,10 @@ _PUSHED = 10.0
 # At the edge of its stability, an explicit method swells such an answer by up to this factor.
 _HOPPING = 50.0
 _ALL = slice(None)
+# A period is followed in so many pieces, for up to so many variables. Over it a conserved total
+# changes by less than the first number of e-foldings, and the pieces err by less than the second.
+_PIECES, _MOST_FOLLOWED = 1024, 12
+_CONSERVED, _CLEARLY = 1e-9, 1e-2
 
 
 def equilibrium_near(system: System, state: Array, travel: Array, times: Array) -> Array | None:
@@ -49,6 +54,27 @@ def equilibrium_near(system: System, state: Array, travel: Array, times: Array) 
                 lasts = all(_step(system, time, point, scale, travel)[1] for time in others)
                 return point if lasts else None
     return None
+
+
+def over_a_period(system: System, point: Array, among: np.ndarray) -> float:
+    """As `slowest_rate`, where a flow's forcing makes the point unstable for only a season."""
+    from scipy.linalg import expm
+
+    model, size = system.model, len(point)
+    plain = not (system.kind.discrete or model.lags or model.resets or size > _MOST_FOLLOWED)
+    if not (plain and only_waves(model) and np.isfinite(period := forcing_period(system))):
+        return np.inf
+    times, states = (np.arange(_PIECES) + 0.5) * period / _PIECES, np.tile(point, (_PIECES, 1))
+    slopes = chart(model).linearised(None).rows(times, states, system.vector)[:, size:]
+    steps = slopes.reshape(-1, size, size)[:, among][:, :, among] * period / _PIECES
+    with np.errstate(all="ignore"):
+        whole = functools.reduce(np.matmul, expm(np.nan_to_num(steps))[::-1])
+        if not (np.isfinite(whole).all() and np.isfinite(steps).all()):
+            return np.inf
+        foldings = np.log(np.abs(np.linalg.eigvals(whole)))
+    foldings = np.where(np.abs(foldings) < _CONSERVED, 0.0, foldings)
+    unclear = ((foldings < 0) & (foldings > -_CLEARLY)).any()
+    return np.inf if unclear else float(foldings.max() / period)
 
 
 def slowest_rate(

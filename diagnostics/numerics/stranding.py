@@ -64,8 +64,13 @@ _LONGEST_CYCLE = 6
 _BESIDE = 1e-4
 
 
-def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ...]) -> str:
-    """Why a reference's orbit over that span cannot be trusted. It may be known to reach `end`."""
+def stranding(
+    system: System, solver: Solver, watch: Watch, end: tuple[float, ...], since: float
+) -> str:
+    """Why a reference's orbit over that span cannot be trusted. It may be known to reach `end`.
+
+    What is measured begins at `since`.
+    """
     if not (solver.reference and watch.time):
         return ""
     if end and _pushed_off(system, np.array(end)):
@@ -87,7 +92,7 @@ def stranding(system: System, solver: Solver, watch: Watch, end: tuple[float, ..
     return (
         squeezed(system, solver, 0.0, watch.time)
         or tied(system, solver, watch.time)
-        or magnified(system, solver, watch.time)
+        or magnified(system, solver, watch.time, since)
     )
 
 

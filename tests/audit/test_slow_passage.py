@@ -61,3 +61,51 @@ def test_a_rotation_number_for_each_day_of_a_week_is_not_refuted():
     side = "2*pi/24 + 0.1*(1 + 0.3*sin(2*pi*t/168))*sin(2*pi*t/24 - p)"
     claim = judged({"flow": {"p": side}, "start": {"p": 1}}, "rotation", {"number": 1})
     assert claim.verdict == "undecided"
+
+
+def logistic(r):
+    return {"map": {"x": "r*x*(1 - x)"}, "where": {"r": r}, "start": {"x": 0.3}}
+
+
+def test_a_late_period_doubling_is_doubted_too():
+    """With 3,000 digits it comes at 20722, and with 16 at 14506."""
+    awaited = {"escape_time": {"when": "x > 0.76", "time": 25000}}
+    claim = judged(logistic("2.8 + 0.00002*t"), awaited, {"time": "20722 ± 20"})
+    assert claim.verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("r", "measure", "expect"),
+    [
+        (
+            "min(2.8 + 0.0001*t, 3.2)",
+            {"range": {"transient": 20000, "time": 1000}},
+            {"min": 0.513, "max": 0.799},
+        ),
+        ("if(t > 500 and t < 1000, 3.9, 2.5)", {"state": {"time": 2000}}, {"x": "0.600"}),
+    ],
+)
+def test_an_attractor_that_any_departure_reaches_is_graded(r, measure, expect):
+    assert judged(logistic(r), measure, expect).verdict == "confirmed"
+
+
+def test_the_phase_of_a_cycle_that_rounding_has_picked_is_not():
+    claim = judged(logistic("min(2.8 + 0.0001*t, 3.2)"), {"state": {"time": 20000}}, {"x": 0.513})
+    assert claim.verdict == "undecided"
+
+
+def test_a_start_at_zero_is_nudged_too():
+    sides = {"x": "1 - if(t < 500, 1.4, 0.2)*x^2 + y", "y": "0.3*x"}
+    claim = judged({"map": sides, "start": {"x": 0, "y": 0}}, "regime", {"regime": "equilibrium"})
+    assert claim.verdict == "confirmed"
+
+
+@pytest.mark.parametrize(("mean", "rests"), [(0.18, True), (0.22, False)])
+def test_an_epidemic_that_grows_for_a_season_dies_out_by_its_yearly_mean(mean, rests):
+    system = {
+        "flow": {"S": "-b*S*I + R/365", "I": "b*S*I - 0.2*I", "R": "0.2*I - R/365"},
+        "where": {"b": f"{mean}*(1 + 0.3*cos(2*pi*t/365))"},
+        "start": {"S": 0.99, "I": 0.01, "R": 0},
+    }
+    span = {"regime": {"transient": 15000, "time": 30000}}
+    assert judged(system, span, {"regime": "equilibrium"}).holds is rests
