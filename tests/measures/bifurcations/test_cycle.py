@@ -115,7 +115,10 @@ def test_a_cycle_far_from_the_guess_is_not_the_answer():
 
 
 def test_an_orbit_that_closes_only_once_is_no_cycle():
-    assert "plain run" in measure(iterated((0,), x="x/2 + sin(t)"), "cycle", period=3).doubt
+    assert (
+        "forcing is not periodic"
+        in measure(iterated((0,), x="x/2 + sin(t)"), "cycle", period=3).doubt
+    )
 
 
 def test_a_reset_that_only_switches_a_mode_keeps_its_saltation():
