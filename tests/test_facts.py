@@ -40,6 +40,12 @@ def test_new_and_edited_equations_are_left_to_the_workers(write, tmp_path):
         assert (code, loaded & {"heyoka", "numba", "sympy"}) == (0, set())
 
 
+def test_the_template_is_graded_without_algebra_in_the_main_process(cli, tmp_path):
+    assert cli("new", tmp_path / "first.yaml")[0] == 0
+    code, loaded, _ = command("run", "first.yaml", "--profile", "quick", folder=tmp_path)
+    assert (code, loaded & {"heyoka", "numba", "sympy"}) == (0, set())
+
+
 def test_plain_equations_are_first_checked_with_no_slow_library(cli, tmp_path):
     assert cli("new", tmp_path / "first.yaml")[0] == 0
     assert command("check", "first.yaml", folder=tmp_path)[:2] == (0, set())

@@ -38,7 +38,8 @@ class Reading:
     time of `end`. What is `fading` would be gone from a longer run, or in the same doubt there, so
     an audit makes none. An orbit that is `under_way` is plainly not yet what it will be in the long
     run. The same holds of just those quantities that are `unfinished`. If a swing is dying away,
-    `eventual` has what quantities come to once it is gone.
+    `eventual` has what quantities come to once it is gone. A `proviso` is a clause on how the
+    system was understood, which a verdict repeats.
     """
 
     quantities: Mapping[str, Any]
@@ -54,6 +55,7 @@ class Reading:
     under_way: bool = False
     unfinished: tuple[str, ...] = ()
     eventual: Mapping[str, Quantity] = field(default_factory=dict)
+    proviso: str = ""
 
     def __post_init__(self) -> None:
         tidy = {name: quantity(value) for name, value in self.quantities.items()}

@@ -82,6 +82,11 @@ def effort(lengthened: Mapping[str, float], lost: Answer | None, *, rescaled: bo
     return f"{told} A longer run gave no value: it {how}."
 
 
+def proviso(answer: Answer) -> str:
+    clause = answer.readings[0].proviso
+    return clause and f" {clause[0].upper()}{clause[1:]}."
+
+
 def held_at_zero(claim: Claim) -> str:
     """A formula that forgets a term holds all the same, while that term is switched off."""
     if claim.measure_name not in ("closed_form", "change_of_variables"):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from diagnostics._facts import fact
-from diagnostics.audit.judging import drifting, open_ends, totals, turns
+from diagnostics.audit.judging import drifting, open_ends, turns
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.overdue import overdue_reset
 from diagnostics.audit.judging.spare_points import spare_points
@@ -76,10 +76,20 @@ def excuse(answer: Answer, wrong: str) -> str:
         why := spare_points(answer)
         or drifting.hidden_rest(answer.claim)
         or overdue_reset(answer.claim)
-        or totals.on_another_level(answer)
+        or _on_another_level(answer)
     ):
         return f"It fails as we count: {wrong}. But {why}."
     return ""
+
+
+def _on_another_level(answer: Answer) -> str:
+    """Why no equilibrium is found in a place that may lie off the start's conserved totals."""
+    claim, clause = answer.claim, answer.readings[0].proviso
+    chosen = claim.question.settings.model_dump()
+    if claim.measure_name != "equilibria" or not (clause and (chosen["when"] or chosen["box"])):
+        return ""
+    remedy = "For other totals, move `start` or ask `closed_form`"
+    return "" if answer.quantities["count"].value else f"{clause}. {remedy}"
 
 
 def _holds_as_an_alias(answer: Answer, name: str) -> bool:

@@ -10,15 +10,12 @@ from diagnostics.claims.claim import Claim
 from diagnostics.numerics import roots
 from diagnostics.systems import angles
 from diagnostics.systems.frames import change_of, co_moving, free_shifts, upstream
-from diagnostics.systems.functions import name_of
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
-from diagnostics.systems.native import parts
 from diagnostics.systems.system import System
 
 _OF_REST = ("equilibria", "closed_form", "bifurcation", "branch", "curve")
 _OF_THE_LONG_RUN = (*_OF_REST, "regime", "cycle", "onset", "attractors", "basin", "hysteresis")
-_OF_REPEATS, _WAVES = ("regime", "cycle", "attractors"), ("sin", "cos", "tan")
 # A change below this share of what it is a thousandth of the way off is rounding.
 _NONE, _BESIDE = 1e-6, 1e-3
 _ZERO = 1e-12
@@ -64,29 +61,6 @@ def advice(claim: Claim) -> str:
         return ""
     remedy = _remedy(system.model)
     return f" Note that {remedy}." if remedy else ""
-
-
-def counted_as_an_angle(claim: Claim) -> str:
-    """A stock that enters only through `mod` or `floor` repeats as an angle does, yet grows."""
-    system = claim.question.system
-    if claim.measure_name not in _OF_REPEATS or not isinstance(system, System):
-        return ""
-    return "".join(
-        f" This counts {name} as an angle, which need only come back by whole turns of {turn:g}."
-        for name, turn in _sawn(system)
-    )
-
-
-@fact
-def _sawn(system: System) -> list[tuple[str, float]]:
-    if system.model.large or any(name_of(part) in _WAVES for part in parts(system.model.sides)):
-        return []
-    return [*_unwrapped(system).items()][:1]
-
-
-def _unwrapped(system: System) -> dict[str, float]:
-    turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
-    return {name: turn for name, turn in zip(system.variables, turns.tolist(), strict=True) if turn}
 
 
 @fact
@@ -150,7 +124,9 @@ def _winding(system: System, box: _Box) -> str:
     """An angle that the map does not wrap, and that makes whole turns at a fixed point."""
     if not system.is_map or system.model.forced:
         return ""
-    if not (own := _unwrapped(system)):
+    turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
+    own = {name: turn for name, turn in zip(system.variables, turns.tolist(), strict=True) if turn}
+    if not own:
         return ""
     sides = dict(system.model.equations)
     steps = {name: f"({change_of(system, name)})/{turn!r}" for name, turn in own.items()}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from diagnostics._wording import counted, shown
-from diagnostics.audit.judging import advice, conventions, drifting, replication, totals
+from diagnostics.audit.judging import advice, conventions, drifting, replication
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.contrary import Contrary, Why
 from diagnostics.audit.judging.record import Verdict
@@ -23,9 +23,6 @@ _RINGS_DOWN = (
 _TOO_FAST = (
     " The default `time` and `transient` suit a time scale near 1. State them in these units."
 )
-# What a reader must know of how a claim was understood.
-_IF_IT_HOLDS = (advice.held_at_zero, drifting.counted_as_an_angle, totals.remark)
-_IF_IT_FAILS = (advice.cycles_left_out, advice.parameters_moved, totals.remark)
 
 
 def grade(
@@ -62,7 +59,7 @@ def grade(
         return "undecided", f"So far {_as_it_stands(reference)}. {_STATE_TIME}"
     if reference.holds:
         verdict, reason = _holding(reference)
-        return verdict, reason + "".join(each(claim) for each in _IF_IT_HOLDS)
+        return verdict, reason + advice.held_at_zero(claim) + advice.proviso(reference)
     wrong = compared(reference, lambda truth: truth is False)
     if standing == Standing.IMPRECISE:
         return "imprecise", f"It {reference.judgement.why}: {wrong}."
@@ -77,7 +74,8 @@ def grade(
     if excuse := conventions.excuse(reference, wrong):
         return "undecided", excuse
     verdict, reason = _failing(reference, grid, wrong, cut_short)
-    return verdict, reason + "".join(each(claim) for each in _IF_IT_FAILS)
+    reason += advice.cycles_left_out(claim) + advice.parameters_moved(claim)
+    return verdict, reason + advice.proviso(reference)
 
 
 def _outgrown(reference: Answer, contrary: Contrary) -> str:

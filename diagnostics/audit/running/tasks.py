@@ -16,6 +16,7 @@ from diagnostics.measures.base import Measure
 from diagnostics.measures.chaos import opinion
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.orbits import misstep
+from diagnostics.measures.provisos import proviso
 from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.measures.settings import Settings
 from diagnostics.numerics import threads
@@ -101,6 +102,9 @@ def _computed(task: Task) -> Result:
         slim = (each.without_figures(dots=task.draw) for each in readings)
         return Result(tuple(slim), as_run(task.solver, task.system))
     reading, solver = sweep.measured(measure, task.system, task.solver, task.settings)
+    if task.draw and reading.quantities and isinstance(task.system, System):
+        clause = reading.proviso or proviso(task.measure, task.system, task.settings)
+        reading = dataclasses.replace(reading, proviso=clause)
     return Result(
         (reading.without_figures(dots=False),),
         as_run(solver, task.system),
