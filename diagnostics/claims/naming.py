@@ -69,7 +69,7 @@ class Naming:
         own, (edge, _, name) = nouns.NOUNS.get(self.measure, {}), key.partition("_")
         if key in own:
             return _read(key, own[key], self.fillings)
-        if name and f"{edge}_*" in own and _is_a_name(name):
+        if name and f"{edge}_*" in own and is_a_name(name):
             return Noun(key, own[f"{edge}_*"].replace("*", name))
         return Noun(key, key)
 
@@ -83,7 +83,7 @@ class Naming:
         if key in nouns.OF_A_SWEEP:
             return _read(key, nouns.OF_A_SWEEP[key], self.fillings)
         how, _, name = key.partition("_")
-        if not _is_a_name(name):
+        if not is_a_name(name):
             return Noun(key, key)
         inner = self.noun(name)
         if how in _WAYS:
@@ -98,7 +98,8 @@ class Naming:
         return Noun(key, key)
 
 
-def _is_a_name(text: str) -> bool:
+def is_a_name(text: str) -> bool:
+    """As `x` and `x[3]` are, and a formula is not."""
     return bool(re.fullmatch(r"\w+(\[[^]]*\])*", text))
 
 

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from diagnostics.claims.judgement import Judgement, Standing, worst
-from diagnostics.claims.naming import Noun
+from diagnostics.claims.naming import Noun, is_a_name
 from diagnostics.numerics.quantity import Quantity, Search, is_number
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _asks_for_more(want: "Expectation", found: Quantity) -> bool:
 
 def _is_passed(want: "Expectation", found: Quantity, name: Noun) -> bool:
     """Whether an extreme is already further out than is claimed."""
-    if want.kind != "band" or not (is_number(found.value) and name.key.isidentifier()):
+    if want.kind != "band" or not (is_number(found.value) and is_a_name(name.key)):
         return False
     beyond = {"max_": found.value > want.high, "min_": found.value < want.low}
     return bool(beyond.get(name.key[:4]))

@@ -105,3 +105,11 @@ def test_points_of_one_variable_are_marked():
     system = {"flow": {"x": "x - x^3"}, "start": {"x": 0.5}}
     claim = judged(system, "equilibria", {"points": [[-1.0], [0.3], [1.0]]})
     assert first_panel(claim).layers[-1].x == (-1, 0.3, 1)
+
+
+def test_a_bound_on_one_of_many_variables_is_passed_too():
+    sides = {"x[i]": "a + x[i]^2*(a - 1)*(3 - a)"}
+    system = {"indices": {"i": "1 .. 2"}, "flow": sides, "parameters": {"a": 1}}
+    sweep, start = {"over": {"a": [1, 2, 3]}}, {"start": {"x[i]": 0}}
+    claim = judged(system | start, {"state": {"time": 5}}, {"max_x[2]": "below 10"}, sweep=sweep)
+    assert claim.verdict == "refuted"
