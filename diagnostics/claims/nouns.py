@@ -5,13 +5,6 @@ is its place, and a list of lists has that of an inner entry too. After `@` stan
 before a number.
 """
 
-_OF_EXPONENTS = {
-    "spectrum": "the exponents|exponent #",
-    "largest": "the largest exponent",
-    "sum": "the sum of the exponents",
-    "dimension": "the Kaplan-Yorke dimension",
-    "positive": "the number of positive exponents",
-}
 _OF_FORMULAS = {"residual": "the relative difference of the two sides"}
 
 NOUNS: dict[str, dict[str, str]] = {
@@ -95,7 +88,13 @@ NOUNS: dict[str, dict[str, str]] = {
         "last": "the end of the hysteresis@at {parameter} = ",
     },
     "invasion": {"rate": "the growth rate of a rare {of}"},
-    "lyapunov": _OF_EXPONENTS,
+    "lyapunov": {
+        "spectrum": "the exponents|exponent #",
+        "largest": "the largest exponent",
+        "sum": "the sum of the exponents",
+        "dimension": "the Kaplan-Yorke dimension",
+        "positive": "the number of positive exponents",
+    },
     "maxima": {
         "distinct": "the number of different maxima",
         "bands": "the number of bands of maxima",

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from diagnostics.systems import angles
 from diagnostics.systems.conservation import totals_in_words
 from diagnostics.systems.functions import name_of
@@ -34,7 +32,7 @@ def _totals(system: System, moved: str | None) -> str:
 
 def _sawtooth(system: System) -> str:
     """A stock that enters only through `mod` or `floor` repeats as an angle does, yet grows."""
-    turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
+    turns = angles.unwrapped(system)
     if not turns.any() or {"sin", "cos", "tan"} & {*map(name_of, parts(system.model.sides))}:
         return ""
     name, turn = system.variables[turns.argmax()], turns.max()

@@ -22,6 +22,7 @@ _LEGIBLE_STEPS, _LEGIBLE_ITERATIONS = 1500, 150
 # So do more swings than this, each of which may take few steps. Below that share, none is seen.
 _LEGIBLE_SWINGS, _FLAT = 50, 1e-9
 _MOST_PANELS, _MOST_WORDS = 4, 12
+# Points within this share of their size coincide.
 _ALIKE = 1e-6
 
 
@@ -79,7 +80,7 @@ def portrait(system: System, *orbits: tuple[str, Array]) -> Panel:
     return Panel(names[0], names[1], tuple(layers), zlabel="".join(names[2:]))
 
 
-def zeros(x: Array, y: Array) -> list[Layer]:
+def _zeros(x: Array, y: Array) -> list[Layer]:
     """A line at 0 for an axis on which the points coincide, lest it show only their rounding."""
     across, up = (len(each) and np.ptp(each) <= _ALIKE * np.abs(each).max() for each in (x, y))
     lines = layer("vline", [0], tone="guide"), layer("hline", y=[0], tone="guide")
@@ -90,10 +91,10 @@ def places(system: System, points: Array, labels: tuple[str, ...]) -> list[Panel
     """The first few variables, two to a panel."""
     names, x = system.variables[:_MOST_PANELS], points[:, 0]
     if len(names) == 1:
-        return [Panel(names[0], "", (layer("marks", x, 0 * x, names=labels), *zeros(x, x[:0])))]
+        return [Panel(names[0], "", (layer("marks", x, 0 * x, names=labels), *_zeros(x, x[:0])))]
     pairs = [(0, 1), *{3: [(0, 2)], 4: [(2, 3)]}.get(len(names), [])]
     return [
-        Panel(names[i], names[j], (layer("marks", a, b, names=labels), *zeros(a, b)))
+        Panel(names[i], names[j], (layer("marks", a, b, names=labels), *_zeros(a, b)))
         for i, j in pairs
         for a, b in [points.T[[i, j]]]
     ]

@@ -164,12 +164,9 @@ class Look:
         """The growth at an equilibrium, among the variables that the orbit has ever moved."""
         times = self.run.samples[::-_STRIDE, 0] if self.system.model.forced else [0.0]
         worst = max(rest.slowest_rate(self.system, t, point, self.travel > 0) for t in times)
-        seasonal = worst > 0 and self.system.model.forced
-        return (
-            min(worst, rest.over_a_period(self.system, point, self.travel > 0))
-            if seasonal
-            else worst
-        )
+        if worst > 0 and self.system.model.forced:
+            return min(worst, rest.over_a_period(self.system, point, self.travel > 0))
+        return worst
 
     @functools.cached_property
     def resting(self) -> bool:

@@ -55,6 +55,11 @@ def wraps(system: System) -> Array:
     return np.where(_moduli(system.model)(0.0, found, system.vector), found, 0.0)
 
 
+def unwrapped(system: System) -> Array:
+    """The turn of each angle that winds on; 0 for the others."""
+    return np.where(wraps(system), 0.0, turns(system))
+
+
 def shifts(system: System) -> Array:
     """A row for each independent shift of the state that leaves the equations as they were.
 

@@ -95,6 +95,11 @@ def set_only(model: Model) -> list[str]:
     return [name for name, side in pairs if name in changed and side == 0]
 
 
+def only_resets_move(model: Model, value: Expr) -> bool:
+    """Whether it reads nothing but parameters and such variables."""
+    return {each.name for each in value.free_symbols} <= {*model.parameters, *set_only(model)}
+
+
 def _with_exact_ties(image: Expr, field: Function) -> Expr:
     """Within rounding of a jump it takes the value on the jump, as `floor(t)` must at t = 3."""
     moving = (field.time, *field.state)
@@ -111,7 +116,7 @@ def _with_exact_ties(image: Expr, field: Function) -> Expr:
     def level(own: Expr, guard: Expr) -> Expr:
         """Each comparison of an `and` or an `or` is tied by itself."""
         if name_of(guard) in ("closed", "min", "max") and own.func == guard.func:
-            return own.func(*(level(_with_exact_ties(each, field), each) for each in guard.args))
+            return own.func(*map(level, own.args, guard.args))
         return own * (1 + call("sign", call("abs", own) - slack(guard))) / 2
 
     if name == "sign":

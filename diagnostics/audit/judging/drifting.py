@@ -124,7 +124,7 @@ def _winding(system: System, box: _Box) -> str:
     """An angle that the map does not wrap, and that makes whole turns at a fixed point."""
     if not system.is_map or system.model.forced:
         return ""
-    turns = np.where(angles.wraps(system), 0.0, angles.turns(system))
+    turns = angles.unwrapped(system)
     own = {name: turn for name, turn in zip(system.variables, turns.tolist(), strict=True) if turn}
     if not own:
         return ""

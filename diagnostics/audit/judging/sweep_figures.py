@@ -74,11 +74,8 @@ def _diagram(reference: Answer, theirs: Sequence[Answer], sweep: Sweep) -> Figur
         "turns to repeat; a filled band never repeats."
     )
     caption += " Beside it is the diagram that the authors' solver gives." * bool(theirs)
-    if (claim := reference.claim).where and not theirs:
-        strip = _condition(values, [0], claim.truths(reference.readings))
-        panels.append(Panel(name, "condition", (strip,)))
-        caption += f" The strip shows where {claim.condition}."
-    return Figure(caption, tuple(panels))
+    figure = Figure(caption, tuple(panels))
+    return figure if theirs else _with_strip(figure, reference, name, values)
 
 
 def _line(reference: Answer, name: str, x: Sequence[float]) -> Figure:
@@ -106,12 +103,17 @@ def _line(reference: Answer, name: str, x: Sequence[float]) -> Figure:
         panels.append(
             Panel(name, ylabel, (*layers, *[layer("hline", y=[0], tone="guide")] * crosses))
         )
-    caption = f"What the references measure at each {name}."
-    if claim.where and lines:
-        strip = _condition(x, [0], claim.truths(reference.readings))
-        panels.append(Panel(name, "condition", (strip,)))
-        caption += f" The strip shows where {claim.condition}."
-    return Figure(caption, tuple(panels))
+    figure = Figure(f"What the references measure at each {name}.", tuple(panels))
+    return _with_strip(figure, reference, name, x) if lines else figure
+
+
+def _with_strip(figure: Figure, reference: Answer, name: str, x: Sequence[float]) -> Figure:
+    """With where the sweep's condition is met, if it has one."""
+    if not (claim := reference.claim).where:
+        return figure
+    strip = Panel(name, "condition", (_condition(x, [0], claim.truths(reference.readings)),))
+    caption = f"{figure.caption} The strip shows where {claim.condition}."
+    return Figure(caption, (*figure.panels, strip))
 
 
 def _condition(x: Sequence[float], y: Sequence[float], truths: Sequence[Truth]) -> Layer:

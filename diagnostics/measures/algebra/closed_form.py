@@ -87,13 +87,12 @@ def closed_form(system: System, solver: Solver, chosen: Settings) -> Reading:
 
 def _paces(model: Model, point: Mapping[Expr, Expr]) -> dict[str, list[Expr]]:
     """What each variable and parameter adds to a map's step at the point."""
-
-    def ordered(value: Expr) -> list[Expr]:
-        return sorted(value.free_symbols, key=str)
-
     changes = {x.name: side - x for x, side in zip(model.state, model.sides, strict=True)}
     return {
-        name: [(derivative(own, each) * each).xreplace(point) for each in ordered(own)]
+        name: [
+            (derivative(own, each) * each).xreplace(point)
+            for each in sorted(own.free_symbols, key=str)
+        ]
         for name, own in changes.items()
     }
 

@@ -17,7 +17,7 @@ from diagnostics.systems.functions import TINY, time_symbol
 from diagnostics.systems.jit import Array
 from diagnostics.systems.model import Model
 from diagnostics.systems.native import Function
-from diagnostics.systems.resets import holds_on_arrival, set_only
+from diagnostics.systems.resets import holds_on_arrival, only_resets_move
 from diagnostics.systems.system import System
 from diagnostics.systems.underflow import UNDERFLOW
 
@@ -164,9 +164,14 @@ def _last_gaps(
     if not (when and system.is_map and run.met and run.time):
         return None
     last = trace(system, solver, Watch(1, run.time - 1, samples=2)).samples
-    rows, margin = np.vstack([[0, *system.start], last]), chart(system.model).condition(when)
+    rows = np.vstack([[0, *system.start], last])
+    return _gaps(system, when, rows[:, 0], rows[:, 1:])
+
+
+def _gaps(system: System, when: str, times: Array, states: Array) -> tuple[Array, Array]:
+    margin = chart(system.model).condition(when)
     gaps, sizes = (
-        np.abs(each.rows(rows[:, 0], rows[:, 1:], system.vector))[:, 0]
+        np.abs(each.rows(times, states, system.vector))[:, 0]
         for each in (margin, rounding_bound(margin))
     )
     return gaps, sizes
@@ -182,25 +187,21 @@ def _only_by_rounding(gaps: Array, sizes: Array) -> str:
 
 def lands_on_the_edge(system: System, solver: Solver, when: str | None, run: Trace) -> bool:
     """Whether the last or last but one step of a map or a counter misses the edge by rounding."""
-    if when and system.model.resets:
-        return _reset_onto_the_edge(system, solver, when, run)
-    if not (found := _last_gaps(system, solver, when, run)):
+    last_gaps = _counter_gaps if system.model.resets else _last_gaps
+    if not (found := last_gaps(system, solver, when, run)):
         return False
     gaps, sizes = found
-    return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes))[1:].any())
+    return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes))[-2:].any())
 
 
-def _reset_onto_the_edge(system: System, solver: Solver, when: str, run: Trace) -> bool:
-    read = {each.name for each in system.model.margin(when).free_symbols} - {*system.parameters}
-    if not (read <= {*set_only(system.model)} and run.time):
-        return False
+def _counter_gaps(
+    system: System, solver: Solver, when: str | None, run: Trace
+) -> tuple[Array, Array] | None:
+    """As `_last_gaps`, just before the end of the run and at it, if only resets move the margin."""
+    if not (when and run.time and only_resets_move(system.model, system.model.margin(when))):
+        return None
     before = trace(system, solver, Watch(_JUST_BEFORE * run.time)).state if run.met else run.state
-    margin, states = chart(system.model).condition(when), np.array([before, run.state])
-    gaps, sizes = (
-        np.abs(each.rows(run.time, states, system.vector))
-        for each in (margin, rounding_bound(margin))
-    )
-    return bool(((gaps > 2 * TINY) & (gaps <= _ROUNDED * sizes)).any())
+    return _gaps(system, when, np.full(2, run.time), np.array([before, run.state]))
 
 
 def _drained(system: System, when: str, run: Trace, noise: Array) -> bool:

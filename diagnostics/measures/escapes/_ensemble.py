@@ -23,6 +23,7 @@ from diagnostics.systems.system import System
 
 # Starts of a map in one batch: milliseconds of work.
 _MAP_BATCH = 2**14
+# A survival curve has so many steps, and all of its last few.
 _STEPS, _LAST_STEPS = 400, 40
 # A share is still rising if the span's second half adds more than this, and than so many starts.
 _MATERIAL, _STRAGGLERS = 0.02, 2

@@ -22,7 +22,7 @@ from diagnostics.solvers.trace import Trace, Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.functions import time_symbol
 from diagnostics.systems.jit import Array
-from diagnostics.systems.resets import set_only
+from diagnostics.systems.resets import only_resets_move
 from diagnostics.systems.syntax import height_above, parse
 from diagnostics.systems.system import System
 
@@ -83,7 +83,7 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
     met = (run.events[:, 0], run.events[:, 2:], run.extent)
     if can_hold(system, solver) and keeps_to(system, chosen.surface, *met):
         return reading(system, run, {}, doubt=_SLID_ALONG, fading=True)
-    if system.model.resets and _only_jumped_over(system, chosen.surface):
+    if system.model.resets and only_resets_move(system.model, system.model.surface(chosen.surface)):
         return reading(system, run, {}, doubt=_JUMPED_OVER, fading=True)
     events, search = _above_noise(system, solver, chosen, run)
     events = _wanted(system, chosen, events)
@@ -99,12 +99,6 @@ def _read(system: System, solver: Solver, chosen: Settings, run: Trace) -> Readi
         dots=tuple(dots.tolist()),
         draw=lambda: [_figure(system, solver, chosen, times, points)],
     )
-
-
-def _only_jumped_over(system: System, surface: str) -> bool:
-    model = system.model
-    used = {each.name for each in model.surface(surface).free_symbols} - {*model.parameters}
-    return used <= {*set_only(model)}
 
 
 def _wanted(system: System, chosen: Settings, events: Array) -> Array:

@@ -231,8 +231,7 @@ def from_attractor(system: System, task: Task, watch: Watch) -> Cycle:
             "the start reaches no orbit that repeats for six turns of `time`; lengthen `time` and "
             "`transient`, or move it"
         )
-    period = seen.period(lag)
-    period = _in_step(system, period)
+    period = _in_step(system, seen.period(lag))
     there = system.starting(_reached(seen, period))
     cycle = _found(there, task, period, _SEEN)
     if not cycle.stable and _leaves(cycle, there):
