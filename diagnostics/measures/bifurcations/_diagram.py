@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from diagnostics.measures.bifurcations._opening import Opening
 from diagnostics.measures.figure import Figure, Layer, Panel, Tone, layer
 from diagnostics.numerics.continuation.curve import Branch, LostError
 from diagnostics.numerics.continuation.events import Event, Point
@@ -56,6 +57,7 @@ class Diagram:
         self.system, self.parameter, self.between = system, parameter, sorted(between)
         self.lines: list[_Line] = []
         self.marks: list[_Mark] = []
+        self.opening: Opening | None = None
 
     def add_equilibria(self, branches: Sequence[Branch], events: Sequence[Event]) -> None:
         for branch in branches:
@@ -90,6 +92,12 @@ class Diagram:
     def _panel(self, name: str) -> Panel:
         index, (low, high) = self.system.variables.index(name), self.between
         layers = [each for line in self.lines for each in self._layers(line, index)]
+        if born := self.opening:
+            tone: Tone = "stable" if born.stable else "unstable"
+            label = f"{tone} cycle, as it opens"
+            layers.append(
+                layer("line", born.parameters, born.states[:, index], label=label, tone=tone)
+            )
         shown = [mark for mark in self.marks if low <= mark.parameter <= high]
         x, y = [mark.parameter for mark in shown], [mark.state[index] for mark in shown]
         layers.append(layer("marks", x, y, names=tuple(mark.name for mark in shown)))

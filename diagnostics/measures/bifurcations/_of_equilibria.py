@@ -7,6 +7,7 @@ import numpy as np
 
 from diagnostics.measures.bifurcations._diagram import Diagram
 from diagnostics.measures.bifurcations._of_delays import NO_NORMAL_FORM
+from diagnostics.measures.bifurcations._opening import opening
 from diagnostics.measures.bifurcations._request import NO_EQUILIBRIA, OF_A_FOLD, Settings
 from diagnostics.measures.bifurcations._steady import Asked, Steady, steady
 from diagnostics.measures.figure import Figure
@@ -26,6 +27,7 @@ _BORN = {
     "supercritical": ["The first is supercritical: nearby orbits go over to what branches off."],
     "subcritical": ["The first is subcritical: what branches off is unstable."],
 }
+_SKETCHED = ["That cycle is drawn from the normal form, which holds only near its birth."]
 _IN_POLAR_FORM = Search(
     "at the one variable that the equations depend on",
     open_ended=True,
@@ -41,7 +43,7 @@ def bifurcations(system: System, solver: Solver, chosen: Settings, budget: int =
         chosen.type, chosen.parameter, chosen.between, level.box(chosen.box), chosen.near, budget
     )
     found = steady(level.system, asked, twin=solver.twin)
-    quantities = _listed(found, chosen) | _opening(found, level, chosen)
+    quantities = _listed(found, chosen) | _normal_form(found, level, chosen)
     polar = chosen.type in PAIRS and len(system.start) == 1 < len(written.start)
     empty = not (found.points or found.followed.branches or (found.search and found.search.loss))
     if polar or empty:
@@ -58,7 +60,11 @@ def bifurcations(system: System, solver: Solver, chosen: Settings, budget: int =
         diagram = Diagram(level.system, chosen.parameter, chosen.between)
         diagram.add_equilibria(*found.drawn(chosen.type))
         word = quantities["criticality"]
-        return [diagram.figure(_BORN.get("" if word.unsure else word.value, ()))]
+        notes = _BORN.get("" if word.unsure else word.value, [])
+        if notes and chosen.type != "branch":
+            first = found.event(found.points[0], chosen.type)
+            diagram.opening = opening(found.curve, first, quantities["coefficient"].value)
+        return [diagram.figure([*notes, *_SKETCHED * bool(diagram.opening)])]
 
     return Reading(quantities, draw=draw)
 
@@ -88,7 +94,7 @@ def _listed(found: Steady, chosen: Settings) -> dict[str, Any]:
     }
 
 
-def _opening(found: Steady, level: LevelSet, chosen: Settings) -> dict[str, Any]:
+def _normal_form(found: Steady, level: LevelSet, chosen: Settings) -> dict[str, Any]:
     names, search = ("criticality", "coefficient", "direction"), found.search
     if search and search.loss:
         return dict.fromkeys(names, unsure(f"an earlier point may have been missed: {search.loss}"))
