@@ -1,7 +1,9 @@
 """Where on a panel the values lie that a claim gives."""
 
+import functools
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from diagnostics.audit.judging.record import ClaimRecord
@@ -18,6 +20,8 @@ _WRITTEN = re.compile(f"-?{NUMBER}")
 _COMPLEX = re.compile(f"(-?{NUMBER})(?:([-+]{NUMBER})i)?")
 _BOUNDS = re.compile(rf"(?:above|below|at \w+) (-?{NUMBER})|(-?{NUMBER}) *\.\. *(-?{NUMBER})")
 _Place = tuple[float, float]
+# One for a value or a bound, and two for a range.
+_Edges = list[float]
 
 
 def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
@@ -34,10 +38,20 @@ def layers(claim: ClaimRecord, panel: Panel) -> list[Layer]:
     ]
     every = (
         layer("vline", found, label="found", tone="alert"),
-        layer("vline", across, label="claimed", tone="claimed"),
-        layer("hline", y=up, label="claimed", tone="claimed"),
+        *_lines(across, up),
     )
     return [each for each in every if each.x or each.y]
+
+
+def _lines(across: list[_Edges], up: list[_Edges]) -> list[Layer]:
+    """A range is shaded, lest its two edges be taken for two values."""
+    band = functools.partial(layer, "band", label="within the claim", tone="claimed")
+    return [
+        *(band(x=each) for each in across if len(each) == 2),
+        *(band(y=each[:1], z=each[1:]) for each in up if len(each) == 2),
+        layer("vline", [*chain(*across)], label="claimed", tone="claimed"),
+        layer("hline", y=[*chain(*up)], label="claimed", tone="claimed"),
+    ]
 
 
 def misses(band: Any, span: Any) -> bool:
@@ -50,9 +64,9 @@ def misses(band: Any, span: Any) -> bool:
     return any(None not in pair and pair[0] < pair[1] for pair in pairs)
 
 
-def on_a_line(claim: ClaimRecord, name: str) -> Layer:
+def on_a_line(claim: ClaimRecord, name: str) -> list[Layer]:
     values = _values(claim.bands.get(name), claim.expect[name])
-    return layer("vline", list(values), label="claimed", tone="claimed")
+    return [each for each in _lines(list(values), []) if each.x]
 
 
 def period_name(claim: ClaimRecord) -> str:
@@ -80,7 +94,7 @@ def _periods(claim: ClaimRecord, name: str, panel: Panel) -> list[Layer]:
     return [layer("vline", times, label="a claimed period apart", tone="claimed")]
 
 
-def _on_axis(claim: ClaimRecord, panel: Panel, label: str) -> Iterator[float]:
+def _on_axis(claim: ClaimRecord, panel: Panel, label: str) -> Iterator[_Edges]:
     for name, band in claim.bands.items():
         if label in _axes(claim, name):
             shown = _of_its_exponents(panel, name, band) if label == "estimate" else band
@@ -89,7 +103,7 @@ def _on_axis(claim: ClaimRecord, panel: Panel, label: str) -> Iterator[float]:
     for name, text in where.items() if isinstance(where, dict) and label != panel.xlabel else ():
         diagram = name in ("min", "max") and label in _diagram_of(claim)
         if label == name or diagram:
-            yield from _levels(str(text))
+            yield _levels(str(text))
 
 
 def _of_its_exponents(panel: Panel, name: str, band: Any) -> list[Any]:
@@ -103,7 +117,7 @@ def _diagram_of(claim: ClaimRecord) -> tuple[object, ...]:
     return of, f"{claim.measure} of {of}"
 
 
-def _levels(text: str) -> list[float]:
+def _levels(text: str) -> _Edges:
     """Those of a sweep's condition, of which the record keeps only the words."""
     bounds = _BOUNDS.fullmatch(text)
     return [float(each) for each in bounds.groups() if each] if bounds else []
@@ -132,7 +146,7 @@ def _axes(claim: ClaimRecord, name: str) -> tuple[object, ...]:
     return (name,) * (claim.measure == "state")
 
 
-def _values(band: Any, text: str) -> Iterator[float]:
+def _values(band: Any, text: str) -> Iterator[_Edges]:
     """A band's number, or else its finite edges; of a list, those of its first few."""
     if not isinstance(band, list):
         return
@@ -142,11 +156,11 @@ def _values(band: Any, text: str) -> Iterator[float]:
         return
     edges = [float(each) for each in band if each is not None]
     if len(edges) < 2 or ".." in text:
-        yield from edges
+        yield edges
         return
     printed = not re.search(r"±|\+-|\+/-|about", text)
     narrow = edges[1] - edges[0] <= _NARROW * abs(sum(edges) / 2)
-    yield from [_number(edges, text)] if printed or narrow else edges
+    yield [_number(edges, text)] if printed or narrow else edges
 
 
 def _number(edges: list[float], text: str) -> float:

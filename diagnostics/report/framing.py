@@ -20,7 +20,7 @@ def panels(claim: ClaimRecord, own: tuple[Panel, ...]) -> list[Panel]:
 def number_lines(claim: ClaimRecord) -> list[Figure]:
     """For a claim whose numbers are no places in its own figure."""
     numbers = [name for name in claim.expect if isinstance(claim.measured.get(name), float)]
-    lines = [_number_line(claim, name) for name in numbers if claimed.on_a_line(claim, name).x]
+    lines = [_number_line(claim, name) for name in numbers if claimed.on_a_line(claim, name)]
     caption = "What is claimed beside what was found, with the span that was graded."
     return [Figure(caption, tuple(lines[:_MOST_NUMBERS]))] if lines else []
 
@@ -32,7 +32,7 @@ def _number_line(claim: ClaimRecord, name: str) -> Panel:
         layer("vline", [0], tone="guide"),
         layer("band", span, [-1] * len(span), [1] * len(span), tone="guide"),
         layer("points", [float(str(value))], [0], label="found"),
-        claimed.on_a_line(claim, name),
+        *claimed.on_a_line(claim, name),
     )
     return Panel(str(claim.noun(name)).rstrip(","), "", layers)
 

@@ -25,7 +25,7 @@ class Axis(NamedTuple):
 
 
 def is_mark(layer: Layer) -> bool:
-    """A band that is a mark lies level, across the whole panel."""
+    """A band that is a mark crosses the whole panel: level, or upright if it has only x."""
     return layer.tone == "claimed" and layer.kind in ("hline", "vline", "band", "points")
 
 
@@ -87,10 +87,8 @@ def marked(svg: bytes, panel: Panel, across: Axis, up: Axis) -> bytes:
     for mark in filter(is_mark, panel.layers):
         xs = [across.place(x, panel.logx) for x in _usable(mark.x, panel.logx)]
         ys = [up.place(y, panel.logy) for y in _usable(_values(mark, False), panel.logy)]
-        if mark.kind == "band" and ys:
-            outline = f"M{across.first:.2f} {min(ys):.2f}H{across.last:.2f}V{max(ys):.2f}"
-            fill = f'fill="{SHADE}" fill-opacity="{SHADE_OPACITY}"'
-            shapes.append(f'<path class="claimed" d="{outline}H{across.first:.2f}z" {fill}/>')
+        if mark.kind == "band" and (xs or ys):
+            shapes.append(_shade(xs or [across.first, across.last], ys or [up.first, up.last]))
         elif mark.kind == "vline":
             shapes += [_rule(f"M{x:.2f} {up.first:.2f}V{up.last:.2f}") for x in xs]
         elif mark.kind == "hline":
@@ -98,6 +96,11 @@ def marked(svg: bytes, panel: Panel, across: Axis, up: Axis) -> bytes:
         elif mark.kind == "points" and len(xs) == len(ys):
             shapes += map(_cross, xs, ys)
     return svg.replace(b"</svg>", "".join(shapes).encode() + b"</svg>")
+
+
+def _shade(xs: list[float], ys: list[float]) -> str:
+    path = f"M{min(xs):.2f} {min(ys):.2f}H{max(xs):.2f}V{max(ys):.2f}H{min(xs):.2f}z"
+    return f'<path class="claimed" d="{path}" fill="{SHADE}" fill-opacity="{SHADE_OPACITY}"/>'
 
 
 def _rule(path: str) -> str:

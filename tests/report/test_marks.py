@@ -105,12 +105,18 @@ def test_points_and_complex_numbers_are_marked_in_their_planes():
     assert (panel.xlabel, claimed(panel)) == ("real part", {"points": ((-1.5, -1.5), (2, -2))})
 
 
+def test_a_number_is_one_line():
+    panel, _ = lead(SCALED, {"state": {"time": 1}}, {"x": "0.8"})
+    assert claimed(panel) == {"hline": ((), (0.8,))}
+
+
 @pytest.mark.parametrize(
-    ("written", "lines"), [("0.8", (0.8,)), ("0.80 .. 0.82", (0.8, 0.82)), ("1 ± 0.5", (0.5, 1.5))]
+    ("written", "edges"), [("0.80 .. 0.82", (0.8, 0.82)), ("1 ± 0.5", (0.5, 1.5))]
 )
-def test_a_number_is_one_line_and_a_range_two(written, lines):
+def test_a_range_is_two_lines_with_a_shade_between(written, edges):
     panel, _ = lead(SCALED, {"state": {"time": 1}}, {"x": written})
-    assert claimed(panel) == {"hline": ((), lines)}
+    shade, lines = panel.layers[-2:]
+    assert (shade.kind, shade.y + shade.z, lines.y) == ("band", edges, edges)
 
 
 def test_each_exponent_is_marked_on_its_own_panel():
