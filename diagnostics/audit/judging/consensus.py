@@ -17,9 +17,13 @@ _NEAR_ZERO, _LAST_DIGITS = 1e-9, 1e-11
 # Orbits whose ends differ by this share of their extent are different stretches of the attractor.
 _PARTED = 1e-3
 _ROUNDING = 1e-14
-_REMEDY = (
-    "On a chaotic orbit, shorten `time` or claim an average; near a bifurcation, move away from "
-    "it; for a fit, give a closer `guess`"
+_APART = (
+    "Their orbits have parted, as in chaos or from an unstable start. Shorten `time`, start "
+    "elsewhere, or claim an average"
+)
+_ILL_POSED = (
+    "The least error changes this, as beside a bifurcation, a threshold or a flat optimum. Move "
+    "a parameter or a setting away from there"
 )
 
 
@@ -143,14 +147,18 @@ def _values(a: Quantity, b: Quantity, parted: bool) -> Quantity:
         pairs = zip(a.value, b.value, strict=True)
         return Quantity(tuple(_merged(*pair, parted) for pair in pairs), proved=proved)
     if a.interval is None or b.interval is None:
-        return a if a.value == b.value else _disputed(a, b)
+        return a if a.value == b.value else _disputed(a, b, parted)
     low, high = min(a.interval[0], b.interval[0]), max(a.interval[1], b.interval[1])
     gap = max(a.interval[0], b.interval[0]) - min(a.interval[1], b.interval[1])
     if not (is_number(a.value) and is_number(b.value)) or proved:
-        return Quantity(a.value, bounds=(low, high), proved=proved) if gap <= 0 else _disputed(a, b)
+        return (
+            Quantity(a.value, bounds=(low, high), proved=proved)
+            if gap <= 0
+            else _disputed(a, b, parted)
+        )
     differing = gap > _allowed_gap(a, b)
     if a.scatter is None and differing:
-        return _disputed(a, b)
+        return _disputed(a, b, parted)
     # Chance also decides where one orbit gives two numbers, as for the time of a flat peak.
     scatter = max(a.scatter or 0.0, b.scatter or 0.0) if parted or differing else 0.0
     margin = SIGMAS * scatter
@@ -180,12 +188,14 @@ def _is_round(a: Quantity, b: Quantity) -> bool:
     return bool(a.value == b.value == float(f"{a.value:.7g}"))
 
 
-def _disputed(a: Quantity, b: Quantity) -> Quantity:
+def _disputed(a: Quantity, b: Quantity, parted: bool) -> Quantity:
     both = f"{shown(a.plain, a.error)} against {shown(b.plain, b.error)}"
-    return unsure(f"the references disagree, {both}. {_remedy(a, b)}", a.value)
+    return unsure(f"the references disagree, {both}. {_remedy(a, b, parted)}", a.value)
 
 
-def _remedy(a: Quantity, b: Quantity) -> str:
+def _remedy(a: Quantity, b: Quantity, parted: bool) -> str:
     if a.is_estimate or b.is_estimate:
         return "Lengthen `transient` and `time`, or start nearer to one attractor"
-    return search.remedy if (search := a.search or b.search) else _REMEDY
+    if search := a.search or b.search:
+        return search.remedy
+    return _APART if parted else _ILL_POSED
