@@ -28,7 +28,7 @@ from diagnostics.systems.system import System
 _LARGEST_BLOCK = 7
 # Unproved points within this share of the scale are one.
 _SAME = 1e-6
-PAIRS, _AT_REST = ("hopf", "neimark_sacker"), ("fold", "branch")
+PAIRS, AT_REST = ("hopf", "neimark_sacker"), ("fold", "branch")
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Prover:
         self._guesses: list[Array] = []
 
     def _is_ours(self, kind: str) -> bool:
-        return kind == self.kind or {kind, self.kind} == set(_AT_REST)
+        return kind == self.kind or {kind, self.kind} == set(AT_REST)
 
     def check(self, candidates: Iterable[Candidate]) -> list[Candidate]:
         """Keep those that are bifurcations, and return those of our kind that are not."""

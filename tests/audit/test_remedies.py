@@ -61,3 +61,26 @@ def test_resonance_and_windup_ask_for_a_condition(flow):
     assert "`when`" in judged(system, {"regime": chosen}, {"regime": "escaped"}).reason
     asked = {"regime": chosen | {"when": "abs(v) > 100"}}
     assert judged(system, asked, {"regime": "escaped"}).verdict == "confirmed"
+
+
+def test_an_equilibrium_that_is_always_degenerate_invents_no_branch_points():
+    # The mixed state W = B = 1 - 1/R has the eigenvalue W*(3 - R). The origin's are always zero.
+    schelling = {
+        "flow": {"W": "W*(R*W*(1 - W) - B)", "B": "B*(R*B*(1 - B) - W)"},
+        "parameters": {"R": 5},
+        "start": {"W": 0.7, "B": 0.75},
+        "domain": ["W >= 0", "B >= 0"],
+    }
+
+    def search(between, expect, **more):
+        along = {"type": "branch", "parameter": "R", "between": between, **more}
+        return judged(schelling, {"bifurcation": along}, expect)
+
+    assert search([2, 5], {"value": "3.000"}).verdict == "confirmed"
+    assert "W = 0, B = 0 is degenerate" in search([4, 5], {"count": 0}).reason
+    assert search([4, 5], {"count": 0}, box={"W": [0.01, 2]}).verdict == "confirmed"
+
+
+def test_references_whose_orbits_have_parted_say_so():
+    found = judged("lorenz", {"state": {"time": 200}}, {"x": 1.5})
+    assert "Their orbits have parted" in found.reason

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from diagnostics._wording import shown
 from diagnostics.numerics.continuation.corners import REACH, Corners
 from diagnostics.numerics.continuation.curve import Branch
 from diagnostics.numerics.continuation.events import Event, Point
 from diagnostics.numerics.continuation.steady import FAR, Branches, Equilibria
 from diagnostics.numerics.quantity import Search
 from diagnostics.numerics.roots import SAME, Region, equilibria
-from diagnostics.proofs.bifurcations import PAIRS, Bifurcation, Candidate, Prover
+from diagnostics.proofs.bifurcations import AT_REST, PAIRS, Bifurcation, Candidate, Prover
 from diagnostics.proofs.census import Coverage
 from diagnostics.proofs.exclusion import BUDGET
 from diagnostics.proofs.graph import OverBudgetError
@@ -33,6 +34,10 @@ CROWDED = (
 )
 TOO_LARGE = "the equations are too large to be checked. Write repeated parts once, in `where`"
 _FLAT = "the equilibria at {} = {:g} are not isolated. Let `between` go past that, or stop short"
+_MULTIPLE = (
+    "the equilibrium at {} is degenerate whatever {} is, which hides any branching from it. Leave "
+    "it out of the `box`"
+)
 # An angle's turn begins this share of itself before the start, and so at no round value.
 _BEHIND = 0.4871
 _CORNER = (
@@ -109,7 +114,8 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
     points += claimed
     points.sort(key=lambda each: abs(each.place[-1] - asked.between[0]))
     points, flat = _off_flat_ends(curve, points, asked, twin)
-    if doubt := flat or unclaimed:
+    points, multiple = _off_multiple_roots(curve, points, asked)
+    if doubt := flat or multiple or unclaimed:
         return Steady(curve, followed, points, Search(effort, loss=doubt))
     if claimed:
         # Interval arithmetic cannot count beside a corner, which the branch has explained.
@@ -169,6 +175,21 @@ def _off_flat_ends(
             if any(low - near <= end <= high + near for low, high in asked.near):
                 doubt = _FLAT.format(asked.parameter, end)
     return points, doubt
+
+
+def _off_multiple_roots(
+    curve: Equilibria, points: list[Bifurcation], asked: Asked
+) -> tuple[list[Bifurcation], str]:
+    """Without those that rounding makes of an eigenvalue which is zero all along its branch."""
+    kept, doubt = [], ""
+    for point in points:
+        if point.proved or asked.kind not in AT_REST or not curve.stays_multiple(point.place):
+            kept.append(point)
+        else:
+            state = np.where(np.abs(point.place) > SAME * curve.scale, point.place, 0.0)
+            named = dict(zip(curve.system.variables, state.tolist(), strict=False))
+            doubt = doubt or _MULTIPLE.format(shown(named), asked.parameter)
+    return kept, doubt
 
 
 def _completed(

@@ -14,6 +14,7 @@ from diagnostics.systems.chart import chart
 from diagnostics.systems.jit import Array
 from diagnostics.systems.kinks import on_a_kink
 from diagnostics.systems.system import System
+from diagnostics.systems.uneven import uneven
 
 # The twin looks for seeds at other parameter values and takes other steps.
 _SEEDS, _STEPS = (17, 22), (0.02, 0.013)
@@ -29,6 +30,9 @@ _ONE_POINT = 1e-4
 _NEAR_SEEDS = (-1.0, 0.07, 0.46, 0.93, 2.0)
 # A seed at an end that is so many times as large as any other is taken that share further in.
 _RUN_OFF, _OFF_A_POLE = 100.0, 3e-3
+# So far along the range, a simple root that is nudged by the second share of its scale comes back
+# in one step to within the third share of that.
+_ASIDE, _NUDGE, _LEFT = 0.02, 1e-6, 0.05
 # A lost branch ends on a switch if one lies within this many times the usual reach.
 _ABOUT = 100.0
 _ON_A_SWITCH = ". It ends on a switch of the equations; `hysteresis` can locate a tipping there"
@@ -191,6 +195,25 @@ class Equilibria(Curve):
                 "`where`"
             )
         return ""
+
+    def stays_multiple(self, place: Array) -> bool:
+        """Whether it is a multiple root on both sides too, so that no singular point stands out.
+
+        There a step of Newton's method closes only part of a small gap.
+        """
+        scale = self.scale[:-1]
+        for value in place[-1] + _ASIDE * self.scale[-1] * np.array([-1, 1]):
+            found = roots.polished(self.at(value), place[None, :-1], self.region.scale)
+            if not len(found):
+                return False
+            nudged = np.append(found[0] + _NUDGE * uneven(len(scale)) * scale, value)
+            residual, rows, _ = self.evaluate(nudged, nudged)
+            if not np.isfinite(rows).all():
+                return False
+            left = nudged[:-1] - np.linalg.lstsq(rows[:, :-1], residual)[0] - found[0]
+            if np.abs(left / scale).max() < _LEFT * _NUDGE:
+                return False
+        return True
 
     def collisions(self, branches: Sequence[Branch]) -> Iterator[list[float]]:
         """Steps where two neutral pairs meet, and part into one that grows and one that fades."""
