@@ -11,7 +11,7 @@ import numpy as np
 
 from diagnostics.measures.base import Measure
 from diagnostics.measures.reading import Reading
-from diagnostics.numerics import threads
+from diagnostics.numerics import threads, troughs
 from diagnostics.numerics.following import OUT_OF_PHASE, in_phase, nudged
 from diagnostics.numerics.outset import under_way
 from diagnostics.numerics.separatrix import ON_A_SEPARATRIX, left_by_rounding
@@ -88,25 +88,39 @@ def _coped(
             break
         system, found = roomy, measure.run(roomy, solver, chosen)
     following, budget = successor(solver, found.status, system), getattr(chosen, "max_steps", None)
-    if following is None or budget:
-        ended = found.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
-        told = ended or (found.quantities and not found.failures)
-        followed = isinstance(system, System) and measure.needs_solver(chosen)
-        if followed and told and not found.doubt:
-            # What would come after an escape is no part of the answer.
-            gone = "escaped" in found.quantities and found["escaped"] is True
-            watch = Watch(found.ended if gone else _span(chosen), budget=budget)
-            doubt = stranding(system, solver, watch, found.end, _since(measure, chosen))
-            doubt = doubt or ON_A_SEPARATRIX * left_by_rounding(system, solver, found.ended)
-            # A run that stopped at what it looked for was long enough.
-            whole = solver.reference and math.isclose(found.ended, _span(chosen))
-            early = found.under_way or (
-                whole and under_way(system, solver, found.ended, found.end, found.extent)
-            )
-            fading = found.fading or bool(doubt)
-            found = dataclasses.replace(found, doubt=doubt, under_way=early, fading=fading)
-        return _explained(system, found), solver
-    return measured(measure, system, following, chosen)
+    if following and not budget:
+        return measured(measure, system, following, chosen)
+    if isinstance(system, System) and measure.needs_solver(chosen):
+        # What would come after an escape is no part of the answer.
+        gone = "escaped" in found.quantities and found["escaped"] is True
+        watch = Watch(found.ended if gone else _span(chosen), budget=budget)
+        trough = troughs.deepest(
+            system, solver, watch.time, found.end, reads_end=measure.name == "state"
+        )
+        if trough and (closer := troughs.follower(solver)):
+            return measured(measure, system, closer, chosen)
+        if trough and trough.doubt:
+            found = dataclasses.replace(found, doubt=trough.doubt, fading=True)
+        found = _examined(system, solver, watch, _since(measure, chosen), _span(chosen), found)
+    return _explained(system, found), solver
+
+
+def _examined(
+    system: System, solver: Solver, watch: Watch, since: float, span: float, found: Reading
+) -> Reading:
+    """With what rounding may have decided, and whether the orbit has yet to settle."""
+    ended = found.status in (Status.BLEW_UP, Status.LEFT_DOMAIN)
+    if found.doubt or not (ended or (found.quantities and not found.failures)):
+        return found
+    doubt = stranding(system, solver, watch, found.end, since)
+    doubt = doubt or ON_A_SEPARATRIX * left_by_rounding(system, solver, found.ended)
+    # A run that stopped at what it looked for was long enough.
+    whole = solver.reference and math.isclose(found.ended, span)
+    early = found.under_way or (
+        whole and under_way(system, solver, found.ended, found.end, found.extent)
+    )
+    fading = found.fading or bool(doubt)
+    return dataclasses.replace(found, doubt=doubt, under_way=early, fading=fading)
 
 
 def _with_room(system: Any, solver: Solver, found: Reading) -> System | None:

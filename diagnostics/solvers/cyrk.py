@@ -55,7 +55,7 @@ class CyRK(FlowSolver):
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:
         if not cyrk_link.loads():
             return self._stand_in().march(field, leg)
-        return _Course(self._link(field, leg.parameters, leg.longest), self.name, leg).pieces()
+        return _Course(self._link(field, leg.parameters, leg.longest), self, leg).pieces()
 
     def compiled_stepper(self, field: Function, parameters: Array, longest: float) -> Stepper:
         if not cyrk_link.loads():
@@ -74,8 +74,9 @@ class CyRK(FlowSolver):
 class _Course:
     """One leg. CyRK counts time from `origin`, which moves only when time runs short of digits."""
 
-    def __init__(self, link: Link, name: str, leg: Leg) -> None:
-        self.link, self.method, self.leg, self.end = link, METHODS[name], leg, float(leg.end)
+    def __init__(self, link: Link, solver: CyRK, leg: Leg) -> None:
+        self.link, self.leg, self.end = link, leg, float(leg.end)
+        self.method, self.steps = METHODS[solver.name], solver.piece_steps
         self.now, self.state, self.left = float(leg.begin), leg.state, leg.budget
         self.origin, self.reach = 0.0, math.inf
         self.points = interpolation.nodes(self.method.degree)[1:-1] if leg.dense else _NO_POINTS
@@ -101,16 +102,16 @@ class _Course:
             span = (self.now, self.end)
             trial = cyrk_link.run(self.link.context, span, self.state, _TRIAL_STEPS, _NO_POINTS)
             if self.paced and trial.status == CAPPED:
-                self.reach = _reach(trial.times)
+                self.reach = self._reach(trial.times)
 
     def _stretch(self) -> Generator[Piece, None, Run]:
         """A one-step method begins again with its last step size, and LSODA at order 1."""
         end = min(self.end, max(self.now + self.reach, np.nextafter(self.now, np.inf)))
-        span, cap = (self.now - self.origin, end - self.origin), min(self.left, 4 * PIECE_STEPS)
+        span, cap = (self.now - self.origin, end - self.origin), min(self.left, 4 * self.steps)
         run = cyrk_link.run(self.link.context, span, self.state, cap, self.points)
         if self.leg.dense and run.status != FINISHED:
             run = self._filled(run, span, cap)
-        self.reach = _reach(run.times) if self.paced else math.inf
+        self.reach = self._reach(run.times) if self.paced else math.inf
         yield from self._handed(run, end)
         return run
 
@@ -146,8 +147,7 @@ class _Course:
         if len(times) > 1:
             yield Piece(times, states, series)
 
-
-def _reach(times: Array) -> float:
-    """The span that a piece's worth of steps covers, at the latest pace."""
-    recent = times[len(times) // 4 :]
-    return float(recent[-1] - recent[0]) * PIECE_STEPS / max(len(recent) - 1, 1)
+    def _reach(self, times: Array) -> float:
+        """The span that a piece's worth of steps covers, at the latest pace."""
+        recent = times[len(times) // 4 :]
+        return float(recent[-1] - recent[0]) * self.steps / max(len(recent) - 1, 1)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from diagnostics.solvers import delaying, resetting, switching
-from diagnostics.solvers.base import ADVANCE, Leg, Piece, Sink, Solver, Stepper
+from diagnostics.solvers.base import ADVANCE, PIECE_STEPS, Leg, Piece, Sink, Solver, Stepper
 from diagnostics.solvers.stretches import March
 from diagnostics.systems.jit import Array, Record, call_intp, entry, pointer
 from diagnostics.systems.jumps import Switched, switched
@@ -29,7 +29,10 @@ class FlowSolver(Solver):
 
     They take the field as it is. A reference posts sentinels and stops at each jump. Any solver
     that carries vectors stops at jumps too; otherwise a grid run meets both as its users' would.
+    A reference takes its absolute tolerances anew for each piece, of about `piece_steps`.
     """
+
+    piece_steps: int = dataclasses.field(default=PIECE_STEPS, kw_only=True, repr=False)
 
     @abstractmethod
     def march(self, field: Function, leg: Leg) -> Iterator[Piece]:

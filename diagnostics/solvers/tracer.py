@@ -55,7 +55,7 @@ class Tracer:
         self.allowance = Allowance(system, solver, watch.begin, last, watch.budget)
         size = len(self.first)
         self.events, self.samples = [np.empty((0, size + 2))], [np.empty((0, size + 1))]
-        self.stepped = np.array([[self.time, *self.first]])[: watch.last_steps]
+        self.stepped = [np.array([[self.time, *self.first]])[: watch.last_steps]]
         self.wanted, self.reach = np.empty(0), np.array([self.held, self.held])
         self.probe: probes.Probe | None = None
         walls, fences = within.bounds() if watch.confined else ((), ())
@@ -295,7 +295,9 @@ class Tracer:
         if self.watch.last_steps:
             taken = slice(1, piece.times.searchsorted(self.time) + 1)
             rows = np.column_stack([piece.times[taken], self.chart.leave(piece.states[taken])])
-            self.stepped = np.vstack([self.stepped, rows])[-self.watch.last_steps :]
+            self.stepped.append(rows)
+            if self.steps > self.watch.last_steps:
+                self.stepped = [self._last_steps()]
         if self.probe:
             found = self.probe.find(piece)
             found = found[found[:, 0] <= self.time]
@@ -309,6 +311,9 @@ class Tracer:
             )
             held = held_at(self.system, piece, times)
             self.samples.append(np.column_stack([times, self.chart.leave(held)]))
+
+    def _last_steps(self) -> Array:
+        return np.concatenate(self.stepped)[-self.watch.last_steps :]
 
     def _spent(self, piece: Piece) -> bool:
         if not self.watch.until and self.allowance.hopeless(self.steps, self.time):
@@ -330,7 +335,7 @@ class Tracer:
             events=np.concatenate(self.events),
             samples=np.concatenate(self.samples),
             extent=extent,
-            stepped=self.stepped,
+            stepped=self._last_steps(),
             unresolved=any(probe.unresolved for probe in self._probes),
             past=self.past and self.past.until(self.time),
         )

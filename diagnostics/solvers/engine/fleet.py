@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from diagnostics.solvers import sizes
-from diagnostics.solvers.base import NO_SERIES, PIECE_STEPS, Leg, Piece, Solver
+from diagnostics.solvers.base import NO_SERIES, Leg, Piece
 from diagnostics.solvers.engine import julia, layouts, march, matlab, run
 from diagnostics.solvers.engine.run import ORBIT, RUN
+from diagnostics.solvers.flows import FlowSolver
 from diagnostics.systems.jit import Array
 from diagnostics.systems.native import Function
 
@@ -23,7 +24,7 @@ class Fleet:
     """
 
     def __init__(
-        self, solver: Solver, control: int, field: Function, lanes: int, like: Leg | None
+        self, solver: FlowSolver, control: int, field: Function, lanes: int, like: Leg | None
     ) -> None:
         method = (
             layouts.implicit(solver, control, field, lanes) if control in run.IMPLICIT else None
@@ -42,7 +43,7 @@ class Fleet:
         self.parameters = np.zeros((len(field.parameters) + 1, lanes))
         self.levels = np.zeros((len(self.gates), lanes))
         self.owned: dict[int, object] = {}
-        room = max(min(PIECE_STEPS, int(_MOST_DOUBLES / (size * terms))), 16) if like else 0
+        room = max(min(solver.piece_steps, int(_MOST_DOUBLES / (size * terms))), 16) if like else 0
         self._make_room(lanes, room, int(terms))
         self.addressed = method.arrays | {
             "work": work,
