@@ -13,7 +13,7 @@ from diagnostics.numerics.merging import merged
 from diagnostics.numerics.passage import magnified
 from diagnostics.numerics.sections import look
 from diagnostics.numerics.squeezed import LOST, ON_A_LEVEL, squeezed
-from diagnostics.numerics.subspaces import rounded_off
+from diagnostics.numerics.subspaces import off_a_constraint, rounded_off
 from diagnostics.numerics.tangents import stretch
 from diagnostics.numerics.ties import tied
 from diagnostics.solvers.base import Solver
@@ -81,6 +81,8 @@ def stranding(
     if end and (doubt := rounded_off(system, solver, sampled, np.array(end))):
         return doubt
     if end and (doubt := merged(system, solver, watch.time, np.array(end))):
+        return doubt
+    if end and (doubt := off_a_constraint(system, solver, np.array(end))):
         return doubt
     if _on_a_point(system, solver, watch):
         return _ON_A_POINT

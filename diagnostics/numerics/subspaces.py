@@ -1,10 +1,11 @@
-"""Tell where rounding takes an orbit off a diagonal or a simplex that the equations never leave.
+"""Tell where rounding takes an orbit off a diagonal or a constraint that the equations never leave.
 
 Where such a subspace repels, both references leave it, and may agree on what comes after.
 """
 
 import numpy as np
 
+from diagnostics.numerics.constraints import constraint
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
@@ -20,6 +21,10 @@ _OFF_A_DIAGONAL = (
 _OFF_A_SIMPLEX = (
     "the equations keep {0} at 1, and only rounding takes it away; drop the equation of {1} and "
     "define it under `where`, as 1 less the others"
+)
+_OFF_A_CONSTRAINT = (
+    "the equations keep {} from this start, and only rounding takes the orbit off it; solve that "
+    "for one variable under `where`, and drop its equation"
 )
 # Like equations may add their terms in another order, which costs a few roundings.
 _ALIKE = 1e-12
@@ -52,6 +57,15 @@ def rounded_off(system: System, solver: Solver, watch: Watch, end: Array) -> str
         return ""
     own = parted[0]
     return _OFF_A_DIAGONAL.format(names[own], names[leaders[own]], "-" * int(signs[own] < 0))
+
+
+def off_a_constraint(system: System, solver: Solver, end: Array) -> str:
+    """The second reference answers for both."""
+    if not solver.twin or (found := constraint(system)) is None:
+        return ""
+    size = float(np.abs(found.terms(np.array(system.start))).sum())
+    left = np.isfinite(end).all() and not found.holds(end, size)
+    return _OFF_A_CONSTRAINT.format(found.written(system.variables)) * bool(left)
 
 
 def may_be_parted(system: System) -> bool:

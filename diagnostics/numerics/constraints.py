@@ -1,0 +1,119 @@
+"""Find a constraint that the start lies on and the equations keep, such as Friedmann's.
+
+Unlike a conserved quantity it holds at one value only, so orbits beside it may be driven off.
+It is fitted to the orbit's first steps, and then tried away from the orbit.
+"""
+
+import functools
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from diagnostics.solvers.catalogue import flow_references
+from diagnostics.solvers.trace import Watch, trace
+from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.jit import Array
+from diagnostics.systems.system import System
+
+# Each variable is left out, or taken plain or squared, so there are 3^n forms to try.
+_MOST_VARIABLES = 6
+_STEPS, _ANY_SPAN = 40, 1e30
+# A form fits if its least singular value is below the first, and is settled if the next is above.
+_FITS, _SETTLED = 1e-11, 1e-6
+# Terms cancel within the first share of their sizes, and surely do not beyond the second.
+_CANCELLED, _LEFT_OVER = 1e-7, 1e-4
+_PROJECTIONS = 8
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """The sum of weight * variable^power is `total`."""
+
+    places: np.ndarray
+    powers: np.ndarray
+    weights: Array
+    total: float
+
+    def terms(self, states: Array) -> Array:
+        return np.asarray(self.weights * states[..., self.places] ** self.powers)
+
+    def slopes(self, states: Array) -> Array:
+        return np.asarray(
+            self.weights * self.powers * states[..., self.places] ** (self.powers - 1)
+        )
+
+    def holds(self, states: Array, size: float = 0.0) -> np.ndarray:
+        """`size` is one beside which all terms may have faded."""
+        terms = self.terms(states)
+        missed = np.abs(terms.sum(axis=-1) - self.total)
+        return np.asarray(missed <= _LEFT_OVER * (np.abs(terms).sum(axis=-1) + size))
+
+    def written(self, names: tuple[str, ...]) -> str:
+        factors = ({"1": "", "-1": "-"}.get(f"{w:.4g}", f"{w:.4g}*") for w in self.weights)
+        parts = zip(factors, self.places, self.powers, strict=True)
+        terms = (factor + names[place] + "^2" * (power - 1) for factor, place, power in parts)
+        return f"{' + '.join(terms).replace('+ -', '- ')} = {self.total:.4g}"
+
+
+@functools.lru_cache(maxsize=16)
+def constraint(system: System) -> Constraint | None:
+    """The one with the fewest variables, of those that are sums of variables and squares."""
+    model = system.model
+    if system.kind.discrete or not 2 <= len(system.start) <= _MOST_VARIABLES:
+        return None
+    if model.lags or model.resets or (model.forced and not only_waves(model)):
+        return None
+    if not chart(model).field().smooth:
+        return None
+    watch = Watch(_ANY_SPAN, budget=_STEPS, last_steps=_STEPS + 1, confined=False)
+    rows = trace(system, flow_references()[1], watch).stepped
+    if len(rows) <= _STEPS or not np.isfinite(rows).all():
+        return None
+    with np.errstate(all="ignore"):
+        return next((each for each in _fitted(rows[:, 1:]) if _is_kept(system, each, rows)), None)
+
+
+def _fitted(states: Array) -> Iterator[Constraint]:
+    moving = np.flatnonzero(np.ptp(states, axis=0))
+    sizes = np.abs(states).max(axis=0)
+    for count in range(2, len(moving) + 1):
+        places, powers = _forms(tuple(moving), count)
+        columns = (states[:, places] / sizes[places]) ** powers
+        tables = np.dstack([columns, -np.ones(columns.shape[:2])]).transpose(1, 0, 2)
+        values = np.linalg.svd(tables, compute_uv=False)
+        for k in np.flatnonzero((values[:, -1] < _FITS) & (values[:, -2] > _SETTLED)):
+            found = np.linalg.svd(tables[k])[2][-1]
+            weights = found[:-1] / sizes[places[k]] ** powers[k]
+            total = found[-1] * (abs(found[-1]) > _LEFT_OVER)
+            unit = total or weights[0]
+            yield Constraint(places[k], powers[k], weights / unit, abs(total / unit))
+
+
+@functools.lru_cache(maxsize=64)
+def _forms(places: tuple[int, ...], count: int) -> tuple[np.ndarray, np.ndarray]:
+    choices = itertools.combinations(places, count), itertools.product((1, 2), repeat=count)
+    chosen, powers = zip(*itertools.product(*choices), strict=True)
+    return np.array(chosen), np.array(powers)
+
+
+def _is_kept(system: System, found: Constraint, rows: Array) -> bool:
+    """Whether its change is zero on it, also beside the orbit, and is not zero off it."""
+    times = rows[:, 0]
+    off = rows[:, 1:] * np.random.default_rng(0).uniform(0.9, 1.1, rows[:, 1:].shape)
+    on = off.copy()
+    for _ in range(_PROJECTIONS):
+        slopes, own = found.slopes(on), on[:, found.places]
+        missed = found.terms(on).sum(axis=1) - found.total
+        on[:, found.places] -= (
+            slopes * own**2 * (missed / ((slopes * own) ** 2).sum(axis=1))[:, None]
+        )
+
+    def change(states: Array) -> float:
+        sides = chart(system.model).field().rows(times, states, system.vector)
+        parts = found.slopes(states) * sides[:, found.places]
+        return float(np.median(np.abs(parts.sum(axis=1)) / np.abs(parts).sum(axis=1)))
+
+    return change(on) < _CANCELLED and change(off) > _LEFT_OVER

@@ -1,0 +1,61 @@
+"""A start on a constraint that the equations keep, and that repels the orbits beside it."""
+
+import pytest
+from helpers import LORENZ, flow, judged, radial
+
+from diagnostics.numerics.constraints import constraint
+
+# With C = P^2 + M^2 + N^2/12 - 1, C' = 2*q*C. The orbit ends on the circle at P = 0.94899.
+BIANCHI = {
+    "flow": {"P": "(q - 2)*P + N^2/3", "M": "(q - 2)*M", "N": "(q - 4*P)*N"},
+    "where": {"q": "2*(P^2 + M^2)"},
+    "start": {"P": 0, "M": 0.6, "N": "sqrt(12)*0.8"},
+}
+# On x^2 + y^2 + m = 1 the point with matter is a stable focus. The eigenvalue across is 3.
+SCALING = {
+    "flow": {"x": "(q - 3)*x + k*y^2", "y": "(q - k*x)*y", "m": "(2*q - 3)*m"},
+    "where": {"q": "3*x^2 + 1.5*m", "k": "3*sqrt(3/2)"},
+    "start": {"x": 0.1, "y": 0.1, "m": 0.98},
+}
+WITH_MATTER = {"equilibria": {"when": "m > 0.1 and y > 0.1"}}
+
+
+@pytest.mark.parametrize("regime", ["escaped", "equilibrium"])
+def test_to_leave_it_by_rounding_decides_nothing(regime):
+    found = judged(BIANCHI, "regime", {"regime": regime})
+    assert found.verdict == "undecided"
+    assert "keep P^2 + M^2 + 0.08333*N^2 = 1" in found.reason
+
+
+def test_the_remedy_gives_the_true_end():
+    solved = {
+        "flow": {"P": "(q - 2)*P + 4*(1 - q/2)", "M": "(q - 2)*M"},
+        "where": BIANCHI["where"],
+        "start": {"P": 0, "M": 0.6},
+    }
+    assert judged(solved, {"state": {"time": 5}}, {"P": 0.949}).verdict == "confirmed"
+
+
+def test_a_start_beside_it_truly_escapes():
+    beside = BIANCHI | {"start": {"P": 0, "M": 0.6, "N": 2.8}}
+    assert judged(beside, "regime", {"regime": "escaped"}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(("matter", "verdict"), [(0.98, "undecided"), (0.9, "refuted")])
+def test_an_eigenvalue_across_it_refutes_nothing(matter, verdict):
+    system = SCALING | {"start": SCALING["start"] | {"m": matter}}
+    assert judged(system, WITH_MATTER, {"stable": 1}).verdict == verdict
+
+
+def test_a_homogeneous_one_is_found_with_its_weights():
+    """Friedmann's equation for a massive field, where C' = -2*H*C."""
+    hubble = ((0.3**2 + 4 * 2.0**2) / 6) ** 0.5
+    system = flow((2.0, 0.3, hubble), p="v", v="-3*H*v - 4*p", H="-H^2 - (v^2 - 2*p^2)/3")
+    assert constraint(system).written(system.variables) == "p^2 + 0.25*v^2 - 1.5*H^2 = 0"
+
+
+@pytest.mark.parametrize(
+    "system", [LORENZ, radial("1 - s"), flow((0, 1), x="y", y="-x")], ids=["chaos", "off", "energy"]
+)
+def test_other_orbits_have_none(system):
+    assert constraint(system) is None
