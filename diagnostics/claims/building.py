@@ -21,6 +21,7 @@ from diagnostics.measures import registry
 from diagnostics.measures.base import TRAITS, Measure, Yields, traits
 from diagnostics.measures.settings import Settings
 from diagnostics.measures.sweep import Sweep
+from diagnostics.solvers.failures import OVER_TIME
 from diagnostics.solvers.grazing import rounded_out
 from diagnostics.systems import delays
 from diagnostics.systems.data.time_series import TimeSeries
@@ -282,10 +283,8 @@ def _check_start(system: System, chosen: Settings, sweep: Sweep | None, *, start
             )
     for name, change in zip(system.variables, system.first_change(), strict=True):
         if not math.isfinite(change):
-            cause = (
-                f"the equation of {name} has no finite value at the start. Move it, or check it."
-            )
-            raise PartError(cause, "start")
+            cause = f"the equation of {name} has no finite value at the start. Move it, or check it"
+            raise PartError(f"{cause}{OVER_TIME * system.model.forced}.", "start")
 
 
 def series_case(path: Path, data: TimeSeries, seed: int) -> Case:

@@ -26,6 +26,7 @@ _CRAWL, _BESIDE_ZERO = 1e-185, 1e-200
 # At its pace, an orbit is there if it needs this share of the time gone.
 _ALL_BUT = 1e-9
 _RUN_OUT = ". For the root of an amount that runs out, write sqrt(max(x, 0))"
+OVER_TIME = ". A run begins at t = 0, so write a term such as v/t as v/(t + 1e-9)"
 _END_BEFORE = "End `time` before it. To claim a collapse, ask `escape_time` with a `when`"
 
 
@@ -121,7 +122,7 @@ def cause_of_stall(system: System, time: float, state: Array) -> str:
     return (
         "the equations have a value there, so either they are singular close by, or the step that "
         "the tolerance needs is shorter than time can resolve. "
-    ) + (_END_BEFORE if time else "Move the start")
+    ) + (_END_BEFORE if time else "Move the start" + OVER_TIME * system.model.forced)
 
 
 def singular(system: System, time: float, state: Sequence[float] | Array) -> list[str]:

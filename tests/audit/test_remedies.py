@@ -3,6 +3,8 @@
 import pytest
 from helpers import judged
 
+from diagnostics import InputError
+
 
 def test_extinction_under_a_ratio_dependent_response():
     sides = {"x": "x*(1 - x) - 2.5*x*y/(x + y)", "y": "0.9*x*y/(x + y) - 0.3*y"}
@@ -84,3 +86,23 @@ def test_an_equilibrium_that_is_always_degenerate_invents_no_branch_points():
 def test_references_whose_orbits_have_parted_say_so():
     found = judged("lorenz", {"state": {"time": 200}}, {"x": 1.5})
     assert "Their orbits have parted" in found.reason
+
+
+def test_lane_emdens_singular_centre():
+    def polytrope(radius):
+        return {"flow": {"u": "v", "v": f"-u^3 - 2*v/{radius}"}, "start": {"u": 1, "v": 0}}
+
+    surface = {"escape_time": {"when": "u <= 0"}}, {"time": 6.89685}
+    with pytest.raises(InputError, match=r"as v/\(t \+ 1e-9\)"):
+        judged(polytrope("t"), *surface)
+    assert judged(polytrope("(t + 1e-9)"), *surface).verdict == "confirmed"
+
+
+def test_a_variable_that_tracks_a_ramp_is_measured_from_it():
+    def tipping(flow, when):
+        search = {"parameter": "r", "between": [0.5, 2], "becomes": "escaped", "when": when}
+        system = {"flow": flow, "parameters": {"r": 0.5}, "start": dict.fromkeys(flow, -1)}
+        return judged(system, {"onset": search | {"time": 500, "patience": 0}}, {"value": "1.0"})
+
+    assert "from what it tracks" in tipping({"x": "(x + r*t)^2 - 1"}, "x + r*t > 2").reason
+    assert tipping({"y": "y^2 - 1 + r"}, "y > 2").verdict == "confirmed"

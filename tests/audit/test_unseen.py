@@ -205,3 +205,16 @@ def test_an_equilibrium_that_runs_off_at_the_end_of_the_range_hides_no_threshold
     }
     asked = {"bifurcation": {"type": "branch", "parameter": "e", "between": [0, 1]}}
     assert judged(virus, asked, {"value": claimed}).verdict == verdict
+
+
+def test_the_hopf_point_of_a_delayed_angle_needs_no_box():
+    loop = {"flow": {"p": "0.6 - sin(p(t - tau))"}, "parameters": {"tau": 1}, "start": {"p": 0}}
+    search = {"type": "hopf", "parameter": "tau", "between": [0.1, 3]}
+    assert judged(loop, {"bifurcation": search}, {"value": "pi/1.6"}).verdict == "confirmed"
+
+
+def test_a_rest_that_lies_whole_turns_away_is_no_second_attractor():
+    sides = {"p": "v", "v": "I - 2*v - sin(p)"}
+    junction = {"flow": sides, "parameters": {"I": 0.5}, "start": {"p": 0, "v": 0}}
+    both_ways = {"parameter": "I", "between": [0, 1.5], "of": "v", "points": 9}
+    assert judged(junction, {"hysteresis": both_ways}, {"count": 0}).verdict == "consistent"

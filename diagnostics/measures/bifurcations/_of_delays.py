@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from diagnostics.measures.bifurcations._request import NO_EQUILIBRIA, Settings
+from diagnostics.measures.bifurcations._steady import one_turn
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import characteristic, stability
@@ -83,7 +84,8 @@ class _Watcher:
 
 
 def hopf_points(system: System, solver: Solver, chosen: Settings) -> Reading:
-    curve = Equilibria(system, chosen.parameter, chosen.between, Region.of(system, chosen.box))
+    box = one_turn(system, chosen.parameter, chosen.between) | dict(chosen.box)
+    curve = Equilibria(system, chosen.parameter, chosen.between, Region.of(system, box))
     followed, watcher = curve.branches(solver.twin, chosen.near), _Watcher(curve, solver.twin)
     (low, high), kept = sorted(chosen.between), list[Point]()
     steps = (step for branch in followed.branches for step in pairwise(branch.points))

@@ -20,6 +20,7 @@ from diagnostics.systems.system import System
 _FINER = 0.02
 # The ends of the two ways are compared at so many values, if they lie this share of a size apart.
 _SUSPECTS, _APART = 3, 1e-3
+_MOST_TURNS = 1e6
 
 
 def overlooked(pairs: Pairs, values: Array, up: list[Reading], down: list[Reading]) -> str:
@@ -69,7 +70,9 @@ class _Ends:
         for index in () if model.forced or model.large or model.resets else (0, -1):
             system, end = self._at(index), self.states[0, index]
             points = roots.equilibria(system, roots.Region.of(system, {}), 0)[0]
-            for point in points:
+            # Far along an angle, a point has lost the digits that say where on its turn it is.
+            near = np.abs(points - end) <= _MOST_TURNS * angles.reach(self.shifts)
+            for point in points[near.all(axis=1)]:
                 own, other = np.sort(np.abs([point, end]))
                 mirrored = np.allclose(own, other, _APART, 0)
                 if not mirrored and _attracts(system, point) and self._part(index, point):

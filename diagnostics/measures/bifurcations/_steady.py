@@ -97,7 +97,7 @@ class Steady:
 
 
 def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
-    asked = replace(asked, box=_one_turn(system, asked) | dict(asked.box))
+    asked = replace(asked, box=one_turn(system, asked.parameter, asked.between) | dict(asked.box))
     curve = Equilibria(system, asked.parameter, asked.between, Region.of(system, asked.box))
     if asked.kind == "fold" and not chart(system.model).field().smooth:
         curve.corners = Corners(width=float(curve.scale[-1]))
@@ -130,11 +130,11 @@ def steady(system: System, asked: Asked, *, twin: bool) -> Steady:
     return Steady(curve, followed, points, searches[coverage])
 
 
-def _one_turn(system: System, asked: Asked) -> dict[str, Ends]:
+def one_turn(system: System, parameter: str, between: Ends) -> dict[str, Ends]:
     """A box for a flow's angles, beyond which each equilibrium would only come again."""
     if system.kind.discrete:
         return {}
-    ends = (system.changed({asked.parameter: end}) for end in asked.between)
+    ends = (system.changed({parameter: end}) for end in between)
     here, there = (angles.turns(each).tolist() for each in ends)
     bounded = {name for text in system.model.domain for name in parse(text).names()}
     return {

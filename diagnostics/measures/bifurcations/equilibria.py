@@ -120,7 +120,7 @@ class _Sweep:
                 found = self._proved(level, region, guesses, budget)
                 dry = bool(found and found.coverage == Coverage.COMPLETE)
             if not dry:
-                return _endless(system, found, spurious=spurious)
+                return _endless(system, found, spurious=spurious and np.inf in region.high)
         if found is None:
             return Reading({}, doubt=TOO_LARGE)
         if found.coverage == Coverage.COMPLETE:

@@ -84,6 +84,12 @@ class _Trial:
     origin: float | None
 
 
+def _unclear_at_first(found: Regime) -> str:
+    remedy = "" if found.lasting else _classifying.remedy(found.doubt)
+    why = "; ".join(filter(None, (found.doubt, remedy)))
+    return f"the regime is unclear where the range begins: {why}"
+
+
 @dataclass
 class Bracketing:
     """A value whose regime is unclear stays inside the bracket, if it may be the change."""
@@ -110,7 +116,7 @@ class Bracketing:
             if self.trials[ends[0]].changed:
                 return unsure(self._changed_already())
             if self.trials[ends[0]].changed is None:
-                return unsure(f"the regime is unclear where the range begins; {_PATIENT}")
+                return unsure(_unclear_at_first(self.trials[ends[0]].regime))
             if gap := self._gap_inside(ends) or self._gap_behind(ends):
                 self._try(sum(gap) / 2)
             elif self.trials[ends[-1]].origin is not None:

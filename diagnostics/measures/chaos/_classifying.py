@@ -7,12 +7,18 @@ from diagnostics.measures import settings
 from diagnostics.measures.escapes import _edge
 from diagnostics.numerics.orbit_runs import Regime, undecided
 from diagnostics.numerics.regimes import classify
+from diagnostics.numerics.unsettled import GROWING
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch
 from diagnostics.systems.system import System
 
 Patience = Annotated[int, *settings.whole(0, 8)]
 PATIENCE = "how often a reference that cannot tell may go on for twice as long"
+_LONGER = "lengthen `transient` and `time`"
+_FOR_GROWTH = (
+    "give a `when` that the growth passes, measure a drifting variable from what it tracks, or "
+    f"{_LONGER}"
+)
 
 
 class Settings(settings.Running):
@@ -42,6 +48,11 @@ def patiently(system: System, solver: Solver, chosen: Settings) -> tuple[Regime,
         spent += found.run.steps
     found = _truly(system, solver, chosen.watch, found)
     return dataclasses.replace(found, run=dataclasses.replace(found.run, steps=spent)), chosen
+
+
+def remedy(doubt: str) -> str:
+    """For one that a longer run might settle."""
+    return _FOR_GROWTH if doubt == GROWING else _LONGER
 
 
 def _truly(system: System, solver: Solver, watch: Watch, found: Regime) -> Regime:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from diagnostics.measures import views
 from diagnostics.measures.base import Measure, Yields
-from diagnostics.measures.chaos._classifying import Settings, patiently
+from diagnostics.measures.chaos._classifying import Settings, patiently, remedy
 from diagnostics.measures.figure import Figure
 from diagnostics.measures.reading import Reading, reading
 from diagnostics.numerics.orbit_runs import Regime
@@ -60,7 +60,7 @@ def _quantities(found: Regime) -> dict[str, Quantity | None]:
 def _with_remedy(told: Quantity) -> Quantity:
     if not told.unsure:
         return told
-    return dataclasses.replace(told, unsure=f"{told.unsure}; lengthen `transient` and `time`")
+    return dataclasses.replace(told, unsure=f"{told.unsure}; {remedy(told.unsure)}")
 
 
 MEASURE = Measure(
