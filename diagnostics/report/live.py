@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ _IDLE_SECONDS = 3.0
 _TOO_EARLY, _TOO_LATE = 0.02, 0.97
 # So few open claims are named, since one of them may be what takes so long.
 _NAMED = 3
+_OVERDUE = "a run is taking longer than foreseen"
 
 
 class Live:
@@ -28,7 +30,7 @@ class Live:
     def __init__(self, closing: contextlib.ExitStack, *, several: bool) -> None:
         self.closing, self.several = closing, several
         self.began = self.logged = time.monotonic()
-        self.share = 0.0
+        self.share, self.due = 0.0, math.inf
         self.waiting: Sequence[str] = ()
         self.told: set[str] = set()
         self.lock = threading.Lock()
@@ -56,6 +58,7 @@ class Live:
     def advanced(self, share: float, waiting: Sequence[str]) -> None:
         with self.lock:
             self.waiting = waiting
+            self.due = self.began + (time.monotonic() - self.began) / max(share, _TOO_EARLY)
             self._show(share)
 
     def keep_showing(self, over: threading.Event) -> None:
@@ -67,7 +70,7 @@ class Live:
         now, self.share = time.monotonic(), min(max(share, self.share), _TOO_LATE)
         left = "the last claims are still open" * (share >= _TOO_LATE)
         if _TOO_EARLY < share < _TOO_LATE:
-            left = f"about {_duration((now - self.began) * (1 / share - 1))} left"
+            left = f"about {_duration(self.due - now)} left" if now <= self.due else _OVERDUE
         if 0 < len(self.waiting) <= _NAMED:
             left += printable(f" ({', '.join(self.waiting)})")
         self.bar.update(self.bar.task_ids[0], completed=self.share, description=left.strip())
