@@ -16,6 +16,8 @@ from diagnostics.systems.native import Function, Layout, parts
 
 # The share of a turn at which a wave with that sign reaches 1.
 _PEAKS = {("cos", 1): 0.0, ("sin", 1): 0.25, ("cos", -1): 0.5, ("sin", -1): 0.75}
+# No orbit comes to a second multiple of this.
+_ONLY_ONCE = 1e100
 # Two sides within this share of their terms, and of how far they move in the time gone, are equal.
 _TIED = 6e-14
 
@@ -134,11 +136,14 @@ def _closed_parts(margins: list[Expr]) -> list[Expr]:
 
 
 def _without_touches(margin: Expr) -> Expr:
-    """No root shows the moments at which cos(u) >= 1, but a jump of mod(u, 2 pi) does."""
+    """No root shows the moments at which cos(u) >= 1 or abs(u) <= 0, but a jump of a `mod` does."""
     swaps = {}
     for part in _closed_parts([margin]):
         sign, wave = (opened(part) + 1).as_coeff_Mul()
         if (peak := _PEAKS.get((name_of(wave), sign))) is not None:
             turned = call("mod", wave.args[0] - math.tau * peak, sympy.Float(math.tau))
             swaps[part] = call("closed", -turned)
+        elif name_of(size := -opened(part)) == "abs" or (size.is_Pow and size.exp == 2):
+            ways = (call("mod", way * size.args[0], sympy.Float(_ONLY_ONCE)) for way in (1, -1))
+            swaps[part] = call("max", *(call("closed", -each) for each in ways))
     return margin.xreplace(swaps)

@@ -105,3 +105,13 @@ def test_a_stock_that_repeats_only_as_an_angle_is_said_to():
     system = {"flow": {"x": "if(mod(x, 10) < 5, 1, 2)"}, "start": {"x": 0}}
     claim = judged(system, {"regime": {"transient": 100, "time": 1000}}, {"regime": "periodic"})
     assert "counts x as an angle" in claim.reason
+
+
+@pytest.mark.parametrize("when", ["abs(t - 5) <= 0", "(t - 5)^2 <= 0", "abs(y) <= 0"])
+def test_a_reset_for_one_instant_fires_once(when):
+    system = {
+        "flow": {"x": "-x", "y": "-1"},
+        "resets": [{"when": when, "set": {"x": "x + 1"}}],
+        "start": {"x": 0, "y": 5},
+    }
+    assert judged(system, {"state": {"time": 6}}, {"x": "exp(-1)"}).verdict == "confirmed"
