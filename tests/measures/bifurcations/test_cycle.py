@@ -4,6 +4,7 @@ import pytest
 from helpers import LOGISTIC, LORENZ, flow, iterated, radial
 
 from diagnostics import define_system, measure
+from diagnostics.numerics.continuation import checks
 
 
 def test_lorenzs_shortest_orbit_from_a_rough_guess():
@@ -165,3 +166,12 @@ def test_equations_that_switch_have_no_cycle(system):
 def test_a_forcing_whose_phase_wavers_is_periodic():
     system = flow((0,), parameters={"w": 1}, x="-x + cos(w*(t + sin(t)/2))")
     assert measure(system, "cycle")["stable"] is True
+
+
+def test_a_refined_orbit_that_a_plain_run_does_not_close_is_refused(monkeypatch):
+    circle, real = radial("0.1*(1 - s)", 1.0), checks.trace
+    assert not measure(circle, "cycle", period=6).doubt
+    monkeypatch.setattr(
+        checks, "trace", lambda system, *rest: real(system.starting(system.start[::-1]), *rest)
+    )
+    assert "does not close in a plain run" in measure(circle, "cycle", period=6).doubt
