@@ -16,7 +16,10 @@ from diagnostics.solvers.sizes import DEEPEST
 from diagnostics.solvers.taylor import Taylor
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
+from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.functions import name_of
 from diagnostics.systems.jit import Array
+from diagnostics.systems.native import parts
 from diagnostics.systems.system import System
 from diagnostics.systems.uneven import uneven
 
@@ -24,7 +27,8 @@ _UNDERFLOWS = (
     "{} falls below 1e-270, near the least number there is, and later grows again; ask about a "
     "time before that, or write the equations for logarithms or for a radius and an angle"
 )
-_FLOOR = 1e-270
+# Below the first a number is losing its digits. From above the second it has not sunk to zero.
+_FLOOR, _AT_A_STROKE = 1e-270, 1e-100
 # The steps that are looked at first, and those looked at where a return may come later.
 _FIRST_STEPS, _MOST_STEPS = 4096, 200_000
 # The largest of so many steps is a variable's size, which a crossing of zero does not lower.
@@ -32,8 +36,8 @@ _BLOCK = 8
 # A variable grows back, and is not put back, if it is seen this many times above its least size
 # while still below that share of its peak.
 _RISEN, _STILL_LOW = 1e3, 1e-3
-# Zero has turned unstable for good if it is so in the last eighth of so many samples.
-_LOOKS = 97
+# Zero has turned unstable for good if it is so at so many samples of that last share of the span.
+_LOOKS, _LATE = 24, 0.12
 # So few steps cannot take a variable from its size down to its tolerance.
 _SHORT_PIECE = 16
 
@@ -62,9 +66,7 @@ def deepest(
 
     If that end is what is measured, a fall counts though nothing has returned by then.
     """
-    # Taylor's method holds each variable to its own size in every step.
-    gauged = solver.reference and isinstance(solver, FlowSolver) and not isinstance(solver, Taylor)
-    if not (gauged and span) or system.model.large:
+    if not (span and _may_lose(system, solver, end)):
         return None
     plain = ~np.isin(range(len(system.start)), solver.chart(system).logged)
     anywhere = uneven(len(plain)) * np.where(np.equal(system.start, 0), 1.0, system.start)
@@ -73,23 +75,34 @@ def deepest(
     last = np.array(end or np.full(len(own), np.inf))
     for steps in (_FIRST_STEPS, _MOST_STEPS):
         run = trace(system, solver, Watch(span, budget=steps, last_steps=steps + 1, confined=False))
-        if len(rows := run.stepped[: len(run.stepped) // _BLOCK * _BLOCK]) == 0:
-            return None
-        sizes = np.abs(rows[:, 1:]).reshape(-1, _BLOCK, len(own)).max(axis=1)
-        if trough := _returned(system, rows[::_BLOCK], sizes, own):
+        if trough := _returned(system, run.stepped, own):
             return trough
+        sizes = np.abs(run.stepped[:, 1:])
         gone = own & (np.abs(last) < DEEPEST * sizes.max(axis=0))
-        matters = ~gone | (reads_end & (np.abs(last) > _FLOOR))
-        falling = own & matters & (sizes[-1] < _STILL_LOW * sizes.max(axis=0))
-        if run.status != Status.OUT_OF_STEPS or not falling.any():
+        low = own & (sizes[-_BLOCK:].max(axis=0) < _STILL_LOW * sizes.max(axis=0))
+        may_return = ~gone | system.is_map | (reads_end & (np.abs(last) > _FLOOR))
+        if run.status != Status.OUT_OF_STEPS or not (low & may_return).any():
             break
-    if not gone.any():
+    if not gone.any() or _emptied(system, sizes[:, gone].max(axis=1)):
         return None
-    held = _held_down(system, solver, span, last, gone) if solver.implicit else None
-    return held or (Trough(system.variables[gone.argmax()], _FLOOR) if reads_end else None)
+    name = system.variables[gone.argmax()]
+    if (solver.implicit or system.is_map) and _held_down(system, solver, span, last, gone):
+        return Trough(name, float(np.abs(last[gone]).max()))
+    return Trough(name, _FLOOR) if reads_end else None
 
 
-def _returned(system: System, rows: Array, sizes: Array, own: np.ndarray) -> Trough | None:
+def _may_lose(system: System, solver: Solver, end: tuple[float, ...]) -> bool:
+    """Taylor's method and a map hold each variable to its own size, until that underflows."""
+    model = system.model
+    if not solver.reference or isinstance(solver, Taylor) or model.large:
+        return False
+    dated = model.forced and not only_waves(model)
+    return not system.is_map or dated or any(abs(value) < _FLOOR for value in end)
+
+
+def _returned(system: System, steps: Array, own: np.ndarray) -> Trough | None:
+    blocks = steps[: len(steps) // _BLOCK * _BLOCK].reshape(-1, _BLOCK, 1 + len(own))
+    rows, sizes = blocks[:, 0], np.abs(blocks[:, :, 1:]).max(axis=1)
     peaks = np.maximum.accumulate(sizes)
     least = np.minimum.accumulate(np.where(sizes < DEEPEST * peaks, sizes, np.inf))
     low = own & (sizes < _STILL_LOW * peaks)
@@ -101,17 +114,22 @@ def _returned(system: System, rows: Array, sizes: Array, own: np.ndarray) -> Tro
     return None
 
 
-def _held_down(
-    system: System, solver: Solver, span: float, end: Array, gone: np.ndarray
-) -> Trough | None:
-    """An implicit method damps what is below its tolerance, even where that has turned unstable."""
+def _emptied(system: System, sizes: Array) -> bool:
+    """Whether they went to zero at a stroke, as by a cull. An exponential may do so falsely."""
+    left = sizes[sizes > 0]
+    sudden = len(left) and not sizes[-1] and left[-1] > _AT_A_STROKE
+    return bool(sudden) and "exp" not in map(name_of, parts(system.model.sides))
+
+
+def _held_down(system: System, solver: Solver, span: float, end: Array, gone: np.ndarray) -> bool:
+    """What has underflowed stays at zero though that turns unstable, as does what Radau damps."""
     if not rest.slowest_rate(system, span, end, gone) > 0:
-        return None
-    rows = trace(system, solver, Watch(span, samples=_LOOKS)).samples
-    rates = (rest.slowest_rate(system, row[0], row[1:], gone) for row in rows[-_LOOKS // 8 :])
-    if len(rows) < _LOOKS or not all(rate > 0 for rate in rates):
-        return None
-    return Trough(system.variables[gone.argmax()], float(np.abs(end[gone]).max()))
+        return False
+    late = system.kind.at_least(_LATE * span)
+    count = min(_LOOKS, int(late) + 1) if system.is_map else _LOOKS
+    rows = trace(system, solver, Watch(late, span - late, samples=count)).samples
+    rates = (rest.slowest_rate(system, row[0], row[1:], gone) for row in rows)
+    return len(rows) == count and all(rate > 0 for rate in rates)
 
 
 def _kept_at_zero(system: System, time: float, state: Array, among: np.ndarray) -> np.ndarray:

@@ -73,3 +73,16 @@ def test_a_drug_that_a_dose_brings_back_has_no_trough():
     }
     found = judged(doses, {"state": {"time": 901}}, {"blood": "2*(exp(-1) - exp(-2))"})
     assert found.verdict == "confirmed"
+
+
+@pytest.mark.parametrize(("drought", "verdict"), [(300, "refuted"), (1500, "undecided")])
+def test_a_seed_bank_that_underflows_in_a_drought_is_not_gone(drought, verdict):
+    seeds = f"0.4*s + if(t >= 20 and t < {drought}, 0, 20)*a/(1 + a/100)"
+    system = {"map": {"s": seeds, "a": "0.1*s"}, "start": {"s": 10, "a": 1}}
+    later = {"average": {"of": "a", "transient": 5000}}
+    assert judged(system, later, {"mean": "below 1"}).verdict == verdict
+
+
+def test_an_orbit_that_lands_on_an_unstable_zero_truly_stays():
+    tent = {"map": {"x": "min(2*x, 2 - 2*x)"}, "start": {"x": 0.25}}
+    assert judged(tent, {"state": {"time": 100}}, {"x": 0}).verdict == "confirmed"
