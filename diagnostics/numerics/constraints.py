@@ -1,7 +1,7 @@
-"""Find a constraint that the start lies on and the equations keep, such as Friedmann's.
+"""Find the constraints that the start lies on and the equations keep: a unit sphere, Friedmann's.
 
-Unlike a conserved quantity it holds at one value only, so orbits beside it may be driven off.
-It is fitted to the orbit's first steps, and then tried away from the orbit.
+Unless one is conserved at every value, orbits beside it may be driven off. Each is fitted to the
+orbit's first steps, and then tried away from the orbit.
 """
 
 import functools
@@ -59,21 +59,21 @@ class Constraint:
 
 
 @functools.lru_cache(maxsize=16)
-def constraint(system: System) -> Constraint | None:
-    """The one with the fewest variables, of those that are sums of variables and squares."""
+def constraints(system: System) -> tuple[Constraint, ...]:
+    """Those that are sums of variables and squares, with the fewest variables first."""
     model = system.model
     if system.kind.discrete or not 2 <= len(system.start) <= _MOST_VARIABLES:
-        return None
+        return ()
     if model.lags or model.resets or (model.forced and not only_waves(model)):
-        return None
+        return ()
     if not chart(model).field().smooth:
-        return None
+        return ()
     watch = Watch(_ANY_SPAN, budget=_STEPS, last_steps=_STEPS + 1, confined=False)
     rows = trace(system, flow_references()[1], watch).stepped
     if len(rows) <= _STEPS or not np.isfinite(rows).all():
-        return None
+        return ()
     with np.errstate(all="ignore"):
-        return next((each for each in _fitted(rows[:, 1:]) if _is_kept(system, each, rows)), None)
+        return tuple(each for each in _fitted(rows[:, 1:]) if _is_kept(system, each, rows))
 
 
 def _fitted(states: Array) -> Iterator[Constraint]:
@@ -86,6 +86,8 @@ def _fitted(states: Array) -> Iterator[Constraint]:
         values = np.linalg.svd(tables, compute_uv=False)
         for k in np.flatnonzero((values[:, -1] < _FITS) & (values[:, -2] > _SETTLED)):
             found = np.linalg.svd(tables[k])[2][-1]
+            if np.abs(found[:-1]).min() < _SETTLED:
+                continue
             weights = found[:-1] / sizes[places[k]] ** powers[k]
             total = found[-1] * (abs(found[-1]) > _LEFT_OVER)
             unit = total or weights[0]
@@ -100,20 +102,12 @@ def _forms(places: tuple[int, ...], count: int) -> tuple[np.ndarray, np.ndarray]
 
 
 def _is_kept(system: System, found: Constraint, rows: Array) -> bool:
-    """Whether its change is zero on it, also beside the orbit, and is not zero off it."""
-    times = rows[:, 0]
-    off = rows[:, 1:] * np.random.default_rng(0).uniform(0.9, 1.1, rows[:, 1:].shape)
-    on = off.copy()
+    """Whether its change is zero at other states on it than the orbit's."""
+    states = rows[:, 1:] * np.random.default_rng(0).uniform(0.9, 1.1, rows[:, 1:].shape)
     for _ in range(_PROJECTIONS):
-        slopes, own = found.slopes(on), on[:, found.places]
-        missed = found.terms(on).sum(axis=1) - found.total
-        on[:, found.places] -= (
-            slopes * own**2 * (missed / ((slopes * own) ** 2).sum(axis=1))[:, None]
-        )
-
-    def change(states: Array) -> float:
-        sides = chart(system.model).field().rows(times, states, system.vector)
-        parts = found.slopes(states) * sides[:, found.places]
-        return float(np.median(np.abs(parts.sum(axis=1)) / np.abs(parts).sum(axis=1)))
-
-    return change(on) < _CANCELLED and change(off) > _LEFT_OVER
+        own, missed = states[:, found.places], found.terms(states).sum(axis=1) - found.total
+        pulls = found.slopes(states) * own
+        states[:, found.places] -= own * pulls * (missed / (pulls**2).sum(axis=1))[:, None]
+    sides = chart(system.model).field().rows(rows[:, 0], states, system.vector)
+    parts = found.slopes(states) * sides[:, found.places]
+    return bool(np.median(np.abs(parts.sum(axis=1)) / np.abs(parts).sum(axis=1)) < _CANCELLED)

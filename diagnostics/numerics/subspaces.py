@@ -5,7 +5,7 @@ Where such a subspace repels, both references leave it, and may agree on what co
 
 import numpy as np
 
-from diagnostics.numerics.constraints import constraint
+from diagnostics.numerics.constraints import constraints
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
@@ -61,11 +61,10 @@ def rounded_off(system: System, solver: Solver, watch: Watch, end: Array) -> str
 
 def off_a_constraint(system: System, solver: Solver, end: Array) -> str:
     """The second reference answers for both."""
-    if not solver.twin or (found := constraint(system)) is None:
-        return ""
-    size = float(np.abs(found.terms(np.array(system.start))).sum())
-    left = np.isfinite(end).all() and not found.holds(end, size)
-    return _OFF_A_CONSTRAINT.format(found.written(system.variables)) * bool(left)
+    for own in constraints(system) if solver.twin and np.isfinite(end).all() else ():
+        if not own.holds(end, float(np.abs(own.terms(np.array(system.start))).sum())):
+            return _OFF_A_CONSTRAINT.format(own.written(system.variables))
+    return ""
 
 
 def may_be_parted(system: System) -> bool:

@@ -3,7 +3,7 @@
 import pytest
 from helpers import LORENZ, flow, judged, radial
 
-from diagnostics.numerics.constraints import constraint
+from diagnostics.numerics.constraints import constraints
 
 # With C = P^2 + M^2 + N^2/12 - 1, C' = 2*q*C. The orbit ends on the circle at P = 0.94899.
 BIANCHI = {
@@ -51,11 +51,17 @@ def test_a_homogeneous_one_is_found_with_its_weights():
     """Friedmann's equation for a massive field, where C' = -2*H*C."""
     hubble = ((0.3**2 + 4 * 2.0**2) / 6) ** 0.5
     system = flow((2.0, 0.3, hubble), p="v", v="-3*H*v - 4*p", H="-H^2 - (v^2 - 2*p^2)/3")
-    assert constraint(system).written(system.variables) == "p^2 + 0.25*v^2 - 1.5*H^2 = 0"
+    assert constraints(system)[0].written(system.variables) == "p^2 + 0.25*v^2 - 1.5*H^2 = 0"
 
 
-@pytest.mark.parametrize(
-    "system", [LORENZ, radial("1 - s"), flow((0, 1), x="y", y="-x")], ids=["chaos", "off", "energy"]
-)
+def test_a_spin_has_lines_of_equilibria_only_off_its_sphere():
+    sides = {"x": "-h*(y + 0.1*x*z)", "y": "h*(x - 0.1*y*z)", "z": "0.1*h*(x^2 + y^2)"}
+    spin = {"flow": sides, "where": {"h": "2 + z"}, "start": {"x": 0.6, "y": 0, "z": 0.8}}
+    found = judged(spin, "equilibria", {"count": 2})
+    assert found.verdict == "undecided"
+    assert "x^2 + y^2 + z^2 = 1" in found.reason
+
+
+@pytest.mark.parametrize("system", [LORENZ, radial("1 - s")], ids=["chaos", "beside a cycle"])
 def test_other_orbits_have_none(system):
-    assert constraint(system) is None
+    assert not constraints(system)

@@ -5,16 +5,14 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from diagnostics._facts import fact
 from diagnostics.audit.judging import drifting, open_ends, turns
 from diagnostics.audit.judging.answer import Answer
+from diagnostics.audit.judging.constrained import across_a_constraint
 from diagnostics.audit.judging.overdue import overdue_reset
 from diagnostics.audit.judging.spare_points import spare_points
 from diagnostics.claims.expectation import Expectation
 from diagnostics.measures.reading import Reading
-from diagnostics.numerics.constraints import constraint
 from diagnostics.numerics.quantity import Quantity, is_number
 from diagnostics.numerics.sliding import may_slide
 from diagnostics.systems.system import System
@@ -24,10 +22,6 @@ _ORDERED = ("times",)
 _SPECTRA = ("eigenvalues", "imaginary", "multipliers")
 # Zeros after the first two digits may only fill places.
 _ROUND = re.compile(r"-?[1-9][0-9]+?(0+)")
-_ON_A_CONSTRAINT = (
-    "the equations keep {} from this start, and we look off that surface too. If the paper "
-    "imposes it, solve it for one variable under `where`; if not, move `start` off it"
-)
 
 
 def excuse(answer: Answer, wrong: str) -> str:
@@ -84,7 +78,7 @@ def excuse(answer: Answer, wrong: str) -> str:
         or drifting.hidden_rest(answer.claim)
         or overdue_reset(answer.claim)
         or _on_another_level(answer)
-        or _across_a_constraint(answer)
+        or across_a_constraint(answer)
     ):
         return f"It fails as we count: {wrong}. But {why}."
     return ""
@@ -98,25 +92,6 @@ def _on_another_level(answer: Answer) -> str:
         return ""
     remedy = "For other totals, move `start` or ask `closed_form`"
     return "" if answer.quantities["count"].value else f"{clause}. {remedy}"
-
-
-def _across_a_constraint(answer: Answer) -> str:
-    """A paper that imposes one counts no point off it, and no eigenvalue across it."""
-    claim, system = answer.claim, answer.claim.question.system
-    if claim.measure_name != "equilibria" or claim.sweep or not isinstance(system, System):
-        return ""
-    points = answer.readings[0].quantities.get("points")
-    kept = len(system.start) > 2 and points and _constraint_through(system, points.plain)
-    return _ON_A_CONSTRAINT.format(kept) if kept else ""
-
-
-@fact
-def _constraint_through(system: System, points: list[list[float]]) -> str:
-    """A plane or a cone through the origin is more often a symmetry."""
-    found = constraint(system)
-    imposed = found and found.total and (found.powers > 1).any()
-    met = found and imposed and len(points) and found.holds(np.array(points)).any()
-    return found.written(system.variables) if found and met else ""
 
 
 def _holds_as_an_alias(answer: Answer, name: str) -> bool:
