@@ -63,6 +63,8 @@ _ROUNDING = 2.0**-52
 _SKETCHED = 1e-9
 # Restarts that take a library some seconds.
 _MOST_DELAYS = 10_000
+# The tolerance that the rounding of t calls for, for each delay in the span, and at most.
+_BLUR_A_DELAY, _MOST_BLUR = 2e-15, 1e-9
 
 
 def named(name: str) -> str:
@@ -162,15 +164,20 @@ def serves(chosen: Solver, system: Any) -> bool:
 
 
 def for_span(chosen: Solver, system: System, span: float) -> Solver:
-    """A library stops after each delay. Where that is too often, the engine stands in."""
-    lengths = delays.lengths(system) if system.model.lags else np.empty(0)
-    if (
-        chosen.reference
-        and chosen.name == "Vern8"
-        and (span > _MOST_DELAYS * lengths[lengths > 0]).any()
-    ):
-        return Engine(chosen.name, chosen.rtol, chosen.atol, chosen.reference, chosen.twin)
-    return chosen
+    """A library stops after each delay. Where that is too often, the engine stands in.
+
+    Late in a run the rounding of t blurs the past, which Vern8 takes for its own error. So it is
+    asked for no more digits than t has left.
+    """
+    if not (chosen.reference and chosen.name == "Vern8" and system.model.lags):
+        return chosen
+    lengths = delays.lengths(system)
+    if not (span and len(counts := span / lengths[lengths > 0])):
+        return chosen
+    blur = min(_BLUR_A_DELAY * counts.min(), _MOST_BLUR)
+    rtol = max(chosen.rtol, float(f"1e{math.floor(math.log10(blur))}"))
+    kind = Engine if counts.max() > _MOST_DELAYS else type(chosen)
+    return kind(**dataclasses.asdict(chosen) | {"rtol": rtol})
 
 
 def flow_references(*, smooth: bool = True) -> tuple[Solver, Solver]:
