@@ -138,7 +138,7 @@ def _on_a_point(system: System, solver: Solver, watch: Watch) -> bool:
     rounded = (seen.travel > 0) & (abs(point) > seen.arrival)
     if not rounded.any() or (seen.distances(point) > seen.arrival).any():
         return False
-    return rest.slowest_rate(system, seen.run.time, point, rounded) > 0
+    return rest.slowest_rate(system, seen.run.time, point, rounded) * watch.time > 1
 
 
 def _idle_reset(system: System, solver: Solver, watch: Watch) -> str:

@@ -102,11 +102,12 @@ def _may_lose(system: System, solver: Solver, end: tuple[float, ...]) -> bool:
 
 def _returned(system: System, steps: Array, own: np.ndarray) -> Trough | None:
     blocks = steps[: len(steps) // _BLOCK * _BLOCK].reshape(-1, _BLOCK, 1 + len(own))
-    rows, sizes = blocks[:, 0], np.abs(blocks[:, :, 1:]).max(axis=1)
+    rows, sizes = blocks[:, -1], np.abs(blocks[:, :, 1:]).max(axis=1)
     peaks = np.maximum.accumulate(sizes)
     least = np.minimum.accumulate(np.where(sizes < DEEPEST * peaks, sizes, np.inf))
     low = own & (sizes < _STILL_LOW * peaks)
-    rising = low & (sizes > _RISEN * least)
+    # What rises from zero itself is fed from elsewhere.
+    rising = low & (sizes > _RISEN * least) & (least > 0)
     for index in np.flatnonzero(rising.any(axis=0)):
         at = np.flatnonzero(rising[:, index])[-1]
         if _kept_at_zero(system, rows[at, 0], rows[at, 1:], low[at])[index]:

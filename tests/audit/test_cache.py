@@ -36,13 +36,13 @@ def test_claims_that_ask_the_same_share_their_runs(write):
 
 def test_measurements_of_one_orbit_share_it(monkeypatch):
     calls, follow, lorenz = [], trace._follow, load_system("lorenz")
-    monkeypatch.setattr(trace, "_follow", lambda *arguments: calls.append(1) or follow(*arguments))
+    monkeypatch.setattr(trace, "_follow", lambda *asked: calls.append(asked[2]) or follow(*asked))
     with trace.sharing(Memory()):
         counts = [
             measure(lorenz, "maxima", transient=0, time=50, keep=keep)["count"] for keep in (0, 0.6)
         ]
     assert counts[0] > counts[1]
-    assert len(calls) == len(references(lorenz))
+    assert sum(bool(watch.turns) for watch in calls) == len(references(lorenz))
 
 
 @pytest.mark.parametrize(

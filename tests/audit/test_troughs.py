@@ -3,7 +3,8 @@
 import pytest
 from helpers import flow, judged
 
-from diagnostics.numerics.troughs import deepest
+from diagnostics.numerics.troughs import deepest, follower
+from diagnostics.solvers.catalogue import for_span, references
 from diagnostics.solvers.cyrk import CyRK
 from diagnostics.solvers.trace import Watch, trace
 
@@ -86,3 +87,28 @@ def test_a_seed_bank_that_underflows_in_a_drought_is_not_gone(drought, verdict):
 def test_an_orbit_that_lands_on_an_unstable_zero_truly_stays():
     tent = {"map": {"x": "min(2*x, 2 - 2*x)"}, "start": {"x": 0.25}}
     assert judged(tent, {"state": {"time": 100}}, {"x": 0}).verdict == "confirmed"
+
+
+def test_hutchinsons_population_does_not_turn_negative_in_a_trough_of_1e_60():
+    system = {"flow": {"N": "5*N*(1 - N(t - 1))"}, "start": {"N": 0.5}}
+    asked = {"maxima": {"transient": 100, "time": 200}}
+    assert judged(system, asked, {"interval": 29.885}).verdict == "confirmed"
+
+
+def test_a_reference_for_a_long_delayed_run_still_follows_closely_and_keeps_its_pace():
+    system = flow((0.5,), N="2*N*(1 - N(t - 1))")
+    chosen = for_span(follower(references(system)[0]), system, 1e5)
+    assert follower(chosen) is None
+    early, late = (trace(system, chosen, Watch(100, begin=begin)) for begin in (0, 1e5))
+    assert late.steps < 2 * early.steps
+    assert late.state == pytest.approx(early.state, rel=1e-7)
+
+
+def test_a_second_wave_after_a_lockdown_has_its_height():
+    system = {
+        "flow": {"S": "-b*S*I", "E": "b*S*I - 0.2*E", "I": "0.2*E - 0.2*I"},
+        "where": {"b": "if(t >= 30 and t < 700, 0.04, 0.6)"},
+        "start": {"S": 0.9999, "E": 5e-5, "I": 5e-5},
+    }
+    later = {"range": {"of": "I", "transient": 700}}
+    assert judged(system, later, {"max": 0.14196}).verdict == "confirmed"

@@ -136,12 +136,12 @@ def test_a_transient_does_not_disturb_a_chaotic_run(name, step):
 
 
 @pytest.mark.parametrize(("name", "step"), NAMED)
-def test_pieces_do_not_disturb_a_run(name, step, monkeypatch):
+def test_pieces_do_not_disturb_a_run(name, step):
     field, solver = chart(LORENZ.model).field(), as_used(name, step=step)
     leg = Leg(LORENZ.vector, 0.0, np.ones(3), 40.0, 10**6)
     *_, long = solver.pieces(field, leg)
-    monkeypatch.setattr("diagnostics.solvers.engine.fleet.PIECE_STEPS", 7)
-    *_, short = solver.pieces(field, dataclasses.replace(leg, dense=True))
+    hurried = dataclasses.replace(solver, piece_steps=16)
+    *_, short = hurried.pieces(field, dataclasses.replace(leg, dense=True))
     assert short.states[-1].tolist() == long.states[-1].tolist()
 
 
