@@ -11,11 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from diagnostics.solvers.catalogue import flow_references
+from diagnostics.solvers.catalogue import references
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
 from diagnostics.systems.forcing import only_waves
 from diagnostics.systems.jit import Array
+from diagnostics.systems.simplices import adding_to_one
 from diagnostics.systems.system import System
 
 # Each variable is left out, or taken plain or squared, so there are 3^n forms to try.
@@ -60,20 +61,28 @@ class Constraint:
 
 @functools.lru_cache(maxsize=16)
 def constraints(system: System) -> tuple[Constraint, ...]:
-    """Those that are sums of variables and squares, with the fewest variables first."""
-    model = system.model
-    if system.kind.discrete or not 2 <= len(system.start) <= _MOST_VARIABLES:
+    """Unit spheres, and in a small flow any sum of variables and squares."""
+    model, size = system.model, len(system.start)
+    if model.lags or model.resets or model.large or (model.forced and not only_waves(model)):
         return ()
-    if model.lags or model.resets or (model.forced and not only_waves(model)):
+    spheres = list(_spheres(np.array(system.start)))
+    fits = not system.is_map and 2 <= size <= _MOST_VARIABLES
+    if not ((spheres or fits) and chart(model).field().smooth):
         return ()
-    if not chart(model).field().smooth:
-        return ()
-    watch = Watch(_ANY_SPAN, budget=_STEPS, last_steps=_STEPS + 1, confined=False)
-    rows = trace(system, flow_references()[1], watch).stepped
+    span = _STEPS if system.is_map else _ANY_SPAN
+    watch = Watch(span, budget=_STEPS, last_steps=_STEPS + 1, confined=False)
+    rows = trace(system, references(system)[1], watch).stepped
     if len(rows) <= _STEPS or not np.isfinite(rows).all():
         return ()
     with np.errstate(all="ignore"):
-        return tuple(each for each in _fitted(rows[:, 1:]) if _is_kept(system, each, rows))
+        tried = [*spheres, *(_fitted(rows[:, 1:]) if fits else ())]
+        return tuple(each for each in tried if _is_kept(system, each, rows))
+
+
+def _spheres(start: Array) -> Iterator[Constraint]:
+    for first, last in adding_to_one(start**2):
+        places = np.arange(first, last + 1)
+        yield Constraint(places, np.full(len(places), 2), np.ones(len(places)), 1.0)
 
 
 def _fitted(states: Array) -> Iterator[Constraint]:
@@ -109,5 +118,8 @@ def _is_kept(system: System, found: Constraint, rows: Array) -> bool:
         pulls = found.slopes(states) * own
         states[:, found.places] -= own * pulls * (missed / (pulls**2).sum(axis=1))[:, None]
     sides = chart(system.model).field().rows(rows[:, 0], states, system.vector)
-    parts = found.slopes(states) * sides[:, found.places]
+    if system.is_map:
+        parts = np.hstack([found.terms(sides), -found.terms(states)])
+    else:
+        parts = found.slopes(states) * sides[:, found.places]
     return bool(np.median(np.abs(parts.sum(axis=1)) / np.abs(parts).sum(axis=1)) < _CANCELLED)

@@ -19,7 +19,7 @@ _OFF, _DIFFERENT = 1e-6, 1e-3
 def simplices(system: System) -> Iterator[np.ndarray]:
     """Each marks its variables."""
     start, places = np.array(system.start), np.arange(len(system.start))
-    for first, last in _adding_to_one(start):
+    for first, last in adding_to_one(start):
         if _is_kept(system, own := (first <= places) & (places <= last)):
             yield own
 
@@ -50,7 +50,7 @@ def _changes(system: System, own: np.ndarray, total: float) -> Array:
     return np.asarray((sides - system.kind.rest * states)[:, own])
 
 
-def _adding_to_one(start: Array) -> Iterator[tuple[int, int]]:
+def adding_to_one(start: Array) -> Iterator[tuple[int, int]]:
     """The first and last of each such run of variables. A large system's reach one of its ends."""
     size = len(start)
     for first in range(size - 1):

@@ -17,6 +17,11 @@ SCALING = {
     "where": {"q": "3*x^2 + 1.5*m", "k": "3*sqrt(3/2)"},
     "start": {"x": 0.1, "y": 0.1, "m": 0.98},
 }
+SPIN = {
+    "flow": {"x": "-h*(y + 0.1*x*z)", "y": "h*(x - 0.1*y*z)", "z": "0.1*h*(x^2 + y^2)"},
+    "where": {"h": "2 + z"},
+    "start": {"x": 0.6, "y": 0, "z": 0.8},
+}
 WITH_MATTER = {"equilibria": {"when": "m > 0.1 and y > 0.1"}}
 
 
@@ -55,9 +60,7 @@ def test_a_homogeneous_one_is_found_with_its_weights():
 
 
 def test_a_spin_has_lines_of_equilibria_only_off_its_sphere():
-    sides = {"x": "-h*(y + 0.1*x*z)", "y": "h*(x - 0.1*y*z)", "z": "0.1*h*(x^2 + y^2)"}
-    spin = {"flow": sides, "where": {"h": "2 + z"}, "start": {"x": 0.6, "y": 0, "z": 0.8}}
-    found = judged(spin, "equilibria", {"count": 2})
+    found = judged(SPIN, "equilibria", {"count": 2})
     assert found.verdict == "undecided"
     assert "x^2 + y^2 + z^2 = 1" in found.reason
 
@@ -65,3 +68,23 @@ def test_a_spin_has_lines_of_equilibria_only_off_its_sphere():
 @pytest.mark.parametrize("system", [LORENZ, radial("1 - s")], ids=["chaos", "beside a cycle"])
 def test_other_orbits_have_none(system):
     assert not constraints(system)
+
+
+def test_the_neutral_exponent_across_a_sphere_refutes_no_contraction():
+    assert judged(SPIN, "lyapunov", {"largest": "-0.300"}).verdict == "undecided"
+    assert judged(SPIN, "lyapunov", {"largest": "above 0.1"}).verdict == "refuted"
+
+
+def test_a_normalised_iteration_and_a_long_unit_vector_leave_only_by_rounding():
+    iteration = {
+        "map": {"x": "x*(0.9 + 0.1*r)/norm", "y": "y*(0.8 + 0.1*r)/norm"},
+        "where": {"r": "x^2 + 2*y^2", "norm": "sqrt(1 + 0.01*x^2*y^2)"},
+        "start": {"x": 0.6, "y": 0.8},
+    }
+    assert judged(iteration, {"state": {"time": 1000}}, {"x": "1.000"}).verdict == "undecided"
+    vector = {
+        "indices": {"i": "1 .. 8", "j": "1 .. 8"},
+        "flow": {"x[i]": "(sum(j*x[j]^2, j) - i)*x[i]"},
+        "start": {"x[i]": "1/sqrt(8)"},
+    }
+    assert judged(vector, {"state": {"time": 100}}, {"x[1]": "1.000"}).verdict == "undecided"

@@ -1,4 +1,4 @@
-"""A claim on equilibria that fails in all variables, where the paper may impose a constraint."""
+"""A claim that fails in all variables, where the paper may impose a constraint."""
 
 import numpy as np
 
@@ -14,18 +14,30 @@ _ON_A_CONSTRAINT = (
 
 
 def across_a_constraint(answer: Answer) -> str:
-    """Such a paper counts no point off it, and no eigenvalue across it."""
+    """Such a paper counts no point off it, and no eigenvalue or exponent across it."""
     claim, system = answer.claim, answer.claim.question.system
-    if claim.measure_name != "equilibria" or claim.sweep or not isinstance(system, System):
+    if claim.sweep or not isinstance(system, System) or len(system.start) < 3:
         return ""
-    points = answer.readings[0].quantities.get("points")
-    kept = len(system.start) > 2 and points and _surface(system, points.plain)
-    return _ON_A_CONSTRAINT.format(kept) if kept else ""
+    kept = ""
+    if claim.measure_name == "equilibria":
+        points = answer.readings[0].quantities.get("points")
+        kept = _surface(system, points.plain if points else [])
+    elif claim.measure_name == "lyapunov" and _only_a_neutral_one_fails(answer):
+        kept = _surface(system, None)
+    return kept and _ON_A_CONSTRAINT.format(kept)
+
+
+def _only_a_neutral_one_fails(answer: Answer) -> bool:
+    """Whether all exponents are claimed to be negative, and the largest may be zero."""
+    failing = [name for name, own in answer.judgements.items() if own.truth is False]
+    if failing != ["largest"] or not (ends := answer.quantities["largest"].interval):
+        return False
+    return answer.claim.expect["largest"].high <= 0 and ends[0] <= 0 <= ends[1]
 
 
 @fact
 def _surface(system: System, points: list[list[float]] | None) -> str:
-    """One that holds an equilibrium. Without `points` they form curves, which may cross any."""
+    """One that holds an equilibrium. Without `points`, as when they form curves, any will do."""
     for own in constraints(system):
         # A plane or a cone through the origin is more often a symmetry.
         imposed = own.total and (own.powers > 1).any()
