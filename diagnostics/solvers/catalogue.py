@@ -4,8 +4,6 @@ import dataclasses
 import math
 from typing import Any
 
-import numpy as np
-
 from diagnostics._errors import InputError, unknown
 from diagnostics._facts import fact
 from diagnostics.solvers import taylor_link
@@ -177,7 +175,7 @@ def for_span(chosen: Solver, system: System, span: float) -> Solver:
     blur = min(_BLUR_A_DELAY * counts.min(), _MOST_BLUR)
     rtol = max(chosen.rtol, float(f"1e{math.floor(math.log10(blur))}"))
     kind = Engine if counts.max() > _MOST_DELAYS else type(chosen)
-    return kind(**dataclasses.asdict(chosen) | {"rtol": rtol})
+    return dataclasses.replace(kind(**dataclasses.asdict(chosen)), rtol=rtol)
 
 
 def flow_references(*, smooth: bool = True) -> tuple[Solver, Solver]:
