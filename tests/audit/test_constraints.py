@@ -88,3 +88,16 @@ def test_a_normalised_iteration_and_a_long_unit_vector_leave_only_by_rounding():
         "start": {"x[i]": "1/sqrt(8)"},
     }
     assert judged(vector, {"state": {"time": 100}}, {"x[1]": "1.000"}).verdict == "undecided"
+
+
+def test_starts_that_are_placed_on_a_repelling_circle_do_not_escape_from_it():
+    system = {
+        "flow": {"x": "(r - 1)*x", "y": "(r - 2)*y"},
+        "where": {"r": "x^2 + 2*y^2"},
+        "start": {"x": 0.6, "y": 0.8},
+    }
+    placed = {"box": {"x": [0.1, 0.9]}, "placing": {"y": "sqrt(1 - x^2)"}, "samples": 30}
+    asked = {"basin": placed | {"when": "x^2 + y^2 < 0.5", "time": 100}}
+    found = judged(system, asked, {"count": 0})
+    assert found.verdict == "undecided"
+    assert "keep x^2 + y^2 = 1" in found.reason

@@ -16,6 +16,7 @@ from diagnostics.numerics import threads
 from diagnostics.numerics.outset import under_way
 from diagnostics.numerics.quantity import Quantity, Search, unsure
 from diagnostics.numerics.statistics import share
+from diagnostics.numerics.subspaces import off_a_constraint
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace, traces
 from diagnostics.systems.jit import Array
@@ -53,6 +54,8 @@ class Ensemble:
     failures: tuple[Breakdown, ...]
     # If some that never escaped are running away all the same.
     runaway: Search | None
+    # Why the escapes may be rounding's doing.
+    doubt: str = ""
 
     @property
     def escapes(self) -> int:
@@ -64,8 +67,8 @@ class Ensemble:
 
     def nothing_told(self) -> Reading | None:
         """The reading, if no start has a known fate."""
-        if not len(self.times):
-            return Reading({}, doubt=starts.NONE_LEFT)
+        if self.doubt or not len(self.times):
+            return Reading({}, doubt=self.doubt or starts.NONE_LEFT)
         if self.unknown < len(self.times):
             return None
         return Reading({}, self.steps, self.failures, doubt="" if self.failures else _UNTOLD)
@@ -128,7 +131,15 @@ def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:
         steps=sum(part.steps for part in done),
         failures=tuple(failure for part in done for failure in part.failures),
         runaway=_runaway(system, solver, chosen, tried[_spread(np.flatnonzero(np.isinf(times)))]),
+        doubt=_off_their_surface(system, solver, chosen, tried[np.isfinite(times)]),
     )
+
+
+def _off_their_surface(system: System, solver: Solver, chosen: Settings, escaped: Array) -> str:
+    """Starts that are placed may lie on a constraint."""
+    some = map(system.starting, _spread(escaped) if chosen.placing and solver.twin else ())
+    ends = ((each, trace(each, solver, _escape.watch(each, chosen)).state) for each in some)
+    return next(filter(None, (off_a_constraint(each, solver, end) for each, end in ends)), "")
 
 
 def _runaway(system: System, solver: Solver, chosen: Settings, rows: Array) -> Search | None:
