@@ -34,6 +34,8 @@ _FADED, _SHRINKS = 1e-6, 0.75
 _NOISE = 10.0
 # At the edge of its stability, an explicit method hops about a sink by this many times its noise.
 _JITTER = 300.0
+# A swing of over this share of a variable is never put down to that.
+_MOST_JITTER = 3e-11
 # To be seen to repeat, some variable must move by this many times a reference's noise.
 _RESOLVED = 1e3
 # Among longer lags an irrational rotation finds close returns by chance, so they must fit better.
@@ -117,7 +119,9 @@ class Look:
 
     @functools.cached_property
     def _pushed(self) -> Array:
-        return rest.rounding(self.system, self.run.time, self.run.state, self.extents)
+        hops = min(_JITTER * self.solver.rtol, _MOST_JITTER) * self.solver.reference
+        share = max(hops, rest.CONSTANT)
+        return rest.rounding(self.system, self.run.time, self.run.state, self.extents, share)
 
     @functools.cached_property
     def moving(self) -> np.ndarray:

@@ -102,12 +102,15 @@ def slowest_rate(
     return float(slowest)
 
 
-def rounding(system: System, time: float, point: Array, extent: Array) -> Array:
+def rounding(
+    system: System, time: float, point: Array, extent: Array, share: float = CONSTANT
+) -> Array:
     """For a variable that moves only as the rounding of constant ones pushes it, how far that is.
 
     It is 0 for any other. A speed that rests at zero has no size to judge its own rounding by.
+    A variable is constant within that `share` of itself.
     """
-    constant = (extent <= CONSTANT * np.abs(point)) & (point != 0)
+    constant = (extent <= share * np.abs(point)) & (point != 0)
     found = np.zeros(len(point))
     if not constant.any() or constant.all():
         return found

@@ -218,3 +218,17 @@ def test_a_rest_that_lies_whole_turns_away_is_no_second_attractor():
     junction = {"flow": sides, "parameters": {"I": 0.5}, "start": {"p": 0, "v": 0}}
     both_ways = {"parameter": "I", "between": [0, 1.5], "of": "v", "points": 9}
     assert judged(junction, {"hysteresis": both_ways}, {"count": 0}).verdict == "consistent"
+
+
+def test_the_mirror_image_of_a_buckled_rod_is_no_hysteresis():
+    sides = {"x": "v", "v": "(P - 1)*x - x^3 - 0.1*v"}
+    rod = {"flow": sides, "parameters": {"P": 0.5}, "start": {"x": 0.1, "v": 0}}
+    both_ways = {"parameter": "P", "between": [0, 2], "points": 12}
+    assert judged(rod, {"hysteresis": both_ways}, {"count": 0}).verdict == "consistent"
+
+
+def test_a_speed_that_only_the_solvers_jitter_moves_is_at_rest():
+    sides = {"x": "v", "v": "0.25 - 0.1*v - 2*x*(1 - sqrt(2)/sqrt(1 + x^2))"}
+    truss = {"flow": sides, "start": {"x": -0.7, "v": 0}}
+    late = {"regime": {"transient": 4000, "time": 4000}}
+    assert judged(truss, late, {"regime": "equilibrium"}).verdict == "confirmed"

@@ -35,6 +35,8 @@ _GENTLER = 1e-3
 _OFF_CENTRE = 0.4937
 # A state that moves by this share of itself is at rest.
 _AT_REST = 1e-15
+# Two values are alike within the first share, and zero within the second of a state's largest.
+_ALIKE, _NOUGHT = 1e-3, 1e-9
 # The default share of the diagram's height, which the roughness of chaos stays under.
 GAP = 0.05
 
@@ -46,6 +48,12 @@ class Settings(_diagram.Settings):
     gap: settings.Share = settings.setting(
         GAP, "the two differ where their highest maxima do by this share of the diagram's height"
     )
+
+
+def are_mirrored(one: Array, other: Array) -> bool:
+    """Whether two states differ only in signs and order, as those of a broken symmetry do."""
+    own, theirs = np.sort(np.abs([one, other]))
+    return bool(np.allclose(own, theirs, _ALIKE, _NOUGHT * own[-1]))
 
 
 @dataclass
@@ -192,15 +200,18 @@ class Pairs:
 
     def _stay_apart(self, value: float, up: Reading, down: Reading) -> bool | None:
         pair = [self._from(each.end, value) for each in (up, down)]
-        (first, word), (second, other) = map(self._late_height, pair)
+        (first, one), (second, other) = map(self._late_height, pair)
         if first is None or second is None:
             return None
         # Right on a bifurcation neither settles, but they may have met all the same.
         if abs(first - second) <= self.least_gap:
             return False
-        if not (word and other):
+        if not (one and other and one.word):
             return None
-        return word != other or self._on_two_attractors(pair, word, np.fmax(up.extent, down.extent))
+        if one.rest is not None and other.rest is not None and are_mirrored(one.rest, other.rest):
+            return False
+        extent = np.fmax(up.extent, down.extent)
+        return one.word != other.word or self._on_two_attractors(pair, one.word, extent)
 
     def _on_two_attractors(self, pair: list[System], word: str, extent: Array) -> bool | None:
         """One gives two heights on an angle's seam, in bursts of chaos, and as a torus grows."""
@@ -218,7 +229,7 @@ class Pairs:
         # Two chaotic ones may lie so close that they pass for one.
         return None if word == "chaotic" else False
 
-    def _late_height(self, system: System) -> tuple[float | None, str | None]:
+    def _late_height(self, system: System) -> tuple[float | None, Regime | None]:
         """And the regime, if the orbit has settled there."""
         chosen, span = self.chosen, self.chosen.transient + self.chosen.time
         for spans in _SETTLING:
@@ -230,7 +241,7 @@ class Pairs:
             if found.word in (None, "escaped"):
                 return None, None
             if not (found.doubt or (found.period and found.period.value is None)):
-                return self._height(system, found), found.word
+                return self._height(system, found), found
         return self._height(system, found), None
 
     def _height(self, system: System, found: Regime) -> float | None:

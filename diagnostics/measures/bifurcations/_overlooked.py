@@ -6,7 +6,7 @@ import itertools
 import numpy as np
 
 from diagnostics._wording import shown
-from diagnostics.measures.bifurcations._both_ways import GAP, Pairs
+from diagnostics.measures.bifurcations._both_ways import GAP, Pairs, are_mirrored
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import roots
 from diagnostics.numerics.attractors import Atlas
@@ -73,9 +73,7 @@ class _Ends:
             # Far along an angle, a point has lost the digits that say where on its turn it is.
             near = np.abs(points - end) <= _MOST_TURNS * angles.reach(self.shifts)
             for point in points[near.all(axis=1)]:
-                own, other = np.sort(np.abs([point, end]))
-                mirrored = np.allclose(own, other, _APART, 0)
-                if not mirrored and _attracts(system, point) and self._part(index, point):
+                if _attracts(system, point) and self._part(index, point):
                     place = shown(dict(zip(system.variables, point.tolist(), strict=True)))
                     return (
                         f"at {self.pairs.chosen.parameter} = {self.values[index]:.6g} neither way "
@@ -92,7 +90,7 @@ class _Ends:
     def _part(self, index: int, other: Array) -> bool:
         """Whether that state leads to another attractor than the way up is on."""
         chosen, end = self.pairs.chosen, self.states[0, index]
-        if self._apart(end, other) <= _APART:
+        if self._apart(end, other) <= _APART or are_mirrored(end, other):
             return False
         watch = Watch(chosen.time, chosen.transient, budget=chosen.max_steps)
         atlas = Atlas(self._at(index), self.pairs.solver, watch, self.sizes)
