@@ -35,6 +35,7 @@ _DIES_OUT = (
     "is next to 0, as when something dies out. For persistence claim a level, as in `above 1e-6`; "
     "for the sign, `at least 0`"
 )
+_NESTED = "holds a list where a number is expected. Add brackets, or name one entry, as in [1][2]"
 _IT = Noun("", "it")
 
 Span = tuple[float, float]
@@ -99,6 +100,8 @@ class Expectation:
         if self.kind == "band" and isinstance(found.value, tuple) and len(found.value) == 1:
             # A point of a system with one variable needs no brackets of its own.
             return self.judge(found.value[0], name)
+        if self._is_too_flat(found):
+            return Judgement(Standing.UNKNOWN, f"`{name.key}` {_NESTED}")
         if self.kind == "band":
             return self._of_number(found, name)
         if self.kind == "complex":
@@ -115,6 +118,14 @@ class Expectation:
             return self._in_any_order(elements, name)
         pairs = enumerate(zip(self.items, elements, strict=True), 1)
         return worst(item.judge(each, name.entry(place)) for place, (item, each) in pairs)
+
+    def _is_too_flat(self, found: Quantity) -> bool:
+        """Whether it has a number in the place of a list."""
+        if not isinstance(found.value, tuple):
+            return False
+        if self.kind == "list":
+            return any(map(Expectation._is_too_flat, self.items, found.value))
+        return self.kind == "band" and len(found.value) > 1
 
     def _of_complex(self, found: Quantity, name: Noun) -> Judgement:
         parts = found.parts or (found, Quantity(0.0, scale=found.scale))

@@ -106,3 +106,12 @@ def test_a_variable_that_tracks_a_ramp_is_measured_from_it():
 
     assert "from what it tracks" in tipping({"x": "(x + r*t)^2 - 1"}, "x + r*t > 2").reason
     assert tipping({"y": "y^2 - 1 + r"}, "y > 2").verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    "expect", [{"eigenvalues[1]": "above 0"}, {"eigenvalues": ["above 0"]}, {"points": [1, 2]}]
+)
+def test_a_number_in_the_place_of_a_list_refutes_nothing(expect):
+    saddle = {"flow": {"x": "x - 1", "y": "2 - y"}, "start": {"x": 0, "y": 0}}
+    found = judged(saddle, "equilibria", expect)
+    assert (found.verdict, "Add brackets" in found.reason) == ("undecided", True)
