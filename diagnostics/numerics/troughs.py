@@ -75,13 +75,15 @@ def deepest(
     last = np.array(end or np.full(len(own), np.inf))
     for steps in (_FIRST_STEPS, _MOST_STEPS):
         run = trace(system, solver, Watch(span, budget=steps, last_steps=steps + 1, confined=False))
-        if trough := _returned(system, run.stepped, own):
-            return trough
-        sizes = np.abs(run.stepped[:, 1:])
+        trough, sizes = _returned(system, run.stepped, own), np.abs(run.stepped[:, 1:])
         gone = own & (np.abs(last) < DEEPEST * sizes.max(axis=0))
+        # After a later and deeper one, the orbit may have run off with the wrong sign.
+        ran_off = end and (DEEPEST * np.abs(last) > sizes.max(axis=0))[own].any()
+        if trough and (trough.doubt or follower(solver) or not ran_off):
+            return trough
         low = own & (sizes[-_BLOCK:].max(axis=0) < _STILL_LOW * sizes.max(axis=0))
         may_return = ~gone | system.is_map | (reads_end & (np.abs(last) > _FLOOR))
-        if run.status != Status.OUT_OF_STEPS or not (low & may_return).any():
+        if run.status != Status.OUT_OF_STEPS or not (ran_off or (low & may_return).any()):
             break
     if not gone.any() or _emptied(system, sizes[:, gone].max(axis=1)):
         return None

@@ -112,3 +112,8 @@ def test_a_second_wave_after_a_lockdown_has_its_height():
     }
     later = {"range": {"of": "I", "transient": 700}}
     assert judged(system, later, {"max": 0.14196}).verdict == "confirmed"
+
+
+def test_a_later_trough_that_underflows_is_no_blow_up():
+    system = {"flow": {"N": "7*N*(1 - N(t - 1))"}, "start": {"N": 0.5}}
+    assert "falls below 1e-270" in judged(system, "maxima", {"max": "above 100"}).reason
