@@ -100,8 +100,8 @@ class Outlook:
             last = self.fewest = last.as_written()
             yield tasks_of(last.jobs)
         for _ in range(_MOST_LOOKS):
-            chosen = _open_readings(after)
-            if not (chosen and (longer := _longer(last, chosen, after.holds))):
+            chosen, longer = _next_look(last, after)
+            if not longer:
                 break
             last = last.with_span(longer, chosen)
             yield tasks_of(last.jobs)
@@ -149,6 +149,17 @@ def _default_spans(references: References) -> dict[str, float]:
     claim = references.current
     # The values of a sweep may each have gone on to another length.
     return {} if claim.sweep and references.lengthenings else claim.default_spans
+
+
+def _next_look(last: References, found: Answer) -> tuple[list[int], dict[str, float]]:
+    """At all open readings, or if that is too dear, at those of a sweep that are under way."""
+    every = _open_readings(found)
+    fresh = found.claim.sweep and found.claim.sweep.follow == "fresh"
+    early = [index for index in every if fresh and found.readings[index].under_way]
+    for chosen in filter(None, (every, early)):
+        if longer := _longer(last, chosen, found.holds):
+            return chosen, longer
+    return [], {}
 
 
 def _longer(references: References, chosen: list[int], holds: Truth) -> dict[str, float]:

@@ -19,6 +19,7 @@ from diagnostics.claims.claim import Claim
 from diagnostics.numerics.roots import jacobian
 from diagnostics.solvers.base import MEANINGS, Status
 from diagnostics.solvers.catalogue import meets_events
+from diagnostics.systems import delays
 from diagnostics.systems.forcing import only_waves, slowest_wave
 from diagnostics.systems.frames import free_shifts
 from diagnostics.systems.system import System
@@ -27,16 +28,19 @@ from diagnostics.systems.system import System
 _SLOW, _FAST = 1e-3, 10.0
 # What a system does at first is looked for over so many of its units.
 _BRIEF = 1000.0
+# A default span holds some twenty of a delay so long, and so about ten swings.
+_LONG_DELAY = 50.0
 
 
 class TimeScale:
     """`kept` are the references to go on with, and `spans` the defaults that they replace."""
 
     def __init__(self, claim: Claim, results: Results) -> None:
-        self.defaults = _movable(claim)
+        self.defaults = _free(claim) if _has_rates(claim) else {}
         # Events are so dear that no run is made only to find that there are too many.
         dear = self.defaults and any(meets_events(each.model) for each in _systems(claim))
-        self.spans = self._in(_between_events(claim) if dear else self._of_many_starts(claim))
+        unit = _between_events(claim) if dear else self._of_many_starts(claim)
+        self.spans = _in(self.defaults, unit) or _in(_free(claim), _of_delays(claim))
         self.kept = References(claim.with_settings(self.spans), results)
 
     def _of_many_starts(self, claim: Claim) -> float:
@@ -47,12 +51,11 @@ class TimeScale:
         unit = _shorter(claim, {})
         return unit if unit <= _SLOW else 1.0
 
-    def _in(self, unit: float) -> dict[str, float]:
-        return {name: float(f"{x * unit:.6g}") for name, x in self.defaults.items() if unit != 1}
-
     def course(self) -> Iterator[list[Task]]:
         yield tasks_of(self.kept.jobs)
-        if self.spans or not (self.defaults and (spans := self._in(_unit(self.kept.first())))):
+        if self.spans or not (
+            self.defaults and (spans := _in(self.defaults, _unit(self.kept.first())))
+        ):
             return
         other = References(self.kept.claim.with_settings(spans), self.kept.results)
         yield tasks_of(other.jobs)
@@ -68,11 +71,28 @@ def briefer(claim: Claim) -> dict[str, float]:
     return {"time": min(time, float(f"{_BRIEF * unit:.6g}"))}
 
 
-def _movable(claim: Claim) -> dict[str, float]:
+def _in(defaults: dict[str, float], unit: float) -> dict[str, float]:
+    return {name: float(f"{x * unit:.6g}") for name, x in defaults.items() if unit != 1}
+
+
+def _of_delays(claim: Claim) -> float:
+    """The power of ten that makes the default spans hold dozens of the longest delay."""
+    system = claim.question.system
+    flows = isinstance(system, System) and not (system.kind.discrete or claim.no_solver)
+    longest = max(map(_longest_delay, _systems(claim))) if flows and claim.default_spans else 0.0
+    return 10.0 ** math.ceil(math.log10(longest / _LONG_DELAY)) if longest > _LONG_DELAY else 1.0
+
+
+@fact
+def _longest_delay(system: System) -> float:
+    return float(delays.lengths(system).max()) if system.model.lags else 0.0
+
+
+def _free(claim: Claim) -> dict[str, float]:
     """The default spans, unless `time` is part of what is claimed, as it is of a count."""
     spans = claim.default_spans
     free = "time" in claim.sharpened_by or hasattr(claim.question.settings, "parameter")
-    return spans if _has_rates(claim) and (free or "time" not in spans) else {}
+    return spans if free or "time" not in spans else {}
 
 
 def _has_rates(claim: Claim) -> bool:

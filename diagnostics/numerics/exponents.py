@@ -29,6 +29,8 @@ _RESOLVED = 1e3
 _LOST = 1e-24
 # So many records in a row are a long stay: a sixteenth of the span.
 _LINGERING = 8
+# An orbit is closing in if its second half keeps under this share of each variable's range.
+_CLOSING = 0.8
 
 
 def estimate(found: Stretching, growth: Array, solver: Solver, *, vague: bool) -> Quantity:
@@ -133,10 +135,11 @@ def speeds(system: System, solver: Solver, found: Stretching) -> Array | None:
     """A flow's speed at each record, in its variables' ranges; None if it is ever at rest."""
     velocities = chart(system.model).field().rows(found.times, found.states, system.vector)
     ranges, moving = _ranges(system, solver, found)
-    if system.model.lags:
-        velocities = np.ones_like(velocities)
-    shares = np.abs(velocities[:, moving]) / ranges[moving]
     late = np.ptp(found.states[len(found.states) // 2 :], axis=0)
+    if system.model.lags:
+        # One state gives no speed, so only the ranges show an orbit that is closing in.
+        velocities = np.ones_like(velocities) * (late > _CLOSING * ranges).any()
+    shares = np.abs(velocities[:, moving]) / ranges[moving]
     pushed = rest.rounding(system, found.run.time, found.run.state, late) > 0
     if not (moving.any() and (_clear(solver, found, late) & ~pushed).any()):
         return None

@@ -34,6 +34,8 @@ _QUARTERS, _FEWEST = 4, 16
 # Chaos sets so many records in a row once in 40,000 times. At their pace an extreme would gain
 # this share of the range in another span.
 _RECORDS, _GAINING = 8, 0.01
+# Turning points that differ by under this share of the widest swing are level.
+_LEVEL = 1e-7
 # As the time doubles, a random walk's record gains less than the first factor on average, and
 # seldom the second.
 _OUTGROWN, _LEAP = 1.5, 2.5
@@ -128,6 +130,11 @@ def spreading(states: Array) -> bool:
 
 def swelling(times: Array, values: Array, span: float) -> bool:
     """Whether a swing's turning points set record after record, both upwards and downwards."""
+
+    # A plateau may have several, of one height.
+    rises = np.abs(np.diff(values, prepend=np.inf))
+    fresh = rises > _LEVEL * rises[1:].max(initial=0.0)
+    times, values = times[fresh], values[fresh]
 
     def rising(own: Array) -> bool:
         highest = np.argsort(own)[-_RECORDS:]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from diagnostics._wording import counted, shown
 from diagnostics.audit.judging import advice, conventions, drifting, replication
@@ -129,7 +130,21 @@ def too_early(answer: Answer) -> bool:
         (each.under_way and not counts) or {*each.unfinished} & {*claim.spoken_of}
         for each in answer.readings
     )
-    return ours and all(early) and not stands_for_good(answer)
+    if not ours:
+        return False
+    return (all(early) or (not counts and _hangs_on_the_growing(answer))) and not stands_for_good(
+        answer
+    )
+
+
+def _hangs_on_the_growing(answer: Answer) -> bool:
+    """Whether a sweep would be undecided without those of its values that are under way."""
+    if not (answer.claim.sweep and any(each.under_way for each in answer.readings)):
+        return False
+    rest = [
+        replace(each, doubt=_STATE_TIME) if each.under_way else each for each in answer.readings
+    ]
+    return answer.holds is not None and Answer(answer.claim, answer.solver, rest).holds is None
 
 
 def stands_for_good(answer: Answer) -> bool:

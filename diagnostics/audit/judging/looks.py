@@ -7,6 +7,7 @@ from diagnostics._facts import fact
 from diagnostics.audit.judging import dying, grading
 from diagnostics.audit.judging.answer import Answer
 from diagnostics.audit.judging.consensus import consensus
+from diagnostics.claims.expectation import Expectation
 from diagnostics.claims.judgement import Truth
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics.quantity import Quantity
@@ -90,13 +91,19 @@ def _closing_in(before: Answer, after: Answer) -> bool:
     """Whether all that fails is moving towards the claim, as a power of time nears its limit."""
 
     def gap(answer: Answer, name: str) -> float:
-        want, found = answer.claim.expect[name], answer.quantities[name]
-        if not (isinstance(found.value, float) and found.interval and want.band):
-            return math.nan
-        return max(want.low - found.interval[1], found.interval[0] - want.high)
+        return _gap(answer.claim.expect[name], answer.quantities[name])
 
     failing = [name for name, own in after.judgements.items() if own.truth is False]
     return bool(failing) and all(gap(after, n) < _CLOSER * gap(before, n) for n in failing)
+
+
+def _gap(want: Expectation, found: Quantity) -> float:
+    """By how much a number misses, or the worst of a list; NaN if that cannot be said."""
+    if isinstance(found.value, tuple) and 0 < len(want.items) == len(found.value):
+        return max(map(_gap, want.items, found.value))
+    if not (isinstance(found.value, float) and found.interval and want.band):
+        return math.nan
+    return max(want.low - found.interval[1], found.interval[0] - want.high)
 
 
 def is_steady(before: Answer, after: Answer) -> bool:

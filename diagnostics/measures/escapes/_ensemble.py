@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from diagnostics.measures import starts
 from diagnostics.measures.escapes import _edge, _escape, _fates
-from diagnostics.measures.escapes._approach import heading_out, runaway
+from diagnostics.measures.escapes._approach import approach, heading_out, runaway
 from diagnostics.measures.figure import Figure, Panel, layer
 from diagnostics.measures.reading import Breakdown, Reading
 from diagnostics.numerics import threads
@@ -109,7 +109,9 @@ def _on_its_way(system: System, solver: Solver, chosen: Settings) -> bool:
     if run.ok and under_way(system, solver, run.time, tuple(run.state), tuple(run.extent)):
         return True
     whole = trace(system, solver, _escape.sampled(system, chosen))
-    return heading_out(system, solver, chosen.when, whole)
+    if heading_out(system, solver, chosen.when, whole):
+        return True
+    return approach(system, solver, chosen.when, whole, chosen.max_steps).nearing
 
 
 def ensemble(system: System, solver: Solver, chosen: Settings) -> Ensemble:

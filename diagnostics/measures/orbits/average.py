@@ -11,7 +11,7 @@ from diagnostics.measures.orbits._averaging import SHARPENED_BY, Span, averaged,
 from diagnostics.measures.orbits._sizes import UNDEFINED, scale_of
 from diagnostics.measures.reading import Reading
 from diagnostics.numerics import threads
-from diagnostics.numerics.quantity import Quantity
+from diagnostics.numerics.quantity import SIGMAS, Quantity
 from diagnostics.numerics.statistics import block_error
 from diagnostics.solvers.base import Solver
 from diagnostics.systems.jit import Array
@@ -19,6 +19,9 @@ from diagnostics.systems.jumps import has_jumps
 from diagnostics.systems.system import System
 
 _BINS = 40
+# So many starts of a box go on for another span. Their mean has changed if it has by so many
+# standard errors, to which this share of an orbit's deviation is added for its part of a swing.
+_FOLLOWED, _CLEARLY, _UNSEEN = 8, 6.0, 1e-3
 
 
 class Settings(starts.Starts, Span):
@@ -91,7 +94,23 @@ def _over_the_box(system: System, solver: Solver, chosen: Settings) -> Reading:
             )
         ]
 
-    return Reading(quantities, int(steps.sum()), draw=draw)
+    moving = solver.reference and _would_move(system, solver, chosen, every[kept], means)
+    unfinished = ("mean", "deviation") * bool(moving)
+    return Reading(quantities, int(steps.sum()), draw=draw, unfinished=unfinished)
+
+
+def _would_move(
+    system: System, solver: Solver, chosen: Settings, rows: Array, means: Array
+) -> bool:
+    """Whether a few starts average clearly otherwise over the next span, and unlike the rest."""
+    few = slice(0, None, max(1, len(rows) // _FOLLOWED))
+    after = chosen.model_copy(update={"transient": chosen.transient + chosen.time})
+    moments = (plain_moments(system.starting(row), solver, after, chosen.of) for row in rows[few])
+    later, variances, _ = np.array(list(moments)).T
+    blur = block_error(means) + _UNSEEN * math.sqrt(variances.mean())
+    chance = math.hypot(later.std() / math.sqrt(len(later)), blur)
+    moved, apart = (abs(later.mean() - each.mean()) for each in (means[few], means))
+    return bool(moved > SIGMAS * blur and apart > _CLEARLY * chance)
 
 
 def _over_starts(chosen: Settings) -> dict[str, Yields]:

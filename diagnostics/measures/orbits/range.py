@@ -24,6 +24,8 @@ from diagnostics.systems.system import System
 _DWARFING = 1e6
 # So many samples show where an extreme is heading, which is far if it is this share of the range.
 _SAMPLES, _FAR = 97, 0.1
+# A maximum and the minimum beside it that differ by this share are a solver's jitter.
+_JITTER = 1e-11
 
 
 class Settings(settings.Running):
@@ -34,8 +36,12 @@ class Settings(settings.Running):
 
 def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
     def records(events: Array) -> Array:
-        order = np.argsort(system.along(chosen.of, events[:, 0], events[:, 2:]))
-        return events[np.union1d(order[:KEPT], order[-KEPT:])]
+        values = system.along(chosen.of, events[:, 0], events[:, 2:])
+        # The jitter on one plateau would crowd out all earlier swings.
+        level = np.abs(np.diff(values, prepend=np.nan)) <= _JITTER * np.abs(values)
+        kept = ~(level & (np.diff(events[:, 1], prepend=0) != 0))
+        events, order = events[kept], np.argsort(values[kept])
+        return np.asarray(events[np.union1d(order[:KEPT], order[-KEPT:])])
 
     watch = Watch(
         chosen.time,
