@@ -132,7 +132,9 @@ def _held_down(system: System, solver: Solver, span: float, end: Array, gone: np
     count = min(_LOOKS, int(late) + 1) if system.is_map else _LOOKS
     rows = trace(system, solver, Watch(late, span - late, samples=count)).samples
     rates = (rest.slowest_rate(system, row[0], row[1:], gone) for row in rows)
-    return len(rows) == count and all(rate > 0 for rate in rates)
+    # Exponents of a linear system are taken at zero, which is not where its orbit ends.
+    low = (np.abs(rows[-1:, 1:]) <= _RISEN * np.abs(end) + _FLOOR)[:, gone].all()
+    return bool(len(rows) == count and low) and all(rate > 0 for rate in rates)
 
 
 def _kept_at_zero(system: System, time: float, state: Array, among: np.ndarray) -> np.ndarray:

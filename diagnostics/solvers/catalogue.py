@@ -62,7 +62,7 @@ _SKETCHED = 1e-9
 # Restarts that take a library some seconds.
 _MOST_DELAYS = 10_000
 # The tolerance that the rounding of t calls for, for each delay in the span, and at most.
-_BLUR_A_DELAY, _MOST_BLUR = 2e-15, 1e-9
+_BLUR_A_DELAY, _MOST_BLUR = 1.1e-16, 1e-9
 
 
 def named(name: str) -> str:

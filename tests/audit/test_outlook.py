@@ -110,7 +110,6 @@ def test_the_grid_runs_over_the_span_that_decided(tmp_path):
         (SLOW_SWING, "range", {"min": "above -0.5"}),
         (SLOW_GROWTH, "lyapunov", {"largest": "above 0"}),
         (MEASLES, "average", {"mean": 0}),
-        (SLOW_DELAY, "range", {"max": "below 1"}),
         (roessler(100), "range", {"max": "below 5"}),
         (RIPPLED, "range", {"max": "below 2"}),
         (RELAXING, "maxima", {"count": "above 0"}),
@@ -250,3 +249,8 @@ def test_a_search_along_a_parameter_is_not_made_again_for_longer(monkeypatch):
     system = {"map": {"x": "r*x*(1 - x)"}, "parameters": {"r": 3.2}, "start": {"x": 0.3}}
     along = {"type": "fold", "of": "cycle", "parameter": "r", "between": [3.1, 3.3]}
     assert judged(system, {"bifurcation": along}, {"count": 0}).verdict == "consistent"
+
+
+def test_a_long_delay_raises_the_default_span():
+    found = judged(SLOW_DELAY, "range", {"max": "below 1"})
+    assert (found.verdict, found.lengthened["time"]) == ("refuted", 100_000)

@@ -53,7 +53,8 @@ class Settings(_diagram.Settings):
 def are_mirrored(one: Array, other: Array) -> bool:
     """Whether two states differ only in signs and order, as those of a broken symmetry do."""
     own, theirs = np.sort(np.abs([one, other]))
-    return bool(np.allclose(own, theirs, _ALIKE, _NOUGHT * own[-1]))
+    alike = functools.partial(np.allclose, rtol=_ALIKE, atol=_NOUGHT * own[-1])
+    return alike(own, theirs) and not alike(one, other)
 
 
 @dataclass

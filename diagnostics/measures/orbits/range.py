@@ -1,6 +1,7 @@
 """The least and greatest value along an orbit, from its turning points and its two ends."""
 
 import dataclasses
+import functools
 import math
 
 import numpy as np
@@ -35,19 +36,11 @@ class Settings(settings.Running):
 
 
 def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
-    def records(events: Array) -> Array:
-        values = system.along(chosen.of, events[:, 0], events[:, 2:])
-        # The jitter on one plateau would crowd out all earlier swings.
-        level = np.abs(np.diff(values, prepend=np.nan)) <= _JITTER * np.abs(values)
-        kept = ~(level & (np.diff(events[:, 1], prepend=0) != 0))
-        events, order = events[kept], np.argsort(values[kept])
-        return np.asarray(events[np.union1d(order[:KEPT], order[-KEPT:])])
-
     watch = Watch(
         chosen.time,
         chosen.transient,
         turns=chosen.of,
-        thin=records,
+        thin=functools.partial(_records, system, chosen.of),
         samples=checks(system, chosen.of),
         budget=chosen.max_steps,
         last_steps=2,
@@ -92,6 +85,15 @@ def extent(system: System, solver: Solver, chosen: Settings) -> Reading:
         under_way=bool(moves) and swelling(found.times[1:-1], found.values[1:-1], chosen.time),
         unfinished=_unfinished(system, solver, chosen, run, found) if moves else (),
     )
+
+
+def _records(system: System, of: str, events: Array) -> Array:
+    """The highest and lowest turns, less a plateau's jitter, which would crowd out the rest."""
+    values = system.along(of, events[:, 0], events[:, 2:])
+    level = np.abs(np.diff(values, prepend=np.nan)) <= _JITTER * np.abs(values)
+    jitter, every = level & (np.diff(events[:, 1], prepend=0) != 0), np.argsort(values)
+    clear = every[~jitter[every]]
+    return np.asarray(events[np.unique(np.r_[every[:1], clear[:KEPT], clear[-KEPT:], every[-1:]])])
 
 
 def _known_at_the_start(system: System, chosen: Settings, found: Quantity) -> Quantity:
