@@ -53,9 +53,9 @@ class TimeScale:
 
     def course(self) -> Iterator[list[Task]]:
         yield tasks_of(self.kept.jobs)
-        if self.spans or not (
-            self.defaults and (spans := _in(self.defaults, _unit(self.kept.first())))
-        ):
+        if self.spans or not self.defaults:
+            return
+        if not (spans := _in(self.defaults, _unit(self.kept.first()))):
             return
         other = References(self.kept.claim.with_settings(spans), self.kept.results)
         yield tasks_of(other.jobs)

@@ -94,14 +94,13 @@ def _coped(
         # What would come after an escape is no part of the answer.
         gone = "escaped" in found.quantities and found["escaped"] is True
         watch = Watch(found.ended if gone else _span(chosen), budget=budget)
-        trough = troughs.deepest(
-            system, solver, watch.time, found.end, reads_end=measure.name == "state"
-        )
+        since, span = _since(measure, chosen), _span(chosen)
+        trough = troughs.deepest(system, solver, watch.time, found.end, reads_end=since == span)
         if trough and (closer := troughs.follower(solver)):
             return measured(measure, system, closer, chosen)
         if trough and trough.doubt:
             found = dataclasses.replace(found, doubt=trough.doubt, fading=True)
-        found = _examined(system, solver, watch, _since(measure, chosen), _span(chosen), found)
+        found = _examined(system, solver, watch, since, span, found)
     return _explained(system, found), solver
 
 

@@ -130,11 +130,8 @@ def too_early(answer: Answer) -> bool:
         (each.under_way and not counts) or {*each.unfinished} & {*claim.spoken_of}
         for each in answer.readings
     )
-    if not ours:
-        return False
-    return (all(early) or (not counts and _hangs_on_the_growing(answer))) and not stands_for_good(
-        answer
-    )
+    unfinished = ours and (all(early) or (not counts and _hangs_on_the_growing(answer)))
+    return unfinished and not stands_for_good(answer)
 
 
 def _hangs_on_the_growing(answer: Answer) -> bool:
