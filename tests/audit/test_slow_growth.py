@@ -56,3 +56,16 @@ def test_a_delayed_flow_that_closes_in_slowly_has_no_zero_exponent():
     system = {"flow": {"x": "-x - 0.995*tanh(x(t - 50))"}, "start": {"x": 0.01}}
     asked = {"lyapunov": {"time": 40_000, "count": 1}}
     assert judged(system, asked, {"largest": "below 0"}).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(("mean", "verdict"), [(0, "confirmed"), ("above 0", "undecided")])
+def test_an_average_over_starts_that_all_die_out_is_zero(mean, verdict):
+    system = {"map": {"x": "0.9*x*(1 - x)"}, "start": {"x": 0.5}}
+    over = {"box": {"x": [0.1, 0.9]}, "samples": 20, "time": 10_000}
+    assert judged(system, {"average": over}, {"mean": mean}).verdict == verdict
+
+
+def test_but_not_one_that_settles_on_a_tiny_level():
+    system = {"flow": {"x": "1e-12 - x"}, "start": {"x": 0.5}}
+    over = {"box": {"x": [0.1, 0.9]}, "samples": 8, "time": 100}
+    assert judged(system, {"average": over}, {"mean": "above 0"}).verdict == "confirmed"

@@ -1,6 +1,7 @@
 """The long-run average of a variable or an expression, on one orbit or over a box of starts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _BINS = 40
 # So many starts of a box go on for another span. Their mean has changed if it has by so many
 # standard errors, to which this share of an orbit's deviation is added for its part of a swing.
 _FOLLOWED, _CLEARLY, _UNSEEN = 8, 6.0, 1e-3
+# Below the first share of its size at the starts a falling mean dies out, and below the second any.
+_NEGLIGIBLE, _GONE = 1e-9, 1e-20
 
 
 class Settings(starts.Starts, Span):
@@ -94,23 +97,35 @@ def _over_the_box(system: System, solver: Solver, chosen: Settings) -> Reading:
             )
         ]
 
-    moving = solver.reference and _would_move(system, solver, chosen, every[kept], means)
-    unfinished = ("mean", "deviation") * bool(moving)
-    return Reading(quantities, int(steps.sum()), draw=draw, unfinished=unfinished)
+    found = Reading(quantities, int(steps.sum()), draw=draw)
+    return _looked_beyond(system, solver, chosen, every[kept], means, found)
 
 
-def _would_move(
-    system: System, solver: Solver, chosen: Settings, rows: Array, means: Array
-) -> bool:
-    """Whether a few starts average clearly otherwise over the next span, and unlike the rest."""
+def _looked_beyond(
+    system: System, solver: Solver, chosen: Settings, rows: Array, means: Array, found: Reading
+) -> Reading:
+    """A few starts go on for another span, to show a mean that dies out or has yet to settle."""
+    if not solver.reference:
+        return found
     few = slice(0, None, max(1, len(rows) // _FOLLOWED))
     after = chosen.model_copy(update={"transient": chosen.transient + chosen.time})
     moments = (plain_moments(system.starting(row), solver, after, chosen.of) for row in rows[few])
     later, variances, _ = np.array(list(moments)).T
+    size = float(np.abs(system.along(chosen.of, np.zeros(len(rows)), rows)).mean())
+    reach, left = abs(found["mean"]) + found["deviation"], np.abs(later).mean()
+    # Noise may take what has died out over the edge of its domain, and then nothing is left.
+    lasts = left > max(np.abs(means[few]).mean() / 2, _GONE * size)
+    if reach < _NEGLIGIBLE * size and not lasts:
+        gone = {
+            name: Quantity(own.value, bounds=(-reach, reach), scale=size, dying=True)
+            for name, own in found.quantities.items()
+        }
+        return replace(found, quantities=gone)
     blur = block_error(means) + _UNSEEN * math.sqrt(variances.mean())
     chance = math.hypot(later.std() / math.sqrt(len(later)), blur)
     moved, apart = (abs(later.mean() - each.mean()) for each in (means[few], means))
-    return bool(moved > SIGMAS * blur and apart > _CLEARLY * chance)
+    moving = moved > SIGMAS * blur and apart > _CLEARLY * chance
+    return replace(found, unfinished=("mean", "deviation") * bool(moving))
 
 
 def _over_starts(chosen: Settings) -> dict[str, Yields]:
