@@ -122,4 +122,7 @@ def _is_kept(system: System, found: Constraint, rows: Array) -> bool:
         parts = np.hstack([found.terms(sides), -found.terms(states)])
     else:
         parts = found.slopes(states) * sides[:, found.places]
-    return bool(np.median(np.abs(parts.sum(axis=1)) / np.abs(parts).sum(axis=1)) < _CANCELLED)
+    # Where nothing changes, as at a start with a zero, there is nothing to cancel.
+    sizes = np.abs(parts).sum(axis=1)
+    shares = (np.abs(parts.sum(axis=1)) / sizes)[sizes != 0]
+    return bool(len(shares) and np.median(shares) < _CANCELLED)

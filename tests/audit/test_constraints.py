@@ -101,3 +101,9 @@ def test_starts_that_are_placed_on_a_repelling_circle_do_not_escape_from_it():
     found = judged(system, asked, {"count": 0})
     assert found.verdict == "undecided"
     assert "keep x^2 + y^2 = 1" in found.reason
+
+
+def test_a_tops_axes_are_not_counted_against_the_six_points_of_its_sphere():
+    sides = {"x": "-y*z/6", "y": "2*x*z/3", "z": "-x*y/2"}
+    top = {"flow": sides, "start": {"x": 0.6, "y": 0, "z": 0.8}}
+    assert judged(top, "equilibria", {"count": 6}).verdict == "undecided"

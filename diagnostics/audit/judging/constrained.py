@@ -21,7 +21,8 @@ def across_a_constraint(answer: Answer) -> str:
     kept = ""
     if claim.measure_name == "equilibria":
         points = answer.readings[0].quantities.get("points")
-        kept = _surface(system, points.plain if points else [])
+        # Unless they are proved to be all, they may be samples of a curve.
+        kept = _surface(system, points.plain if points and points.proved else None)
     elif claim.measure_name == "lyapunov" and _only_a_neutral_one_fails(answer):
         kept = _surface(system, None)
     return kept and _ON_A_CONSTRAINT.format(kept)
@@ -37,7 +38,7 @@ def _only_a_neutral_one_fails(answer: Answer) -> bool:
 
 @fact
 def _surface(system: System, points: list[list[float]] | None) -> str:
-    """One that holds an equilibrium. Without `points`, as when they form curves, any will do."""
+    """One that holds an equilibrium. Without `points`, any will do."""
     for own in constraints(system):
         # A plane or a cone through the origin is more often a symmetry.
         imposed = own.total and (own.powers > 1).any()
