@@ -14,7 +14,7 @@ import numpy as np
 from diagnostics.solvers.catalogue import references
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.forcing import may_be_parted
 from diagnostics.systems.jit import Array
 from diagnostics.systems.simplices import adding_to_one
 from diagnostics.systems.system import System
@@ -63,7 +63,7 @@ class Constraint:
 def constraints(system: System) -> tuple[Constraint, ...]:
     """Unit spheres, and in a small flow any sum of variables and squares."""
     model, size = system.model, len(system.start)
-    if model.lags or model.resets or model.large or (model.forced and not only_waves(model)):
+    if model.large or may_be_parted(system):
         return ()
     spheres = list(_spheres(np.array(system.start)))
     fits = not system.is_map and 2 <= size <= _MOST_VARIABLES

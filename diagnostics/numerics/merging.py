@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
-from diagnostics.numerics.subspaces import may_be_parted, ties
+from diagnostics.numerics.subspaces import ties
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, traces
+from diagnostics.systems.forcing import may_be_parted
 from diagnostics.systems.jit import Array
 from diagnostics.systems.system import System
 

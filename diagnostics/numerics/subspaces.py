@@ -9,7 +9,7 @@ from diagnostics.numerics.constraints import constraints
 from diagnostics.solvers.base import Solver
 from diagnostics.solvers.trace import Watch, trace
 from diagnostics.systems.chart import chart
-from diagnostics.systems.forcing import only_waves
+from diagnostics.systems.forcing import may_be_parted
 from diagnostics.systems.jit import Array
 from diagnostics.systems.simplices import simplices
 from diagnostics.systems.system import System
@@ -65,12 +65,6 @@ def off_a_constraint(system: System, solver: Solver, end: Array) -> str:
         if not own.holds(end, float(np.abs(own.terms(np.array(system.start))).sum())):
             return _OFF_A_CONSTRAINT.format(own.written(system.variables))
     return ""
-
-
-def may_be_parted(system: System) -> bool:
-    """Whether a pulse or the past may truly part two units, between any two samples."""
-    model = system.model
-    return bool(model.lags or model.resets or (model.forced and not only_waves(model)))
 
 
 def _sides(system: System, times: Array, states: Array) -> Array:

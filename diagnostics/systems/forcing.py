@@ -158,6 +158,12 @@ def only_waves(model: Model) -> bool:
     return not any(map(bare, model.laws))
 
 
+def may_be_parted(system: System) -> bool:
+    """Whether a pulse or the past may truly part two units, between any two samples."""
+    model = system.model
+    return bool(model.lags or model.resets or (model.forced and not only_waves(model)))
+
+
 def back_in_phase(system: System, time: float, state: Array) -> float:
     """The next time at which the forcing is as at t = 0, or as near to that as it soon comes.
 
